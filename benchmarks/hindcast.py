@@ -8,9 +8,9 @@ import xarray as xr
 from numba import njit
 
 import drycast
-from drycast.io import catalog
-from drycast_kernels import lanes
-from drycast_kernels.balance import new_ledger, new_plot
+from drycast import catalog
+from drycast_kernels.wrsi import lanes
+from drycast_kernels.wrsi.balance import new_ledger, new_plot
 from measure import cpu_seconds, show
 
 SEASONS, LGP, WHC, WINDOW = 39, 12, 100.0, (25, 15)

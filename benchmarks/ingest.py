@@ -24,8 +24,8 @@ import rasterio
 import rioxarray  # noqa: F401  (the rival's engine, imported before its clock starts)
 import xarray as xr
 
-from drycast.cube.calendar import dekad_number, first_day
-from drycast.io.ingest import Recipe, ingest
+from drycast.cube.time.calendar import dekad_number, first_day
+from drycast.io.ingest.update import Recipe, ingest
 from measure import show
 
 DISTINCT = 36  # maps; the other files are hard links to these, which spares the disk

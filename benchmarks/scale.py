@@ -21,11 +21,11 @@ import xarray as xr
 import zarr
 
 import drycast
-from drycast.cube.calendar import dekad_number, time_axis
+from drycast import catalog
 from drycast.cube.door import as_cube
-from drycast.cube.tiles import tile_chunks
-from drycast.io import catalog
-from drycast.io.store import write_store
+from drycast.cube.space.grid import tile_chunks
+from drycast.cube.time.calendar import dekad_number, time_axis
+from drycast.io.store.writing import write_store
 from measure import cpu_seconds, show
 
 REGIONS = ("west-africa", "east-africa", "southern-africa")

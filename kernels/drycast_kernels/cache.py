@@ -12,7 +12,7 @@ from pathlib import Path
 import numba
 
 _PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r"^from drycast_kernels\.(\w+) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from (drycast_kernels)?\.([\w.]+) import", re.MULTILINE)
 
 
 def source_digest(module: str) -> str:
@@ -22,12 +22,17 @@ def source_digest(module: str) -> str:
     that the function imports.
     """
     sources: dict[str, str] = {}
-    pending = [module.rpartition(".")[2]]
+    pending = [module.partition(".")[2]]
     while pending:
         name = pending.pop()
         if name not in sources:
-            sources[name] = (_PACKAGE / f"{name}.py").read_text(encoding="utf-8")
-            pending += _IMPORT.findall(sources[name])
+            path = _PACKAGE.joinpath(*name.split("."))
+            file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+            sources[name] = file.read_text(encoding="utf-8")
+            for absolute, imported in _IMPORT.findall(
+                sources[name]
+            ):  # only an __init__ is relative
+                pending.append(imported if absolute else f"{name}.{imported}")
     text = "".join(sources[name] for name in sorted(sources)) + numba.__version__
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

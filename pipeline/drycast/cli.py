@@ -16,10 +16,10 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from drycast import __version__
-from drycast.cube.errors import DrycastError
-from drycast.io.yaml_file import explain
-from drycast.jobs.commands import COMMANDS, GROUPS, job_class
-from drycast.jobs.job import Flag, Job, cause_and_fix
+from drycast.catalog import explain
+from drycast.commands.options import Flag, Job, cause_and_fix
+from drycast.commands.registry import COMMANDS, GROUPS, job_class
+from drycast.errors import DrycastError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from drycast.cube.door import as_cube, as_map
-from drycast.cube.errors import DrycastError, DrycastWarning, MissingUnits
+from drycast.errors import DrycastError, DrycastWarning, MissingUnits
 from sample_files import assert_same, lengths, rain
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 import drycast
 from drycast import DrycastError, DrycastWarning
-from drycast.indices.cdi import Status, daily_deficit, seasonal_deficit
+from drycast.indices.deficit.cdi import Status, daily_deficit, seasonal_deficit
 
 POTATO = {"crop": "potato", "planting": "06-01", "days": 122}
 

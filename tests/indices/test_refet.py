@@ -5,10 +5,10 @@ import xarray as xr
 
 import drycast
 from drycast import DrycastError, DrycastWarning
-from drycast.indices import penman, sun
-from drycast.indices.penman import penman_monteith
-from drycast.indices.refet import hargreaves
-from drycast.indices.thornthwaite import thornthwaite
+from drycast.indices.refet import penman, sun
+from drycast.indices.refet.hargreaves import hargreaves
+from drycast.indices.refet.penman import penman_monteith
+from drycast.indices.refet.thornthwaite import thornthwaite
 
 WICHITA, FALLON = 37.6475, 39.4575
 

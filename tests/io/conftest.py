@@ -1,6 +1,6 @@
 import pytest
 
-from drycast.io import download
+from drycast.io.download import cache as download
 from mirror import Mirror
 
 

@@ -8,9 +8,9 @@ from pydantic import ValidationError
 
 import drycast
 from drycast import DrycastError
+from drycast.commands.options.inputs import Files
+from drycast.commands.options.weights import WeightOptions
 from drycast.forecasts.months import Period
-from drycast.jobs.inputs import Files
-from drycast.jobs.weighting import WeightOptions
 
 TIME = pd.date_range("1980-01", "2020-08", freq="MS")
 

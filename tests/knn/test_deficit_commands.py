@@ -6,7 +6,7 @@ import xarray as xr
 import drycast
 from drycast.forecasts.knn.forecast import knn_forecast
 from drycast.forecasts.knn.predictors import seasonal_predictors
-from drycast.indices.cdi import daily_deficit
+from drycast.indices.deficit.cdi import daily_deficit
 from drycast.products.deficit import daily_deficit_plot
 
 SEASON = {"crop": "potato", "planting": "06-01", "days": 100}
@@ -109,7 +109,7 @@ def test_knn_of_stations_with_a_forecast_predictor(drycast_cli, data, tmp_path):
 
 
 def test_knn_of_one_cell_with_a_number_as_the_forecast(data, tmp_path):
-    from drycast.jobs.knn import Knn
+    from drycast.commands.forecast.knn import Knn
 
     job = SEASON | {"precip": str(data / "rain.nc"), "refet": "5 mm/day", "point": [31, 11], "k": 8}
     job |= {"indices": {"enso": str(data / "enso.nc")}, "predictors": "enso:JJA"}

@@ -14,7 +14,7 @@ import xarray as xr
 
 import drycast
 from drycast.cube.door import as_cube
-from drycast.io.store import write_store
+from drycast.io.store.writing import write_store
 
 HOOKS = Path(__file__).parent / "hooks"
 PATIENCE = 900  # seconds; only a hung test meets it

@@ -12,7 +12,7 @@ import yaml
 from distributed import LocalCluster
 
 import drycast
-from drycast.jobs.batch import Batch
+from drycast.cluster.batch import Batch
 
 SECTION = {"cores": 2, "memory": "4GB", "walltime": "02:30:00", "queue": "short", "account": "a1"}
 DOUBT = "whole years of exact zeros"

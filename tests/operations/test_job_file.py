@@ -6,9 +6,9 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drycast.cube.errors import DrycastError
-from drycast.io.catalog import BUILT_IN
-from drycast.jobs.job_file import JobFile
+from drycast.catalog.lookup import BUILT_IN
+from drycast.errors import DrycastError
+from drycast.schedule.job_file import JobFile
 
 GOOD = """
 cubes:

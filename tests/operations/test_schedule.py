@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import drycast
-from drycast.jobs import monitor
+from drycast.commands import monitor
 from mirror import Mirror
 
 RAIN = "chirps-v3-dekad"
@@ -163,7 +163,7 @@ def test_products_go_on_from_a_cube_that_cannot_be_updated(centre):
 
 @pytest.mark.slow
 def test_other_products_are_remade_when_an_input_changes(centre, monkeypatch):
-    from drycast.jobs.spi import Spi
+    from drycast.commands.index.spi import Spi
 
     def report_only(self):
         with self.bulletin("spi") as out:

@@ -9,7 +9,7 @@ import pytest
 import drycast
 import drycast_catalogs
 import drycast_kernels
-from drycast.jobs.commands import COMMANDS
+from drycast.commands.registry import COMMANDS
 
 pytestmark = pytest.mark.slow
 

@@ -10,9 +10,9 @@ from drycast import DrycastError, DrycastWarning
 from drycast.forecasts.residuals.forecast import residual_forecast, residual_hindcast
 from drycast.forecasts.weights import by_kernel
 from drycast.forecasts.weights.terciles import by_terciles
-from drycast_kernels.local_regression import SPANS
+from drycast_kernels.forecasts.local_regression import SPANS
+from drycast_kernels.forecasts.residuals import residual_members
 from drycast_kernels.reasons import Reason
-from drycast_kernels.residuals import residual_members
 from synthetic_index import outlook_archive, rain_and_index
 
 

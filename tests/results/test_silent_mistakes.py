@@ -7,7 +7,7 @@ import xarray as xr
 
 import drycast
 from drycast import DrycastError, forecasts, verify
-from drycast.io.zones import Zones
+from drycast.cube.space.zones import Zones
 from rain import as_rain, monthly
 
 MAIZE = {"whc": 100, "lgp": 9, "crop": "maize", "window": (10, 20)}

@@ -7,9 +7,9 @@ import rasterio
 import xarray as xr
 
 import drycast
-from drycast.indices.anomalies import percentile
-from drycast.indices.spei import spei
-from drycast.indices.spi import apply_spi, fit_spi
+from drycast.indices.standardized.anomalies import percentile
+from drycast.indices.standardized.spei import spei
+from drycast.indices.standardized.spi import apply_spi, fit_spi
 from drycast.products.index import index_map, index_plot
 from rain import monthly
 

@@ -7,11 +7,11 @@ import xarray as xr
 from scipy import optimize, special, stats
 
 from drycast import DrycastError, spi
-from drycast.indices.anomalies import percent_of_median, percentile
-from drycast.indices.spei import apply_spei, fit_spei, spei
-from drycast.indices.spi import apply_spi, fit_spi
-from drycast.io.parameters import open_parameters, save_parameters
-from drycast.io.store import write_store
+from drycast.indices.standardized.anomalies import percent_of_median, percentile
+from drycast.indices.standardized.spei import apply_spei, fit_spei, spei
+from drycast.indices.standardized.spi import apply_spi, fit_spi
+from drycast.io.store.parameters import open_parameters, save_parameters
+from drycast.io.store.writing import write_store
 from rain import as_rain, monthly, reasons
 
 

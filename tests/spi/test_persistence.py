@@ -189,7 +189,7 @@ def test_dry_seasons_and_gaps():
 @pytest.mark.parametrize("distribution", ["gamma", "pearson3"])
 @pytest.mark.parametrize(("scale", "near"), [(6, 0), (12, 1)])
 def test_a_hindcast_year_is_made_without_itself(distribution, scale, near):
-    from drycast.indices.spi import apply_spi, fit_spi
+    from drycast.indices.standardized.spi import apply_spi, fit_spi
 
     rain, issue = monthly(), 12 * 20 + 7  # August 2001
     found = persistence_hindcast(rain, scale=scale, lead=2, month=8, distribution=distribution)

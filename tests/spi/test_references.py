@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import drycast
-from drycast.cube.grid import area_mean
-from drycast.indices.spei import spei
+from drycast.cube.space.grid import area_mean
+from drycast.indices.standardized.spei import spei
 from rain import as_rain, monthly
 
 pytestmark = pytest.mark.filterwarnings("ignore:::climate_indices", "ignore:::xclim")

@@ -5,9 +5,9 @@ import pytest
 from scipy import special as exact
 from scipy import stats
 
-from drycast_kernels import special
 from drycast_kernels.compile import vectorised
-from drycast_kernels.totals import running_totals
+from drycast_kernels.indices import special
+from drycast_kernels.indices.totals import running_totals
 
 TAILS = np.logspace(-12, np.log10(0.5), 200)
 

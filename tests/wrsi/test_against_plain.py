@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import drycast
 import plain_wrsi as plain
 from drycast import verify
-from drycast_kernels import balance
+from drycast_kernels.wrsi import balance
 from weather import MAIZE, dekads, grids, series
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only .* seasons")

@@ -6,7 +6,7 @@ import shapely
 import xarray as xr
 
 import drycast
-from drycast.io.zones import Zones
+from drycast.cube.space.zones import Zones
 from weather import MAIZE, grids
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 import drycast
 import plain_wrsi as plain
-from drycast.cube.calendar import dekad_number, last_day
+from drycast.cube.time.calendar import dekad_number, last_day
 from drycast.forecasts import weights
 from weather import MAIZE, grids, series
 

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.calendar import Step, date_text
 from drycast.cube.door import PROVENANCE, as_cube, as_map
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import cell_edges, is_grid, place_dims
-from drycast.cube.regrid import Method, regrid
+from drycast.cube.space import Method, cell_edges, is_grid, place_dims, regrid
+from drycast.cube.time import Step, describe_period
 from drycast.cube.units import Quantity, parse_depth
+from drycast.errors import DrycastError
 
 _CONSTANT = re.compile(r"\s*(\d+\.?\d*)\s*([a-zA-Z].*)")
 
@@ -92,10 +91,6 @@ def common_period(**cubes: xr.DataArray) -> list[xr.DataArray]:
         spans = "; ".join(f"{name} covers {describe_period(c)}" for name, c in cubes.items())
         raise DrycastError(f"The years do not overlap: {spans}. Use data for the same period.")
     return [cube.sel(time=slice(first, last)) for cube in cubes.values()]
-
-
-def describe_period(cube: xr.DataArray) -> str:
-    return " to ".join(date_text(day) for day in cube["time"].values[[0, -1]])
 
 
 def parameter(

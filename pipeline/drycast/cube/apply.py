@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.tiles import tile_chunks
+from drycast.cube.space import tile_chunks
 from drycast_kernels.compile import Kernel
 
 _LARGEST_TASK = 512 * 2**20  # bytes of one input

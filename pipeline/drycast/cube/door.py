@@ -11,15 +11,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.aggregate import to_step
-from drycast.cube.calendar import STEPS, Step
-from drycast.cube.dimensions import standard_dims
-from drycast.cube.errors import DrycastError, MissingUnits
-from drycast.cube.grid import standard_grid
-from drycast.cube.projection import in_degrees
-from drycast.cube.stamps import fill_gaps, stamp_steps, to_real_days
+from drycast.cube.space import in_degrees, standard_dims, standard_grid
+from drycast.cube.time import STEPS, Step, fill_gaps, stamp_steps, to_real_days, to_step
 from drycast.cube.units import AMOUNTS, Quantity, guess_quantity, step_in_units
 from drycast.cube.values import clean_values, mask_fills
+from drycast.errors import DrycastError, MissingUnits
 
 # Where the data came from, and what every product made from them must say.
 PROVENANCE = ("source", "note")

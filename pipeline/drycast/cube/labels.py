@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.flags import flag_attrs
-
 Attrs = Mapping[Any, Any]
 
 
@@ -70,3 +68,11 @@ def labelled(result: xr.Dataset, labels: Mapping[str, Attrs], *attrs: Attrs) -> 
     for name in result.data_vars:
         result[name].attrs = dict(labels[str(name)])
     return with_attrs(result, *attrs)
+
+
+def flag_attrs(flags: type[IntEnum], long_name: str) -> dict[str, Any]:
+    return {
+        "long_name": long_name,
+        "flag_values": np.array([flag.value for flag in flags], np.int8),
+        "flag_meanings": " ".join(flag.name.lower() for flag in flags),
+    }

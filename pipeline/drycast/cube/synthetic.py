@@ -8,8 +8,8 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from drycast.cube.calendar import days_in_step, dekad_number, time_axis
 from drycast.cube.door import as_cube, as_map
+from drycast.cube.time import days_in_step, dekad_number, time_axis
 
 NOTE = "Synthetic weather, generated for demonstration. It describes no real place or year."
 FIRST_YEAR, LAST_YEAR = 1981, 2020

@@ -8,13 +8,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import date_text, first_day, step_number
-from drycast.cube.dimensions import standard_dims
 from drycast.cube.door import PROVENANCE
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import place_dims, standard_grid
-from drycast.cube.stamps import decode_time
+from drycast.cube.space import place_dims, standard_dims, standard_grid
+from drycast.cube.time import date_text, decode_time, first_day, step_number
 from drycast.cube.values import mask_fills
+from drycast.errors import DrycastError
 
 Outlook = xr.DataArray | xr.Dataset | Sequence[float]
 

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import STEPS, Numbers, Step
-from drycast.cube.errors import DrycastError
+from drycast.cube.time import STEPS, Numbers, Step
+from drycast.errors import DrycastError
 
 Quantity = Literal["precip", "refet", "temperature", "other"]
 AMOUNTS = ("precip", "refet")

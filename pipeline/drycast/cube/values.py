@@ -10,9 +10,9 @@ import xarray as xr
 from dask.base import tokenize
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import Step, days_in_step, year_of
-from drycast.cube.errors import DrycastError, warn
+from drycast.cube.time import Step, days_in_step, year_of
 from drycast.cube.units import AMOUNTS, Quantity, conversion
+from drycast.errors import DrycastError, warn
 
 Block = NDArray[Any]
 

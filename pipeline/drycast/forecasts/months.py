@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from drycast.cube.calendar import Numbers, date_text, first_day, step_number
-from drycast.cube.errors import DrycastError
+from drycast.cube.time import Numbers, date_text, first_day, step_number
+from drycast.errors import DrycastError
 
 _INITIALS = "JFMAMJJASOND" * 2
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

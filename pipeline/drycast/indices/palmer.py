@@ -3,19 +3,20 @@
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import common_period, companion, provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.calendar import year_of
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.labels import (
+from drycast.cube import (
+    apply_kernel,
+    as_cube,
+    common_period,
+    companion,
     flag_label,
+    provenance,
     with_attrs,
 )
-from drycast.indices.crop_maps import soil_capacity
-from drycast.indices.periods import calibration_years
-from drycast_kernels.palmer import LEAST_YEARS, Caution, PalmerReason, palmer
-from drycast_kernels.palmer_balance import INCH
+from drycast.cube.time import year_of
+from drycast.errors import DrycastError, warn
+from drycast.indices.standardized import calibration_years
+from drycast.indices.wrsi import soil_capacity
+from drycast_kernels.indices.palmer import INCH, LEAST_YEARS, Caution, PalmerReason, palmer
 
 _LONG_NAMES = {
     "pdsi": "Palmer Drought Severity Index",

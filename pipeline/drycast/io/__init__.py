@@ -1,1 +1,5 @@
-"""Catalogs, downloads, file readers and the Zarr store."""
+"""Everything that touches a disk or a network."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

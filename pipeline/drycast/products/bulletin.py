@@ -8,18 +8,16 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from drycast.cube.errors import warn
-from drycast.cube.grid import is_grid
-from drycast.cube.spacing import is_regular
-from drycast.io.folder import Folder
-from drycast.io.progress import log
-from drycast.io.store import Kind, open_store, write_store
-from drycast.io.vectors import Shapes
+from drycast.cube.space import is_grid, is_regular
+from drycast.errors import warn
+from drycast.io.opening import Shapes
+from drycast.io.store import Folder, Kind, open_store, write_store
 from drycast.products.csv_file import write_csv
 from drycast.products.figure import DPI
 from drycast.products.netcdf import write_netcdf
 from drycast.products.rasters import write_bil, write_geotiff
 from drycast.products.report import Image, Report, Table
+from drycast.progress import log
 
 
 @dataclass

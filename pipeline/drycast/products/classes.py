@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.io.entries import Legend
+from drycast.catalog import Legend
 
 NO_DATA = "#D9D9D9"
 

@@ -7,8 +7,8 @@ import xarray as xr
 from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 
-from drycast.cube.errors import DrycastError
-from drycast.indices.planting import yearly_dates
+from drycast.errors import DrycastError
+from drycast.indices.deficit import yearly_dates
 from drycast.products.classes import Overlay
 from drycast.products.figure import FAINT, INK, key_below, new_figure, tidy
 from drycast.products.headings import headings

@@ -7,12 +7,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drycast.cube.as_of import Date
-from drycast.cube.calendar import first_day, step_number
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import area_mean, is_grid
-from drycast.io import catalog
-from drycast.io.entries import Legend
+from drycast import catalog
+from drycast.catalog import Legend
+from drycast.cube.space import area_mean, is_grid
+from drycast.cube.time import Date, first_day, step_number
+from drycast.errors import DrycastError
 from drycast.products.classes import NO_DATA
 from drycast.products.figure import INK, literal, new_figure, tidy
 from drycast.products.headings import Result

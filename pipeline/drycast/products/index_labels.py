@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast.cube.align import describe_period
-from drycast.cube.calendar import Step, first_day, last_day, step_number
-from drycast.cube.dates import as_day
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import (
-    meanings,
+from drycast.cube import meanings
+from drycast.cube.time import (
+    Step,
+    as_day,
+    describe_period,
+    first_day,
+    infer_step,
+    last_day,
+    step_number,
 )
-from drycast.cube.stamps import infer_step
+from drycast.errors import DrycastError
 from drycast.products.classes import Overlay
 from drycast.products.headings import Result, headings
 

@@ -18,12 +18,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import cell_edges, is_grid, place_dims, standard_grid
-from drycast.cube.spacing import is_regular
-from drycast.io import catalog
-from drycast.io.entries import Legend
-from drycast.io.vectors import Shapes, read_shapes
+from drycast import catalog
+from drycast.catalog import Legend
+from drycast.cube.space import cell_edges, is_grid, is_regular, place_dims, standard_grid
+from drycast.errors import DrycastError
+from drycast.io.opening import Shapes, read_shapes
 from drycast.products.classes import NO_DATA, Overlay, class_labels, classify
 from drycast.products.figure import FAINT, INK, literal, new_figure, tidy
 from drycast.products.headings import degrees

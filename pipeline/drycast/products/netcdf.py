@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from drycast import __version__
-from drycast.cube.grid import is_grid, with_crs
+from drycast.cube.space import is_grid, with_crs
 
 _STORE_ONLY = ("id", "complete", "fingerprint", "kind", "drycast_format")
 

@@ -9,8 +9,8 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from drycast.cube.checks import choice
-from drycast.cube.grid import is_grid, place_dims
+from drycast.cube import choice
+from drycast.cube.space import is_grid, place_dims
 from drycast.products.figure import FAINT, INK, new_figure, tidy
 from drycast.products.index_labels import index_headings, period_text, reason_overlays, scaled_name
 from drycast.products.maps import Boundaries, draw_map

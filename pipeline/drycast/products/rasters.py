@@ -8,7 +8,7 @@ import rasterio
 import xarray as xr
 from rasterio.io import MemoryFile
 
-from drycast.cube.grid import cell_edges
+from drycast.cube.space import cell_edges
 
 
 def write_geotiff(field: xr.DataArray, path: Path, *, note: str = "") -> None:

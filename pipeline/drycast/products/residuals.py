@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drycast.cube.errors import DrycastError
+from drycast.errors import DrycastError
 from drycast.products.figure import FAINT, INK, new_figure, tidy
 from drycast.products.index_labels import index_headings, period_text, reason_overlays, scaled_name
 from drycast.products.maps import Boundaries, draw_map

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import Data, place_dims
+from drycast.cube.space import Data, place_dims
+from drycast.errors import DrycastError
 
 
 def one_place(result: xr.Dataset) -> xr.Dataset:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from drycast.cube.errors import DrycastError
+from drycast.errors import DrycastError
 from drycast.products.figure import FAINT, literal, new_figure, tidy
 from drycast.products.headings import headings
 

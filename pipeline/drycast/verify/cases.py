@@ -8,13 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.checks import whole_number
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import Data
-from drycast.cube.labels import (
-    note_of,
-    with_attrs,
-)
+from drycast.cube import note_of, whole_number, with_attrs
+from drycast.cube.space import Data
+from drycast.errors import DrycastError
 
 Arguments = ParamSpec("Arguments")
 Dims = str | Sequence[str]

@@ -7,10 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import named
-from drycast.cube.terciles import CATEGORIES, category_positions
+from drycast.cube import CATEGORIES, apply_kernel, category_positions, named
+from drycast.errors import DrycastError
 from drycast.verify.cases import Dims, average, cases, checked, keeping_notes, on_cases, ratio
 from drycast_kernels.scores import category_shares
 

@@ -3,10 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.labels import named
+from drycast.cube import apply_kernel, named
 from drycast.verify.cases import Cases, Dims, average, bin_centres, cases, keeping_notes, ratio
-from drycast_kernels.ensemble import ensemble_crps, ensemble_mean
+from drycast_kernels.forecasts import ensemble_crps, ensemble_mean
 from drycast_kernels.scores import rank_interval
 
 

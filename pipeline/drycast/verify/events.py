@@ -6,13 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.checks import choice
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import (
-    dataset,
-    named,
-)
+from drycast.cube import apply_kernel, choice, dataset, named
+from drycast.errors import DrycastError
 from drycast.verify.cases import (
     ROUNDING,
     Dims,
@@ -26,7 +21,7 @@ from drycast.verify.cases import (
     on_cases,
 )
 from drycast.verify.continuous import best_estimate
-from drycast_kernels.ensemble import ensemble_chances
+from drycast_kernels.forecasts import ensemble_chances
 from drycast_kernels.scores import area_under_roc
 
 Threshold = float | xr.DataArray | None

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import named
+from drycast.cube import named
+from drycast.errors import DrycastError
 from drycast.verify.cases import Dims, cases, keeping_notes, ratio
 from drycast.verify.categories import rps
 from drycast.verify.continuous import crps, rmse

@@ -8,14 +8,9 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.stats import false_discovery_control
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.checks import whole_number
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import cell_area, place_dims
-from drycast.cube.labels import (
-    dataset,
-    named,
-)
+from drycast.cube import apply_kernel, dataset, named, whole_number
+from drycast.cube.space import cell_area, place_dims
+from drycast.errors import DrycastError
 from drycast.verify.cases import Dims, cases, keeping_notes, ratio
 from drycast_kernels.scores import sign_flip_test
 

@@ -6,12 +6,9 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from drycast.cube.calendar import Numbers
-from drycast.cube.checks import year_range
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.labels import (
-    note_of,
-)
+from drycast.cube import note_of, year_range
+from drycast.cube.time import Numbers
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.months import years_text
 

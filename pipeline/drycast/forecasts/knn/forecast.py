@@ -7,31 +7,32 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.calendar import Numbers
-from drycast.cube.checks import whole_number, year_range
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.grid import area_mean
-from drycast.cube.labels import (
+from drycast.cube import (
+    CATEGORIES,
+    apply_kernel,
     dataset,
     flagged,
     merged,
     named,
     note_of,
+    provenance,
+    whole_number,
     with_attrs,
+    year_range,
 )
-from drycast.cube.terciles import CATEGORIES
+from drycast.cube.space import area_mean
+from drycast.cube.time import Numbers
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.knn.folds import Folds, Predictors, Record, among, gaps_text
 from drycast.forecasts.knn.scores import hits_and_misses, period_scores
 from drycast.forecasts.knn.search import choose_predictors, in_small_tiles
 from drycast.forecasts.months import years_text
 from drycast.forecasts.weights.neighbours import kernel_of, neighbour_weights, resampled
-from drycast.indices.cdi import CUBIC_METRES_PER_HECTARE
+from drycast.indices.deficit import CUBIC_METRES_PER_HECTARE
 from drycast.verify.cases import ratio
+from drycast_kernels.forecasts import LEAST_WEIGHT
 from drycast_kernels.scores import category_shares
-from drycast_kernels.subsets import LEAST_WEIGHT
 
 QUANTILES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
 

@@ -16,9 +16,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import Numbers
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import Box
+from drycast.cube.space import Box
+from drycast.cube.time import Numbers
+from drycast.errors import DrycastError
 from drycast.forecasts.months import MONTHS, Period
 
 _NAME = re.compile(r"([^@:\s]+)(?:@([^:]+))?:([a-zA-Z]+)(?:-([a-zA-Z]+))?(?:-([1-9]))?")

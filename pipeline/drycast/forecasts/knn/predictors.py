@@ -7,15 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from drycast.cube.align import provenance
-from drycast.cube.calendar import Numbers, step_number, year_of
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import area_mean, cell_edges, clip, describe_extent, is_grid
-from drycast.cube.labels import (
-    note_of,
-    with_attrs,
-)
+from drycast.cube import as_cube, note_of, provenance, with_attrs
+from drycast.cube.space import area_mean, cell_edges, clip, describe_extent, is_grid
+from drycast.cube.time import Numbers, step_number, year_of
+from drycast.errors import DrycastError, suggest
 from drycast.forecasts.knn.predictor_names import Predictor
 from drycast.forecasts.weights.climate_indices import (
     Indices,
@@ -23,8 +18,7 @@ from drycast.forecasts.weights.climate_indices import (
     named_indices,
     values_in,
 )
-from drycast.indices.planting import season_length, yearly_dates
-from drycast.io.yaml_file import suggest
+from drycast.indices.deficit import season_length, yearly_dates
 
 Values = NDArray[np.float64]
 

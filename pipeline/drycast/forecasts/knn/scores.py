@@ -6,10 +6,7 @@ import numpy as np
 import xarray as xr
 
 from drycast import verify
-from drycast.cube.labels import (
-    flagged,
-    named,
-)
+from drycast.cube import flagged, named
 from drycast.forecasts.knn.folds import Folds
 from drycast.verify.cases import ROUNDING, average, checked, from_zero_to_one, ratio
 

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.checks import whole_number, year_range
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import place_dims
-from drycast.cube.labels import (
+from drycast.cube import (
+    apply_kernel,
     dataset,
     named,
     note_of,
+    provenance,
+    whole_number,
     with_attrs,
+    year_range,
 )
+from drycast.cube.space import place_dims
+from drycast.errors import DrycastError
 from drycast.forecasts.knn.folds import Folds, Predictors, Record, among
 from drycast.forecasts.weights.neighbours import check_training, kernel_of
-from drycast_kernels.neighbours import nearest_years, rank_weights
-from drycast_kernels.subsets import best_subset, subset_scores
+from drycast_kernels.forecasts import best_subset, nearest_years, rank_weights, subset_scores
 
 _MOST_SUBSETS = 500_000
 _MOST_NEIGHBOURS = 250_000_000  # two bytes each

@@ -4,23 +4,15 @@ import numpy as np
 import xarray as xr
 from scipy.special import betainc
 
-from drycast.cube.align import describe_period, provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.calendar import first_day, step_number
-from drycast.cube.checks import year_range
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import area_mean
-from drycast.cube.labels import (
-    dataset,
-    named,
-    with_attrs,
-)
+from drycast.cube import apply_kernel, as_cube, dataset, named, provenance, with_attrs, year_range
+from drycast.cube.space import area_mean
+from drycast.cube.time import describe_period, first_day, step_number
+from drycast.errors import DrycastError
 from drycast.forecasts.knn.folds import by_season
 from drycast.forecasts.knn.predictor_names import Predictor
 from drycast.forecasts.knn.predictors import last_months
 from drycast.forecasts.months import years_text
-from drycast_kernels.spearman import spearman
+from drycast_kernels.scores import spearman
 
 _FEWEST_YEARS = 10
 

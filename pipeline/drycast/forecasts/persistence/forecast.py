@@ -8,15 +8,9 @@ import xarray as xr
 from scipy.special import ndtr, ndtri
 
 from drycast import verify
-from drycast.cube.align import provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.as_of import Date, until
-from drycast.cube.calendar import Numbers, date_text, first_day, last_day, step_number
-from drycast.cube.checks import whole_numbers
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import (
-    with_attrs,
-)
+from drycast.cube import apply_kernel, provenance, whole_numbers, with_attrs
+from drycast.cube.time import Date, Numbers, date_text, first_day, last_day, step_number, until
+from drycast.errors import DrycastError
 from drycast.forecasts.persistence.memory import (
     LEAD_ATTRS,
     MONTH_ATTRS,
@@ -26,10 +20,18 @@ from drycast.forecasts.persistence.memory import (
     persistence_correlation,
     spi_settings,
 )
-from drycast.indices.periods import MIN_WET, STATUS_ATTRS, Years, calibration_years, rain_cube
-from drycast.indices.spi import Distribution, apply_spi, fit_spi
-from drycast.indices.standardized import FAMILIES
-from drycast_kernels.persistence_hindcast import hindcast_seasons
+from drycast.indices.standardized import (
+    FAMILIES,
+    MIN_WET,
+    STATUS_ATTRS,
+    Distribution,
+    Years,
+    apply_spi,
+    calibration_years,
+    fit_spi,
+    rain_cube,
+)
+from drycast_kernels.forecasts import hindcast_seasons
 from drycast_kernels.reasons import Reason
 
 _LONG_NAMES = {

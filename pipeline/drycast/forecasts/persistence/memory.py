@@ -7,18 +7,14 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from drycast.cube.align import provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.calendar import Numbers
-from drycast.cube.checks import choice, whole_number
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import (
-    with_attrs,
-)
-from drycast.indices.periods import (
+from drycast.cube import apply_kernel, as_cube, choice, provenance, whole_number, with_attrs
+from drycast.cube.time import Numbers
+from drycast.errors import DrycastError
+from drycast.indices.standardized import (
+    FAMILIES,
     MIN_WET,
     STATUS_ATTRS,
+    Distribution,
     Years,
     calibration_years,
     period_slots,
@@ -26,10 +22,8 @@ from drycast.indices.periods import (
     scale_axis,
     wet_share,
 )
-from drycast.indices.spi import Distribution
-from drycast.indices.standardized import FAMILIES
-from drycast_kernels import persistence as kernels
-from drycast_kernels.special import LANES
+from drycast_kernels.forecasts import persistence as kernels
+from drycast_kernels.indices import LANES
 
 Index = Literal["spi", "percent_of_median", "percentile", "mean", "pdsi"]
 Predictor = Literal["standard", "optimal"]

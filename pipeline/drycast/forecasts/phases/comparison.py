@@ -5,15 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import provenance
-from drycast.cube.as_of import Date
-from drycast.cube.dates import as_day
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import area_mean, place_dims
-from drycast.cube.labels import (
-    named,
-    with_attrs,
-)
+from drycast.cube import named, provenance, with_attrs
+from drycast.cube.space import area_mean, place_dims
+from drycast.cube.time import Date, as_day
+from drycast.errors import DrycastError
 from drycast.forecasts.months import ROLLING
 from drycast.forecasts.phases.forecast import check_lead, index_inputs, monthly_rain, past_years
 from drycast.forecasts.phases.scores import left_out, phase_scores

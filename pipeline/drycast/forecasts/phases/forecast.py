@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import describe_period, provenance
-from drycast.cube.as_of import Date, last_whole
-from drycast.cube.calendar import Numbers, date_text, first_day, step_number
-from drycast.cube.checks import whole_number, year_range
-from drycast.cube.dates import as_day
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.grid import place_dims
-from drycast.cube.labels import (
-    flagged,
-    named,
-    with_attrs,
+from drycast.cube import as_cube, flagged, named, provenance, whole_number, with_attrs, year_range
+from drycast.cube.space import place_dims
+from drycast.cube.time import (
+    Date,
+    Numbers,
+    as_day,
+    date_text,
+    describe_period,
+    first_day,
+    last_whole,
+    step_number,
 )
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.months import Period, month_text, years_text
 from drycast.forecasts.phases.scores import Past, left_out, phase_scores
@@ -26,7 +26,7 @@ from drycast.forecasts.weights.climate_indices import Indices
 from drycast.forecasts.weights.phases import PhaseSystem, System, by_phase
 from drycast.forecasts.weights.weighting import over_scenarios
 from drycast.verify.significance import check_test, discoveries, field_significance
-from drycast_kernels.phases import FEWEST_YEARS
+from drycast_kernels.forecasts import FEWEST_YEARS
 from drycast_kernels.reasons import Reason
 
 _FEW_ANALOGUES = 5

@@ -6,13 +6,9 @@ import numpy as np
 import xarray as xr
 from scipy.special import chdtrc
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.labels import (
-    dataset,
-    named,
-)
+from drycast.cube import apply_kernel, dataset, named
 from drycast.forecasts.phases.zone_rain import Regions, zone_indices
-from drycast_kernels import phases as kernels
+from drycast_kernels.forecasts import phases as kernels
 
 MEASURES = ("kruskal_wallis", "leps", "roc_above", "roc_below")
 

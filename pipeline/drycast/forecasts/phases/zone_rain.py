@@ -7,18 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.align import parameter, provenance
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import is_grid, place_dims
-from drycast.cube.labels import (
-    named,
-    with_attrs,
-)
+from drycast.cube import as_cube, named, parameter, provenance, with_attrs
+from drycast.cube.space import Zones, is_grid, place_dims, zone_masks
+from drycast.errors import DrycastError
 from drycast.forecasts.months import Period
-from drycast.io.memberships import zone_masks
-from drycast.io.zones import Zones
-from drycast_kernels.phases import FEWEST_YEARS
+from drycast_kernels.forecasts import FEWEST_YEARS
 
 Regions = Zones | Mapping[str, Sequence[str] | xr.DataArray]
 Values = NDArray[np.float64]

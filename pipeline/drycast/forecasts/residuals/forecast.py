@@ -6,15 +6,9 @@ import numpy as np
 import xarray as xr
 
 from drycast import verify
-from drycast.cube.as_of import Date
-from drycast.cube.calendar import date_text, first_day, last_day, step_number
-from drycast.cube.checks import whole_numbers
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.labels import (
-    flag_label,
-    label,
-    labelled,
-)
+from drycast.cube import flag_label, label, labelled, whole_numbers
+from drycast.cube.time import Date, date_text, first_day, last_day, step_number
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.months import month_text
 from drycast.forecasts.residuals.members import Index, Model, checked_model

@@ -9,23 +9,26 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import common_period, companion, describe_period, on_places, provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.as_of import Date, until
-from drycast.cube.calendar import first_day, year_of
-from drycast.cube.checks import whole_number, whole_numbers, year_range
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.grid import place_dims
-from drycast.cube.labels import (
+from drycast.cube import (
+    apply_kernel,
+    as_cube,
+    common_period,
+    companion,
     merged,
     note_of,
+    on_places,
+    provenance,
+    whole_number,
+    whole_numbers,
+    year_range,
 )
-from drycast.cube.tiles import tile_chunks
+from drycast.cube.space import place_dims, tile_chunks
+from drycast.cube.time import Date, describe_period, first_day, until, year_of
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights.terciles import Terciles, at_months
 from drycast.forecasts.weights.weighting import Weighting, weights_note
-from drycast_kernels.residuals import LEAST_YEARS, residual_members
+from drycast_kernels.forecasts import LEAST_YEARS, residual_members
 
 Index = xr.DataArray | xr.Dataset
 

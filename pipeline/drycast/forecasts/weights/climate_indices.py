@@ -7,10 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import Numbers, step_number
-from drycast.cube.checks import whole_number
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
+from drycast.cube import as_cube, whole_number
+from drycast.cube.time import Numbers, step_number
+from drycast.errors import DrycastError
 from drycast.forecasts.months import month_text, years_text
 from drycast.forecasts.weights.weighting import issue_dates
 

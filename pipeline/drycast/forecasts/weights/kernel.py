@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from drycast.cube.checks import whole_number
-from drycast.cube.errors import DrycastError
+from drycast.cube import whole_number
+from drycast.errors import DrycastError
 from drycast.forecasts.weights.climate_indices import (
     is_raw_temperature,
     monthly_index,

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.checks import whole_number
-from drycast.cube.errors import DrycastError, warn
+from drycast.cube import apply_kernel, whole_number
+from drycast.errors import DrycastError, warn
 from drycast.forecasts.weights.climate_indices import Indices, named_indices, recent_mean
 from drycast.forecasts.weights.weighting import Weighting, normalised
-from drycast_kernels.neighbours import rank_weights
+from drycast_kernels.forecasts import rank_weights
 
 
 def by_neighbours(indices: Indices, *, k: int = 25, index_months: int = 3) -> Weighting:

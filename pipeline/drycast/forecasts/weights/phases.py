@@ -8,11 +8,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import Numbers
-from drycast.cube.checks import choice
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.grid import is_grid
+from drycast.cube import as_cube, choice
+from drycast.cube.space import is_grid
+from drycast.cube.time import Numbers
+from drycast.errors import DrycastError, warn
 from drycast.forecasts.weights.climate_indices import (
     Indices,
     is_raw_temperature,

@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import Numbers, step_number
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import Box, cell_area, clip, describe_extent
+from drycast.cube import as_cube
+from drycast.cube.space import Box, cell_area, clip, describe_extent
+from drycast.cube.time import Numbers, step_number
+from drycast.errors import DrycastError
 
 Values = NDArray[np.float64]
 

@@ -7,16 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import describe_period, on_places
-from drycast.cube.apply import apply_kernel
-from drycast.cube.calendar import Numbers, date_text, step_number
-from drycast.cube.checks import whole_number
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError
-from drycast.cube.terciles import Outlook, as_outlook
+from drycast.cube import Outlook, apply_kernel, as_cube, as_outlook, on_places, whole_number
+from drycast.cube.time import Numbers, date_text, describe_period, step_number
+from drycast.errors import DrycastError
 from drycast.forecasts.months import years_text
 from drycast.forecasts.weights.weighting import Weighting, issue_dates, normalised
-from drycast_kernels.terciles import tercile_weights
+from drycast_kernels.forecasts import tercile_weights
 
 
 def by_terciles(

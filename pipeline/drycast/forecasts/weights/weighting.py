@@ -10,12 +10,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from drycast.cube.calendar import Dates
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.labels import (
-    label,
-    note_of,
-)
+from drycast.cube import label, note_of
+from drycast.cube.time import Dates
+from drycast.errors import DrycastError, warn
 from drycast.forecasts.months import years_text
 
 

@@ -8,15 +8,12 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drycast.cube.align import parameter
-from drycast.cube.door import as_map
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.grid import cell_area, is_grid
+from drycast.cube import as_map, parameter
+from drycast.cube.space import Zones, cell_area, coverage, is_grid, share_on_grid
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.wrsi.outlook import FAILURE_BELOW, failed_to_start, usable_weights
-from drycast.io.zones import Zones, coverage, share_on_grid
-from drycast_kernels.skill import DRY_BELOW
-from drycast_kernels.start import Status
+from drycast_kernels.wrsi import DRY_BELOW, Status
 
 Values = NDArray[Any]
 

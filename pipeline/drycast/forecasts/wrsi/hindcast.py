@@ -6,22 +6,20 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.labels import (
-    flag_label,
-    label,
-    labelled,
-)
+from drycast.cube import apply_kernel, flag_label, label, labelled
+from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights.weighting import weights_note
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_issue
-from drycast.indices import wrsi
-from drycast.indices.crop_maps import Map
-from drycast.indices.cropping import Cropping, Lgp
-from drycast_kernels.hindcast import hindcast_distributions, hindcast_seasons
-from drycast_kernels.lanes import FIRST_FORECAST
-from drycast_kernels.skill import Skill, hindcast_skill
+from drycast.indices.wrsi import Cropping, Lgp, Map
+from drycast.indices.wrsi import seasons as wrsi
+from drycast_kernels.wrsi import (
+    FIRST_FORECAST,
+    Skill,
+    hindcast_distributions,
+    hindcast_seasons,
+    hindcast_skill,
+)
 
 APPROACHES = ("extended", "outlook")
 SUBSETS = ("all", "dry", "average", "wet")

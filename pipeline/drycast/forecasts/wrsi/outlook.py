@@ -6,32 +6,29 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.align import provenance
-from drycast.cube.apply import apply_kernel
-from drycast.cube.as_of import Date
-from drycast.cube.labels import (
-    label,
-    labelled,
-    merged,
-)
+from drycast.cube import apply_kernel, label, labelled, merged, provenance
+from drycast.cube.time import Date
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights.weighting import weights_note
-from drycast.forecasts.wrsi import hindcast
 from drycast.forecasts.wrsi.hindcast import FEWEST_SEASONS, QUANTILES, axis, replay
+from drycast.forecasts.wrsi.hindcast import LABELS as HINDCAST_LABELS
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe
 from drycast.forecasts.wrsi.season import Season
-from drycast.indices.crop_maps import Map
-from drycast.indices.cropping import Cropping, Lgp, Model, Rules
-from drycast_kernels.lanes import FIRST_FORECAST
-from drycast_kernels.monitor import season_scenarios, season_to_date
-from drycast_kernels.skill import DRY_BELOW, MOST_NO_STARTS
-from drycast_kernels.start import Status
+from drycast.indices.wrsi import Cropping, Lgp, Map, Model, Rules
+from drycast_kernels.wrsi import (
+    DRY_BELOW,
+    FIRST_FORECAST,
+    MOST_NO_STARTS,
+    Status,
+    season_scenarios,
+    season_to_date,
+)
 
 STAGES = ("initial", "vegetative", "flowering", "ripening")
 FAILURE_BELOW = 50
 TOTALS = ("aet", "requirement", "deficit", "surplus")
 
-LABELS = hindcast.LABELS | {
+LABELS = HINDCAST_LABELS | {
     "observed": label("dekads of the crop already observed"),
     "wrsi_to_date": label("WRSI to date", "percent"),
     "extended": label("Extended WRSI: the season finished with mean weather", "percent"),

@@ -3,18 +3,15 @@
 import numpy as np
 import xarray as xr
 
-from drycast.cube.apply import apply_kernel
-from drycast.cube.as_of import Date
-from drycast.cube.errors import DrycastError
-from drycast.cube.labels import label, labelled
+from drycast.cube import apply_kernel, label, labelled
+from drycast.cube.time import Date
+from drycast.errors import DrycastError
 from drycast.forecasts import ensemble
 from drycast.forecasts.wrsi.outlook import LABELS, describe_run, usable_weights
 from drycast.forecasts.wrsi.scenario_weights import Weights
 from drycast.forecasts.wrsi.season import Season
-from drycast.indices.crop_maps import Map
-from drycast.indices.cropping import LONGEST_LGP, Cropping, Lgp, Model, Rules
-from drycast_kernels.lanes import FIRST_FORECAST
-from drycast_kernels.monitor import season_plume
+from drycast.indices.wrsi import LONGEST_LGP, Cropping, Lgp, Map, Model, Rules
+from drycast_kernels.wrsi import FIRST_FORECAST, season_plume
 
 _LABELS = LABELS | {"actual": label("WRSI to date, as it turned out", "percent")}
 

@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.align import on_places
-from drycast.cube.calendar import dekad_number, first_day
-from drycast.cube.errors import DrycastError
+from drycast.cube import on_places
+from drycast.cube.time import dekad_number, first_day
+from drycast.errors import DrycastError
 from drycast.forecasts.months import years_text
 from drycast.forecasts.weights.weighting import Weighting, equal_weights
-from drycast.indices.cropping import Cropping
+from drycast.indices.wrsi import Cropping
 from drycast.verify.cases import checked, not_negative
-from drycast_kernels.lanes import FIRST_FORECAST
+from drycast_kernels.wrsi import FIRST_FORECAST
 
 Weights = Weighting | xr.DataArray
 

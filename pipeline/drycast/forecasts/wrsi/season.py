@@ -7,24 +7,24 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube.align import on_places
-from drycast.cube.as_of import Date, last_whole
-from drycast.cube.calendar import (
+from drycast.cube import as_cube, on_places
+from drycast.cube.space import place_dims
+from drycast.cube.time import (
+    Date,
+    as_day,
     date_text,
     days_in_step,
     dekad_number,
     first_day,
     last_day,
+    last_whole,
     step_number,
 )
-from drycast.cube.dates import as_day
-from drycast.cube.door import as_cube
-from drycast.cube.errors import DrycastError, warn
-from drycast.cube.grid import place_dims
+from drycast.errors import DrycastError, warn
 from drycast.forecasts.months import years_text
 from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, FEWEST_SEASONS
 from drycast.forecasts.wrsi.scenario_weights import Weights, weights_at
-from drycast.indices.cropping import Cropping, Rules
+from drycast.indices.wrsi import Cropping, Rules
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,9 @@ import pandas as pd
 import xarray as xr
 
 from drycast import verify
-from drycast.cube.checks import whole_number
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import area_mean
-from drycast.cube.labels import (
-    named,
-    with_attrs,
-)
+from drycast.cube import named, whole_number, with_attrs
+from drycast.cube.space import area_mean
+from drycast.errors import DrycastError
 
 
 def skill_by_lead(hindcast: xr.Dataset) -> pd.DataFrame:

@@ -1,1 +1,12 @@
-"""One reader for each kind of file that users bring."""
+"""From local files to arrays."""
+
+from .files import dates_by_file as dates_by_file
+from .files import read_files as read_files
+from .kinds import damaged as damaged
+from .kinds import data_files as data_files
+from .kinds import is_data as is_data
+from .kinds import sidecar as sidecar
+from .parts import Part as Part
+from .parts import describe as describe
+from .parts import find_parts as find_parts
+from .reading import Reading as Reading

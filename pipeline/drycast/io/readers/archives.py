@@ -15,9 +15,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from drycast.cube.errors import DrycastError
-from drycast.io import limits
-from drycast.io.cache import cache_folder
+from drycast.errors import DrycastError
+from drycast.io.disk import cache_folder
+from drycast.io.readers import limits
 from drycast.io.readers.kinds import ARCHIVES, damaged, data_files, is_data, kind_of
 
 _KEPT_FROM_BYTES = 128 * 2**20

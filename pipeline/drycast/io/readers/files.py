@@ -7,16 +7,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from drycast.cube.calendar import Dates
-from drycast.cube.door import as_cube
-from drycast.cube.errors import warn
-from drycast.cube.grid import Box, clip
-from drycast.cube.tiles import tile_chunks
-from drycast.io.readers.datasets import pick_variable
-from drycast.io.readers.grids import chunked, dates_of_parts, read_grids
+from drycast.cube import as_cube
+from drycast.cube.space import Box, chunked, clip, tile_chunks
+from drycast.cube.time import Dates
+from drycast.errors import warn
+from drycast.io.readers.grids import dates_of_parts, pick_variable, read_grids
 from drycast.io.readers.parts import find_parts
-from drycast.io.readers.spec import Reading
-from drycast.io.readers.tables.series import read_tables
+from drycast.io.readers.reading import Reading
+from drycast.io.readers.tables import read_tables
 from drycast.io.store import open_store, store_attrs
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Literal
 
-from drycast.cube.errors import DrycastError
+from drycast.errors import DrycastError
 
 Kind = Literal["netcdf", "zarr", "raster", "bil", "imd", "xlsx", "text", "gzip", "zip", "tar"]
 ARCHIVES = ("gzip", "zip", "tar")

@@ -1,4 +1,4 @@
-"""The files of a record: finding them, opening them and dating them."""
+"""The files of a record: plain ones, and the members of archives."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,14 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
-from drycast.cube.errors import AmbiguousVariable, DrycastError
+from drycast.errors import AmbiguousVariable, DrycastError
 from drycast.io.readers.archives import members, unpacked
-from drycast.io.readers.binary import open_bil, open_imd
-from drycast.io.readers.datasets import open_netcdf, open_zarr
 from drycast.io.readers.kinds import ARCHIVES, Kind, kind_of, sidecar
-from drycast.io.readers.layers import Layers, Read
-from drycast.io.readers.rasters import open_raster
-from drycast.io.readers.spec import Reading
+from drycast.io.readers.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -58,23 +54,6 @@ class Part:
                     "Unpack them all, or open it on its own."
                 )
             yield folder / names[0], kind_of(folder / names[0], self.label)
-
-    @contextmanager
-    def open(self, reading: Reading, *, keep: bool = False) -> Iterator[tuple[Layers, Read]]:
-        openers = {
-            "netcdf": open_netcdf,
-            "zarr": open_zarr,
-            "raster": open_raster,
-            "bil": open_bil,
-            "imd": open_imd,
-        }
-        with self.local(reading, keep=keep) as (path, kind):
-            if kind not in openers:
-                raise DrycastError(
-                    f"{self.label} is not a grid, as the other files are. Leave it out."
-                )
-            with openers[kind](path, reading, self.label) as opened:
-                yield opened
 
     def _changed(self) -> bool:
         return _stamp(self.path, self.kind) != self.stamp

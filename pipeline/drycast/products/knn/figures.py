@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from drycast.cube.grid import Box, is_grid
+from drycast.cube.space import Box, is_grid
 from drycast.products.deficit import LESS, MORE, crop_headings
 from drycast.products.figure import FAINT, INK, key_below, new_figure, tidy
 from drycast.products.knn.tables import THIRDS, period_label

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast.cube.labels import (
-    meanings,
-)
+from drycast.cube import meanings
 from drycast.products.selection import one_place
 
 _SCORES = {

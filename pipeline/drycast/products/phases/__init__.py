@@ -1,1 +1,3 @@
 """Figures and tables of phase forecasts."""
+
+from .tables import finding as finding

@@ -11,8 +11,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from drycast.cube.grid import area_mean, is_grid
-from drycast.io import catalog
+from drycast import catalog
+from drycast.cube.space import area_mean, is_grid
 from drycast.products.classes import NO_DATA, Overlay, class_labels, classify
 from drycast.products.figure import FAINT, INK, literal, new_figure, tidy
 from drycast.products.headings import headings

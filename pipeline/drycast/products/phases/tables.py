@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast.cube.grid import area_mean, is_grid
+from drycast.cube.space import area_mean, is_grid
 from drycast.products.phases.figures import MEASURE_NAMES, analogue_years
 
 

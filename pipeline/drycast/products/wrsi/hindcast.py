@@ -6,13 +6,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from drycast.cube.errors import DrycastError
-from drycast.forecasts.wrsi.summaries import skill_by_lead
+from drycast.errors import DrycastError
+from drycast.forecasts.wrsi import skill_by_lead
 from drycast.products.classes import Overlay
 from drycast.products.figure import FAINT, new_figure, tidy
 from drycast.products.maps import Boundaries, draw_map
 from drycast.products.wrsi.captions import season_headings
-from drycast_kernels.skill import Skill
+from drycast_kernels.wrsi import Skill
 
 NAMES = {"extended": "Extended WRSI", "outlook": "WRSI Outlook"}
 COLOURS = {"extended": "#2166AC", "outlook": "#1B8A3A"}

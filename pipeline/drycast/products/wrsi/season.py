@@ -9,14 +9,13 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from drycast.cube.errors import DrycastError
-from drycast.cube.grid import is_grid
-from drycast.io.entries import Legend
-from drycast.io.yaml_file import suggest
+from drycast.catalog import Legend
+from drycast.cube.space import is_grid
+from drycast.errors import DrycastError, suggest
 from drycast.products.classes import Overlay
 from drycast.products.maps import Boundaries, draw_map
 from drycast.products.wrsi.captions import dekad_name, season_headings
-from drycast_kernels.start import Status
+from drycast_kernels.wrsi import Status
 
 NO_START, YET_TO_START, NOT_APPLICABLE = 253, 254, 255  # USGS's codes in byte rasters
 _STATES = {

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import Dates
-from drycast.cube.errors import DrycastError
+from drycast.cube.time import Dates
+from drycast.errors import DrycastError
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "nd", "n.a.", "n.d."}
 _MISSING |= {"m", "missing", "nodata", "no data", "s/d", "\\n"}

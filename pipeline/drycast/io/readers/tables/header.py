@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from drycast.cube.errors import DrycastError
-from drycast.cube.units import parse_depth, parse_temperature
-from drycast.io.readers.layers import plain_name
+from drycast.cube import parse_depth, parse_temperature
+from drycast.errors import DrycastError
+from drycast.io.readers.reading import plain_name
 from drycast.io.readers.tables import cells
 from drycast.io.readers.tables.cells import Column
 from drycast.io.readers.tables.rows import Row, Sheet

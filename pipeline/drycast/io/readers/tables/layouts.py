@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drycast.cube.calendar import PER_YEAR, Dates, Step, first_day, step_number
-from drycast.cube.errors import DrycastError
-from drycast.io.readers.layers import choose_variable, plain_name
+from drycast.cube.time import PER_YEAR, Dates, Step, first_day, step_number
+from drycast.errors import DrycastError
+from drycast.io.readers.reading import choose_variable, plain_name
 from drycast.io.readers.tables import cells
 from drycast.io.readers.tables.cells import Column
 from drycast.io.readers.tables.header import Table, check_widths, split_units

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
-from drycast.cube.errors import DrycastError
+from drycast.errors import DrycastError
 from drycast.io.readers.kinds import damaged
-from drycast.io.readers.layers import plain_name
+from drycast.io.readers.reading import plain_name
 from drycast.io.readers.tables.cells import is_missing, is_number, month_number
 from drycast.io.readers.tables.header import Table, is_year, names_a_time, trimmed
 from drycast.io.readers.tables.rows import Row, Sheet

@@ -6,15 +6,17 @@ import html
 import io
 import re
 import unicodedata
-import warnings
 import zipfile
+import zlib
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
-from drycast.cube.errors import DrycastError, warn
-from drycast.io import limits
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+from drycast.errors import DrycastError, warn
+from drycast.io.readers import limits
 from drycast.io.readers.kinds import damaged
 
 _BOMS = {
@@ -26,6 +28,7 @@ _BOMS = {
 _WINDOWS_1252 = {0xDC00 + x: bytes([x]).decode("cp1252", "replace") for x in range(128, 256)}
 _PAGE = re.compile(r"\s*<(!doctype|html|head|body|\?xml|pre|h1|title)", re.I)
 _SPACED_COMMAS = re.compile(r"\s*[\d/.-]+(\s+(-?\d+(,\d+)?|NA))+\s*")  # 1980 1 46,3
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _SAMPLE = 200  # lines that settle the separator
 
 
@@ -153,28 +156,39 @@ def _separator(text: str) -> str:
 
 
 def read_workbook(path: Path, label: str) -> dict[str, Sheet]:
-    import openpyxl
-
+    """The sheets of an Excel or OpenDocument workbook, by name."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            size = sum(item.file_size for item in archive.infolist())
-        if size > limits.MOST_TABLE_BYTES:
-            raise _too_big(label)
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other things that are not read
-            sheets = {}
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()
-                rows = (map(_cell_text, row) for row in sheet.iter_rows(values_only=True))
-                sheets[sheet.title] = Sheet(_collect(enumerate(rows, 1), label), "", label)
-            return sheets
-    except (DrycastError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        with path.open("rb") as file:  # calamine then goes by the content, not by the name
+            _check_workbook_size(file, label)
+            book = CalamineWorkbook.from_filelike(file)
+        sheets = {}
+        for name in (x.name for x in book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet):
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            texts = (map(_cell_text, row) for row in rows)
+            sheets[name] = Sheet(_collect(enumerate(texts, 1), label), "", label)
+        return sheets
+    except PasswordError:
+        raise DrycastError(f"{label} is locked. Save it without its password.") from None
+    except (CalamineError, zipfile.BadZipFile, zlib.error) as error:
         raise damaged(label, error) from error
+
+
+def _check_workbook_size(file: IO[bytes], label: str) -> None:
+    """calamine lays a sheet out in full, so one far-off cell could take all the memory."""
+    if zipfile.is_zipfile(file):
+        with zipfile.ZipFile(file) as archive:
+            if sum(item.file_size for item in archive.infolist()) > limits.MOST_TABLE_BYTES:
+                raise _too_big(label)
+            for name in archive.namelist():
+                cells = _FILLED_CELL.findall(archive.read(name)) if "sheet" in name else []
+                last = max((x for x, _ in cells), key=lambda x: (len(x), x), default=b"")
+                columns = sum((letter - 64) * 26**n for n, letter in enumerate(last[::-1]))
+                if columns * max((int(x) for _, x in cells), default=0) > limits.MOST_TABLE_CELLS:
+                    raise _too_big(label)
+    file.seek(0)
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, date):
         return value.isoformat()
-    return "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
+    return str(value).removesuffix(".0" * isinstance(value, float))

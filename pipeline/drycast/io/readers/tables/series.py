@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast.cube.calendar import date_text
-from drycast.cube.errors import DrycastError
-from drycast.cube.units import parse_depth, same_units
-from drycast.cube.values import mask_fills
-from drycast.io import limits
-from drycast.io.readers.layers import choose_variable, plain_name
+from drycast.cube import mask_fills, parse_depth, same_units
+from drycast.cube.time import date_text
+from drycast.errors import DrycastError
+from drycast.io.readers import limits
 from drycast.io.readers.parts import Part, describe
-from drycast.io.readers.spec import Reading
+from drycast.io.readers.reading import Reading, choose_variable, plain_name
 from drycast.io.readers.tables.cells import is_missing, is_number
 from drycast.io.readers.tables.header import Table, check_widths, find_table, split_units, trimmed
 from drycast.io.readers.tables.layouts import (

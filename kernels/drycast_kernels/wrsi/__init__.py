@@ -1,0 +1,18 @@
+"""."""
+
+from .crop import crop_coefficient as crop_coefficient
+from .hindcast import hindcast_distributions as hindcast_distributions
+from .hindcast import hindcast_seasons as hindcast_seasons
+from .lanes import FIRST_FORECAST as FIRST_FORECAST
+from .monitor import season_plume as season_plume
+from .monitor import season_scenarios as season_scenarios
+from .monitor import season_to_date as season_to_date
+from .seasons import growing_period as growing_period
+from .seasons import wrsi_seasons as wrsi_seasons
+from .skill import DRY_BELOW as DRY_BELOW
+from .skill import MOST_NO_STARTS as MOST_NO_STARTS
+from .skill import Skill as Skill
+from .skill import hindcast_skill as hindcast_skill
+from .start import MOST_EARLY as MOST_EARLY
+from .start import MOST_LATE as MOST_LATE
+from .start import Status as Status

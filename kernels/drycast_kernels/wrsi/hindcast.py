@@ -1,0 +1,143 @@
+"""Extended WRSI and the WRSI Outlook at every lead of every season of a cell."""
+
+import numpy as np
+
+from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
+from drycast_kernels.forecasts import crps_of, gather, quantile_of, weighted_mean
+from drycast_kernels.wrsi.balance import SPIN_UP, WRSI, Plot, grow, least, new_ledger, new_plot
+from drycast_kernels.wrsi.lanes import FIRST_FORECAST, block_size, finish_season, new_state, spread
+from drycast_kernels.wrsi.record import climatology, lay_out, recorded
+from drycast_kernels.wrsi.seasons import grow_all, idle_status, summarise
+
+EXTENDED, OUTLOOK = range(2)
+
+
+@vectorised
+def _both_forecasts(outcomes: Floats, season: int, forecast: Floats) -> None:
+    """From `outcomes(lead, lane)`: the climatology's lane, and the mean of the other seasons'."""
+    seasons = forecast.shape[2]
+    for lead in range(len(outcomes)):
+        forecast[EXTENDED, lead, season] = outcomes[lead, seasons]
+        outcomes[lead, seasons] = outcomes[lead, season] = np.nan
+    for lead in range(len(outcomes)):
+        total = count = np.float32(0)
+        for lane in range(outcomes.shape[1]):
+            outcome = outcomes[lead, lane]
+            total -= least(-outcome, np.float32(0))  # NaN adds nothing
+            count += np.float32(outcome >= 0)
+        forecast[OUTLOOK, lead, season] = total / count
+
+
+@jit
+def _with_normal_refet(
+    rain: Floats, refet: Floats, opens: Ints, starts: Ints, plot: Plot, curves: Floats, wrsi: Floats
+) -> None:
+    normal, ledger = climatology(refet), new_ledger(plot)
+    for season, start in enumerate(starts):
+        wrsi[season] = np.nan
+        if start >= 0:
+            grow(rain[season], normal, start, recorded(opens[season], 0)[0], plot, curves, ledger)
+            wrsi[season] = ledger[-1, WRSI]
+
+
+@kernel(
+    "f4(time), f4(time), i8(season), i8(), f4(), f4(), f8(crop), i8(approach), i8(observed)"
+    "-> f4(season), f4(season), i1(season), f4(season), f4(approach, observed, season)"
+)
+def hindcast_seasons(
+    precip: Floats,
+    pet: Floats,
+    opens: Ints,
+    window: int,
+    whc: float,
+    lgp: float,
+    crop: Floats,
+    approaches: Ints,
+    observed: Ints,
+    wrsi: Floats,
+    start: Floats,
+    status: Ints,
+    wrsi_normal_refet: Floats,
+    forecast: Floats,
+) -> None:
+    forecast[:] = np.nan
+    idle = idle_status(precip, pet, whc, lgp)
+    if idle > 0:
+        wrsi[:] = start[:] = wrsi_normal_refet[:] = np.nan
+        status[:] = idle
+        return
+    plot, curves = new_plot(whc, lgp, crop, np.zeros(4))
+    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
+    grown = grow_all(rain, refet, opens, len(precip), window, np.nan, plot, curves)
+    starts, statuses, ledgers = grown
+    summarise(starts, statuses, ledgers, wrsi, start, status)
+    _with_normal_refet(rain, refet, opens, starts, plot, curves, wrsi_normal_refet)
+
+    leads = plot.lgp - FIRST_FORECAST
+    if not 0 < leads <= len(observed):
+        return
+    rain, refet = spread(rain, starts, plot), spread(refet, starts, plot)
+    state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
+    by_lead = outcomes.reshape(leads, -1)
+    for season, begins in enumerate(starts):
+        if begins >= 0:
+            finish_season(rain, refet, begins, ledgers[season], plot, curves, state, outcomes)
+            _both_forecasts(by_lead, season, forecast)
+
+
+@kernel(
+    "f4(time), f4(time), i8(season), i8(), f4(), f4(), f8(crop), i8(observed),"
+    "f8(issue, season, scenario), i8(dekad), f8(quantile)"
+    "-> f4(observed, season), f4(quantile, observed, season), f4(observed, season),"
+    "i1(observed, season)"
+)
+def hindcast_distributions(
+    precip: Floats,
+    pet: Floats,
+    opens: Ints,
+    window: int,
+    whc: float,
+    lgp: float,
+    crop: Floats,
+    observed: Ints,
+    weights: Floats,
+    issue_of: Ints,
+    levels: Floats,
+    outlook: Floats,
+    quantiles: Floats,
+    crps: Floats,
+    no_analogue: Ints,
+) -> None:
+    """The weighted Outlook with its quantiles and CRPS.
+
+    `issue_of[t]` picks the weights of a forecast issued t dekads after the window opened.
+    """
+    outlook[:] = quantiles[:] = crps[:] = np.nan
+    no_analogue[:] = 0
+    if idle_status(precip, pet, whc, lgp) or not 0 < lgp - FIRST_FORECAST <= len(observed):
+        return
+    plot, curves = new_plot(whc, lgp, crop, np.zeros(4))
+    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
+    starts, _, ledgers = grow_all(rain, refet, opens, len(precip), window, np.nan, plot, curves)
+
+    seasons, block = len(opens), block_size(len(opens))
+    rain, refet = spread(rain, starts, plot), spread(refet, starts, plot)
+    state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
+    values, shares, equal = np.empty(seasons), np.empty(seasons), np.ones(seasons)
+    for season, begins in enumerate(starts):
+        if begins < 0:
+            continue
+        finish_season(rain, refet, begins, ledgers[season], plot, curves, state, outcomes)
+        truth = ledgers[season, -1, WRSI]
+        for lead in range(plot.lgp - FIRST_FORECAST):
+            runs = outcomes[lead * block : lead * block + seasons]
+            runs[season] = np.nan
+            own = weights[issue_of[begins - SPIN_UP + FIRST_FORECAST + lead], season]
+            count = gather(runs, own, values, shares)
+            if count == 0:  # none of the analogue years started here, so all years count alike
+                count = gather(runs, equal, values, shares)
+                no_analogue[lead, season] = count > 0
+            outlook[lead, season] = weighted_mean(values[:count], shares[:count])
+            crps[lead, season] = crps_of(values, shares, count, truth)
+            for index, level in enumerate(levels):
+                quantiles[index, lead, season] = quantile_of(values, shares, count, level)

@@ -1,0 +1,5 @@
+"""Where tasks run: threads, processes, a scheduler or a batch system."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

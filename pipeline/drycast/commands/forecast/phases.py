@@ -1,0 +1,193 @@
+"""`drycast forecast phases`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from drycast.commands.options import (
+    INDEX_OF,
+    AsOf,
+    Files,
+    Flag,
+    PublishingJob,
+    Seed,
+    YearRange,
+    open_indices,
+)
+from drycast.errors import DrycastError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from drycast.products.bulletin import Bulletin
+
+System = Literal["soi5", "sst3", "soi3", "sst9"]
+
+
+class Phases(PublishingJob):
+    """Forecast the chance of above-median rain from the years that were in the same ENSO phase.
+
+    Writes phases.zarr with the forecast, its hindcast and their scores, maps, box plots, tables
+    and a report.
+    """
+
+    precip: Files
+    """Rain by month or finer: a grid, a table of stations or one series."""
+    soi: Files = []
+    """The monthly Troup SOI, the table of its five phases, or both: for soi5 and soi3.
+    FILE#COLUMN picks a column, here and in the other indices."""
+    nino34: Files = []
+    """Monthly Niño 3.4 anomalies, for sst3."""
+    sst: Files = []
+    """A monthly field of SST, or a Pacific and then an Indian Ocean index, for sst9."""
+    system: System | None = None
+    """The phase system to forecast with. By default, the first of these whose index is given."""
+    months: Annotated[str | None, Flag("INITIALS")] = None
+    """The months to forecast, such as SON or NDJFM. By default, the next three."""
+    lead: Annotated[int, Field(ge=0), Flag("MONTHS")] = 0
+    """Whole months between the forecast and the start of its season."""
+    as_of: AsOf = None
+    """The last day of data to use, or its month. By default, the end of the index."""
+    seasons: YearRange = None
+    """The past years to use. By default, all that the rain and the index share."""
+    zones: Annotated[str | None, Flag("FILE")] = None
+    """Forecast a rainfall index for each zone, not rain for each place. Give shapes, or a CSV
+    table with the columns station and zone."""
+    zone_name: Annotated[str | None, Flag("FIELD")] = None
+    """The field of the shapes that names the zones."""
+    compare: bool = False
+    """Also score every system whose index is given, over all twelve three-month seasons."""
+    alpha: Annotated[float, Field(gt=0, lt=1), Flag("LEVEL")] = 0.1
+    """The level of the tests, and the false-discovery rate of the dots on the maps."""
+    permutations: Annotated[int, Field(ge=1), Flag("N")] = 1000
+    """Shuffles of the years behind each P-value."""
+    seed: Seed = 0
+    """The seed of the shuffles."""
+
+    @model_validator(mode="after")
+    def _has_an_index(self) -> Self:
+        if self.system and not getattr(self, INDEX_OF[self.system]):
+            raise ValueError(f"--system {self.system} needs --{INDEX_OF[self.system]} FILE.")
+        if not (self.soi or self.nino34 or self.sst):
+            raise ValueError("give a climate index with --soi, --nino34 or --sst.")
+        return self
+
+    def run(self) -> None:
+        from drycast.forecasts.phases.comparison import compare_phase_systems
+        from drycast.forecasts.phases.forecast import phase_forecast
+        from drycast.forecasts.weights.phases import is_phases
+        from drycast.io.opening import read_zones
+        from drycast.products.phases import finding
+
+        rain = self.cube("precip", "precip")
+        given = {name: open_indices(self, name, usual=name) for name in ("soi", "nino34", "sst")}
+        indices: dict[Any, Any] = {
+            system: given[name] for system, name in INDEX_OF.items() if given[name]
+        }
+        system = self.system or next(iter(indices))
+        options: dict[str, Any] = self.model_dump(
+            include={"lead", "seasons", "alpha", "permutations", "seed"}
+        )
+        if self.zones:
+            options["zones"] = read_zones(self.zones, name=self.zone_name)
+        result = phase_forecast(
+            rain, indices[system], system=system, months=self.months, as_of=self.as_of, **options
+        )
+        with self.bulletin("phases") as bulletin:
+            if self.compare:  # stored first, so that the report lists the forecast's own settings
+                if all(map(is_phases, given["soi"])):
+                    indices.pop("soi3", None)  # published phases alone do not give the SOI
+                comparison = compare_phase_systems(rain, indices, as_of=self.as_of, **options)
+                comparison = bulletin.store("comparison", _with_tests_done(comparison))
+            result = bulletin.store("phases", _with_tests_done(result))
+            _require_forecast(result)
+            _publish_forecast(bulletin, result)
+            if self.compare:
+                _publish_comparison(bulletin, comparison)
+            bulletin.report("Rain by ENSO phase", finding(result))
+
+
+def _with_tests_done(result: xr.Dataset) -> xr.Dataset:
+    """Everything that needs the permutations, computed together so that they run only once."""
+    return result.assign(
+        result[
+            [n for n, x in result.items() if "measure" in x.dims or "p_value" in str(n)]
+        ].compute()
+    )
+
+
+def _require_forecast(result: xr.Dataset) -> None:
+    if result["probability_above_median"].isnull().all():
+        raise DrycastError(
+            f"No place has a forecast for {result.attrs['months']}: each lacks ten years of data, "
+            "or has no rain in half of them. Check the rain and the box, or choose wetter months."
+        )
+
+
+def _publish_forecast(bulletin: Bulletin, result: xr.Dataset) -> None:
+    from drycast.cube.space import is_grid
+    from drycast.products.phases import figures as draw
+    from drycast.products.phases import tables
+
+    borders = bulletin.boundaries
+    caption = "The share of the earlier years in this phase that were wetter than the median."
+    figure = draw.phase_forecast_map(result, boundaries=borders)
+    bulletin.map("probability_above_median", figure, "Chance above the median", caption)
+    for name in (
+        "probability_above_median",
+        "probability_below_median",
+        "median_total",
+        "analogues",
+        "quantiles",
+    ):
+        bulletin.raster(name, result[name])
+    for measure, label in draw.MEASURE_NAMES.items():
+        figure = draw.phase_skill_map(result, measure=measure, boundaries=borders)
+        bulletin.map(measure, figure, label, "Each past year is forecast from the others.")
+        bulletin.raster(measure, result["score"].sel(measure=measure, drop=True))
+        bulletin.raster(f"{measure}_p_value", result["p_value"].sel(measure=measure, drop=True))
+    caption = "Boxes span the quartiles; dots lie more than 1.5 box lengths beyond them."
+    bulletin.plot("boxes", draw.phase_box_plot(result), "Rain by phase", caption)
+    _publish_reliability(bulletin, result)
+    caption = "The chance that so many places pass their tests if phases say nothing about rain."
+    bulletin.table("field", tables.field_table(result), "Field significance", caption, decimals=3)
+    years = tables.years_table(result)
+    if is_grid(result) or result.sizes.get("station", 1) <= draw.MOST_PANELS:
+        bulletin.table("years", years, "Past years")
+    else:
+        bulletin.csv("years", years)
+
+
+def _publish_reliability(bulletin: Bulletin, result: xr.Dataset) -> None:
+    from drycast.products.verification import reliability_plot
+    from drycast.verify import reliability
+
+    table = reliability(
+        result["hindcast_probability_above_median"],
+        result["truth"],
+        threshold=result["hindcast_median_total"],
+        event="above",
+        dim=[str(dim) for dim in result["total"].dims],
+    )
+    title = "Reliability of the chance of above-median rain"
+    figure = reliability_plot(table.assign_attrs(result.attrs), title=title)
+    bulletin.plot("reliability", figure, "Reliability", "The hindcasts of all places together.")
+
+
+def _publish_comparison(bulletin: Bulletin, comparison: xr.Dataset) -> None:
+    from drycast.cube.space import is_grid
+    from drycast.products.phases import figures as draw
+    from drycast.products.phases import tables
+
+    first, last = comparison.attrs["seasons"]
+    caption = f"Places and three-month seasons that pass each test, in {first}-{last}."
+    bulletin.table(
+        "comparison", tables.field_table(comparison), "Systems compared", caption, decimals=3
+    )
+    for measure, label in draw.MEASURE_NAMES.items():
+        figure = draw.phase_comparison_plot(comparison, measure=measure)
+        bulletin.plot(f"comparison_{measure}", figure, f"Systems compared: {label}")
+    if not is_grid(comparison):
+        bulletin.csv("p_values", tables.p_value_table(comparison))

@@ -1,0 +1,31 @@
+"""`drycast index pdsi`: Palmer's indices."""
+
+from drycast.commands.options import Files, IndexJob, NumberOrMap, doubt_calibration
+
+_MODERATE_DROUGHT = -2
+
+
+class Pdsi(IndexJob):
+    """Map Palmer's monthly PDSI, PHDI, PMDI and Z index."""
+
+    pet: Files
+    """Potential ET, such as `drycast refet` makes. NCEI uses Thornthwaite's."""
+    awc: NumberOrMap
+    """Available water capacity of the whole soil, in mm: a number or a map."""
+    self_calibrating: bool = False
+    """Fit Palmer's constants to each place (scPDSI), so that values compare across climates."""
+
+    def run(self) -> None:
+        from drycast.indices.palmer import pdsi
+
+        with self.bulletin("pdsi") as bulletin:
+            result = pdsi(
+                self.cube("precip", "precip"),
+                self.cube_or_constant("pet", "refet"),
+                awc=self.number_or_map("awc"),
+                calibration=self.calibration,
+                self_calibrating=self.self_calibrating,
+            )
+            doubt_calibration(result.attrs["calibration"])
+            variables = ("pdsi", "phdi", "pmdi", "z")
+            self.publish(bulletin, "pdsi", result, dry=_MODERATE_DROUGHT, variables=variables)

@@ -1,0 +1,112 @@
+"""`drycast ingest`: files or a catalog source into a Zarr cube."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from drycast import catalog
+from drycast.catalog import BoundingBox, Many, Years
+from drycast.commands.environment import environment
+from drycast.commands.options import DaskJob, Flag
+from drycast.progress import log
+
+if TYPE_CHECKING:
+    from drycast.io.ingest import Update
+
+
+class Ingest(DaskJob):
+    """Make a Zarr cube from files or a catalog source, or bring one up to date.
+
+    Run again, it adds new steps and replaces those whose files have changed, such as preliminary
+    data that are now final. It removes nothing.
+    """
+
+    files: Annotated[Many[str], Flag("FILE", positional=True)] = []
+    """Files, folders or globs to read. Leave them out to download --source."""
+    out: Annotated[Path, Flag("STORE")]
+    """The cube to make or update, such as precip.zarr."""
+    source: Annotated[str | None, Flag("NAME")] = None
+    """The catalog source to download, or that your files came from. See drycast catalog."""
+    years: Annotated[Years | None, Flag("FIRST-LAST")] = None
+    """Take only these years."""
+    step: Literal["day", "pentad", "dekad", "month"] | None = None
+    """Aggregate to this step: totals of amounts, means of anything else."""
+    region: Annotated[str | None, Flag("NAME")] = None
+    """A catalog region, such as southern-africa. It fills in the box."""
+    bbox: Annotated[BoundingBox | None, Flag("W S E N")] = None
+    """Keep the cells whose centres lie in this box, in degrees."""
+    like: Annotated[str | None, Flag("STORE")] = None
+    """Regrid to the cells of this cube or map, by area-weighted mean."""
+    resolution: Annotated[float | None, Field(gt=0, le=90), Flag("DEGREES")] = None
+    """Coarsen to cells of this size, by area-weighted mean."""
+    units: Annotated[str | None, Flag("UNITS")] = None
+    """The units of the files, such as mm or mm/day, in place of any that they state."""
+    variable: Annotated[str | None, Flag("NAME")] = None
+    """The variable or column to read from files that hold several."""
+    quantity: Literal["precip", "refet", "temperature", "other"] | None = None
+    """What the files hold, where their names and units do not show it."""
+    cache: Annotated[Path | None, Flag("DIR")] = None
+    """Keep downloads here, in place of DRYCAST_CACHE or your user cache folder."""
+    offline: bool = False
+    """Download nothing, and use what the cache has."""
+    refresh: bool = False
+    """Ask the publisher whether any file was revised, not only the recent ones."""
+    dry_run: bool = False
+    """List what would be downloaded and written, and change nothing."""
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if not (self.files or self.source):
+            raise ValueError("Give files to read, or a source to download with --source.")
+        if self.like and self.resolution:
+            raise ValueError("--like and --resolution exclude each other. Give one of them.")
+        if self.offline and self.refresh:
+            raise ValueError("--offline and --refresh exclude each other. Give one of them.")
+        return self
+
+    def update(self) -> Update:
+        """Do the work, and return what changed."""
+        from drycast.io.ingest import Recipe, ingest
+
+        files, source = self.files, self.source
+        named = len(files) == 1 and not source and files[0] in catalog.entries("sources")
+        if named and not Path(files[0]).exists():
+            files, source = [], files[0]
+        regional = catalog.region(self.region).bbox if self.region else None
+        same = {"years", "step", "like", "resolution", "units", "variable", "quantity"}
+        recipe = Recipe(
+            files=files, source=source, box=self.bbox or regional, **self.model_dump(include=same)
+        )
+        with environment(DRYCAST_CACHE=self.cache, DRYCAST_OFFLINE=self.offline and 1):
+            return ingest(recipe, self.out, refresh=self.refresh, dry_run=self.dry_run)
+
+    def run(self) -> None:
+        from drycast.io.ingest import cube_state
+
+        update = self.update()
+        if self.dry_run:
+            lines = [f"fetch {address}" for address in update.fetched]
+            lines += [f"add {day}" for day in update.added]
+            lines += [f"replace {day}" for day in update.replaced]
+            print("\n".join(lines) or f"{self.out} is up to date")
+            return
+        state = cube_state(self.out)
+        done = [_counted("added", update.added), _counted("replaced", update.replaced)]
+        log.info(
+            "%s: %s. It has %d %s(s), %s to %s%s.",
+            self.out,
+            " and ".join(filter(None, done)) or "up to date",
+            len(state.steps),
+            state.step,
+            min(state.steps),
+            state.last,
+            f", {len(state.preliminary)} of them preliminary" if state.preliminary else "",
+        )
+
+
+def _counted(verb: str, days: list[date]) -> str:
+    return f"{verb} {len(days)}" if days else ""

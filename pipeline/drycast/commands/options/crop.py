@@ -1,0 +1,85 @@
+"""Options that the WRSI commands share."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+import drycast
+from drycast import catalog
+from drycast.catalog import Window
+from drycast.commands.options.fields import YearRange
+from drycast.commands.options.inputs import Files, NumberOrMap
+from drycast.commands.options.job import Flag
+from drycast.commands.options.places import PlacesJob
+from drycast.commands.options.weights import WeightOptions
+from drycast.errors import DrycastError, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from drycast.products.bulletin import Bulletin
+
+
+class CropJob(PlacesJob, WeightOptions):
+    precip: Files
+    """Rain by dekad or finer: a store, files, a glob or a catalog name."""
+    refet: Files
+    """Reference ET, likewise, on any grid; or a constant such as "5 mm/day"."""
+    whc: NumberOrMap
+    """The soil's water holding capacity in mm: a number, or a raster on any grid."""
+    lgp: Annotated[str, Flag("DEKADS|FILE|auto")]
+    """The length of the growing period: a number of dekads, a raster, or auto, from the climate."""
+    crop: Annotated[str | None, Flag("NAME")] = None
+    """A catalog crop, such as maize. By default, the region's."""
+    window: Annotated[Window | None, Flag("FIRST-LAST")] = None
+    """The dekads of the year in which a season may start, such as 25-15, if not the region's."""
+    seasons: YearRange = None
+    """The past seasons to use, by the year in which the window opens. By default, all."""
+
+    def crop_inputs(self) -> dict[str, Any]:
+        """The arguments that `hindcast`, `outlook` and `plume` share."""
+        region = catalog.region(self.region) if self.region else None
+        crop, window = (
+            self.crop or (region and region.crop),
+            self.window or (region and region.window),
+        )
+        for name, value, example in (("crop", crop, "maize"), ("window", window, "25-15")):
+            if not value:
+                raise DrycastError(f"No {name} is given. Add --{name} {example}, or a --region.")
+        catalog.crop(str(crop))  # before any download begins
+        return {
+            "whc": self.number_or_map("whc"),
+            "lgp": "auto" if self.lgp == "auto" else self.number_or_map("lgp"),
+            "precip": self.cube("precip", "precip"),
+            "refet": self.cube_or_constant("refet", "refet"),
+            "crop": crop,
+            "window": window,
+            "seasons": self.seasons,
+        }
+
+    def plot_plume(
+        self,
+        bulletin: Bulletin,
+        number: int,
+        cell: xr.Dataset,
+        inputs: dict[str, Any],
+        place: dict[str, Any],
+        caption: str = "",
+    ) -> None:
+        """Draw the plume of a `place`, at which the result is `cell`."""
+        soil: dict[str, Any] = {name: float(cell[name]) for name in ("whc", "lgp")}
+        if any(map(math.isnan, soil.values())):
+            warn("A place to plot has no WHC or LGP, so it has no plume.")
+            return
+        # The neighbours keep the cell size that regridding needs.
+        rain = inputs["precip"]
+        at = {dim: rain.indexes[dim].get_loc(value) for dim, value in place.items()}
+        near = rain.isel({dim: slice(max(0, n - 1), n + 2) for dim, n in at.items()})
+        paths = drycast.plume(**inputs | soil | {"precip": near}).sel(place)
+        if "season" in inputs and self.weights != "equal":
+            paths.attrs["weighting"] = "equal weights"
+        figure = drycast.products.plume_plot(paths.assign_attrs(bulletin.labels))
+        bulletin.plot(
+            f"plume_{number + 1}" if number else "plume", figure, "Scenario plume", caption
+        )

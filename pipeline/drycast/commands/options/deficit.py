@@ -1,0 +1,70 @@
+"""Options of the commands that compute the cumulative deficit index."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field
+
+from drycast import catalog
+from drycast.commands.options.fields import YearRange
+from drycast.commands.options.inputs import Files
+from drycast.commands.options.job import Flag
+from drycast.commands.options.places import PlacesJob, Point, Stations
+from drycast.errors import DrycastError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class DeficitJob(PlacesJob):
+    """A command that starts from a crop's daily water deficit."""
+
+    precip: Files
+    """Daily rain: a store, files, a glob or a catalog name."""
+    refet: Files
+    """Daily reference ET, likewise, or a constant such as "5 mm/day"."""
+    planting: Annotated[str, Flag("MM-DD")]
+    """The first day of the season, such as 06-01."""
+    days: Annotated[int, Field(ge=1, le=365), Flag("N")]
+    """The length of the season."""
+    crop: Annotated[str | None, Flag("NAME")] = None
+    """A catalog crop, such as potato. Needed unless a region gives it."""
+    effective_rain: Annotated[float, Field(gt=0, le=1), Flag("SHARE")] = 0.7
+    """The share of rain that the crop can use."""
+    fill_refet: YearRange = None
+    """Give days without RefET its daily mean of these years. Otherwise their seasons are NaN."""
+    seasons: YearRange = None
+    """The years of planting to use. By default, all that the data cover."""
+    point: Point = None
+    """Compute and plot only the cell of a grid that holds this point."""
+    station: Stations = []
+    """Compute and plot only these stations of a table."""
+
+    def weather(self) -> tuple[xr.DataArray, xr.DataArray | str]:
+        from drycast.cube.space import at_point, is_grid
+
+        precip = self.chosen(self.cube("precip", "precip"))
+        if is_grid(precip) and precip.size == precip.sizes["time"]:
+            precip = at_point(precip, precip.lon.item(), precip.lat.item())
+        return precip, self.cube_or_constant("refet", "refet")
+
+    def season_options(self) -> dict[str, Any]:
+        crop = self.crop or (catalog.region(self.region).crop if self.region else None)
+        if crop is None:
+            raise DrycastError("No crop is given. Add --crop, such as potato, or --region.")
+        names = {"planting", "days", "effective_rain", "fill_refet"}
+        return {"crop": crop} | self.model_dump(include=names)
+
+    def deficits(self, precip: xr.DataArray, refet: xr.DataArray | str) -> xr.Dataset:
+        from drycast.indices.deficit.cdi import seasonal_deficit
+
+        return seasonal_deficit(precip, refet, seasons=self.seasons, **self.season_options())
+
+
+def require_values(index: xr.DataArray) -> None:
+    if not index.notnull().any():
+        raise DrycastError(
+            "No season has rain and RefET for all of its days, at any place. Check the area and "
+            "the years, or fill gaps in RefET with --fill-refet."
+        )

@@ -1,0 +1,76 @@
+"""Options that condition a forecast on tercile outlooks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Self
+
+from pydantic import Field, model_validator
+
+from drycast.catalog import Many
+from drycast.commands.options.inputs import Files, ReadingJob
+from drycast.commands.options.job import Flag
+from drycast.errors import DrycastError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from drycast.cube import Outlook
+    from drycast.forecasts.weights.weighting import Weighting
+
+_Outlook = Annotated[Many[str], Flag("FILE|PERCENT")]
+
+
+class TercileJob(ReadingJob):
+    """A command whose past years may be weighed by outlooks of rain and temperature."""
+
+    terciles: _Outlook = []
+    """The rain outlook: three chances from below to above normal, such as 50 30 20, or tables,
+    NetCDF grids or CPC's cpcllfpd files."""
+    temperature_terciles: _Outlook = []
+    """The temperature outlook, likewise. It needs --temperature."""
+    temperature: Files = []
+    """Observed mean temperature, to sort past years by."""
+    division: Annotated[str | None, Flag("NAME")] = None
+    """The CPC forecast division, or station, whose outlook serves every place."""
+    tercile_months: Annotated[int, Field(ge=1, le=12), Flag("N")] = 3
+    """The length of the period that an outlook is about."""
+
+    @model_validator(mode="after")
+    def _outlooks_have_observations(self) -> Self:
+        if bool(self.temperature) != bool(self.temperature_terciles):
+            raise ValueError("give --temperature and --temperature-terciles together.")
+        if self.division and not (self.terciles or self.temperature_terciles):
+            raise ValueError("--division chooses from an outlook, so give --terciles too.")
+        return self
+
+    def tercile_weighting(self, precip: xr.DataArray | None) -> Weighting | None:
+        from drycast.forecasts.weights.terciles import by_terciles
+
+        pairs = []
+        if self.terciles:
+            if precip is None:
+                raise DrycastError("--terciles needs --precip, to sort past years by. Give it too.")
+            pairs.append((self._outlook(self.terciles), precip))
+        if self.temperature:
+            observed = self.cube("temperature", "temperature", clipped=not pairs)
+            pairs.append((self._outlook(self.temperature_terciles), observed))
+        if not pairs:
+            return None
+        chances, warmth = pairs[1] if len(pairs) == 2 else (None, None)
+        return by_terciles(
+            *pairs[0],
+            temperature_terciles=chances,
+            temperature=warmth,
+            tercile_months=self.tercile_months,
+        )
+
+    def _outlook(self, words: list[str]) -> Outlook:
+        from drycast.io.opening import open_terciles
+
+        try:
+            return [float(x) for x in " ".join(words).translate(_BETWEEN_NUMBERS).split()]
+        except ValueError:
+            return open_terciles(words, division=self.division)
+
+
+_BETWEEN_NUMBERS = str.maketrans(",/:%", "    ")

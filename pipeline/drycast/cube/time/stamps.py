@@ -1,0 +1,186 @@
+"""From whatever time stamps a file has to whole steps, stamped on their first day."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import cftime
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from drycast.cube.time.aggregation import reduce_runs
+from drycast.cube.time.calendar import (
+    Dates,
+    Step,
+    date_text,
+    days_in_step,
+    first_day,
+    step_number,
+    time_axis,
+)
+from drycast.errors import DrycastError, warn
+
+_SPACING: dict[Step, tuple[float, float]] = {
+    "day": (1, 1),
+    "pentad": (3, 6),
+    "dekad": (8, 11),
+    "month": (28, 31),
+}
+_MODEL_CALENDARS = ({"noleap"}, {"360_day"}, {"all_leap"})
+_YEARS = (1680, 2260)  # what nanosecond time stamps can hold
+
+
+def decode_time(time: xr.DataArray, label: str) -> Any:
+    """Dates (NumPy's, or cftime's for a model calendar) from a time coordinate in any encoding."""
+    if getattr(time.dtype, "tz", None):  # the local date, which in UTC may be the day before
+        return time.to_index().tz_localize(None).to_numpy()
+    values, units = np.atleast_1d(time.values), str(time.attrs.get("units", "")).strip()
+    try:
+        if values.dtype.kind == "M" or not values.size or isinstance(values[0], cftime.datetime):
+            return values
+        if values.dtype.kind == "f" and not np.isfinite(values).all():
+            raise ValueError("some are missing")
+        if values.dtype.kind in "OUST":
+            dates = pd.to_datetime(values.astype(str), format="ISO8601")
+            return dates.tz_localize(None).to_numpy()
+        if since := re.match(r"months? since (\d+)-(\d+)", units.lower()):
+            months = (int(since[1]) - 1970) * 12 + int(since[2]) - 1 + np.floor(values + 1e-3)
+            return first_day(months, "month")
+        if digits := re.search(r"%Y%m(%d)?", units):
+            return pd.to_datetime(values.astype(np.int64).astype(str), format=digits[0]).to_numpy()
+        calendar = str(time.attrs.get("calendar", "standard")).lower()
+        calendar = {"360": "360_day", "365": "noleap"}.get(calendar, calendar)
+        return cftime.num2date(values.astype(np.float64), units, calendar)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise DrycastError(
+            f"The times of {label} cannot be read as dates ({error}). Give it a time coordinate "
+            "of dates, or of numbers with units such as 'days since 1981-01-01'."
+        ) from error
+
+
+def join_dates(pieces: Sequence[Any], label: str) -> Any:
+    """The dates of several files in turn. Where their calendars differ, the real one is used."""
+    pieces = [piece for piece in pieces if len(piece)] or [np.array([], "datetime64[D]")]
+    if {getattr(piece[0], "calendar", "") for piece in pieces if len(piece)} in _MODEL_CALENDARS:
+        return np.concatenate(pieces)
+    return np.concatenate(
+        [_real_days(piece, label)[0] if len(piece) else piece for piece in pieces]
+    )
+
+
+def infer_step(days: Dates, hint: Step | None, label: str) -> Step:
+    """The step of sorted dates. `hint` settles what one or two dates cannot."""
+    gaps = np.diff(days).astype(np.int64)
+    if hint and len(gaps) < 2 and (np.diff(step_number(days, hint)) == 1).all():
+        return hint
+    if len(gaps) == 0:
+        raise DrycastError(
+            f"{label} has a single date, so its step is unknown. "
+            "Give units that name it, such as mm/day, mm/dekad or mm/month."
+        )
+    usual = np.quantile(gaps, 0.25, method="lower")  # gaps in the record only lengthen it
+    for step, (shortest, longest) in _SPACING.items():
+        if shortest <= usual <= longest and _stamped_alike(days, step):
+            return step
+    if usual > 31 and (np.diff(step_number(days, "month")) == 1).all():
+        return "month"  # stamped at the start in one file and in the middle in the next
+    raise DrycastError(
+        f"The dates of {label} ({', '.join(date_text(day) for day in days[:4])}, ...) are not "
+        "days, pentads, dekads or months of the calendar. Aggregate the data to one of those."
+    )
+
+
+def _stamped_alike(days: Dates, step: Step) -> bool:
+    """Whether every date marks the start, the middle or the end of its step."""
+    since = (days - first_day(step_number(days, step), step)).astype(np.int64)
+    until = days_in_step(days, step) - 1 - since
+    at_end = until.max() <= 1  # a model calendar's month may end on the 30th
+    return bool(step == "month" or np.ptp(since) == 0 or at_end or np.ptp(since - until) <= 2)
+
+
+def _real_days(dates: Any, label: str) -> tuple[Dates, Any]:
+    """Each date's day in the real calendar, and its own name. 30 February becomes the 28th."""
+    if dates.dtype.kind == "M":
+        if np.isnat(dates).any():
+            raise DrycastError(f"{label} has a step with no date. Give every step its date.")
+        days = names = dates.astype("datetime64[D]")
+    else:
+        months = np.array([(date.year - 1970) * 12 + date.month - 1 for date in dates])
+        within = np.array([date.day - 1 for date in dates])
+        starts = first_day(months, "month")
+        days = starts + np.minimum(within, days_in_step(starts, "month") - 1)
+        names = months * 31 + within
+    years = days.astype("datetime64[Y]").astype(np.int64) + 1970
+    if years.min() < _YEARS[0] or years.max() > _YEARS[1]:
+        raise DrycastError(
+            f"{label} is dated {years.min()} to {years.max()}, outside {_YEARS[0]}-{_YEARS[1]}. "
+            "Check its dates and their units."
+        )
+    return days, names
+
+
+def stamp_steps(
+    data: xr.DataArray, *, native: Step | None, hint: Step | None, label: str
+) -> tuple[xr.DataArray, Step]:
+    """`data` in time order, stamped on the first day of each step, and that step.
+
+    Daily data on a model calendar get a `model_calendar` attribute, and need `to_real_days`.
+    """
+    if data.sizes["time"] == 0:
+        raise DrycastError(f"{label} has no time steps. Check the file and the period selected.")
+    dates = decode_time(data["time"], label)
+    days, names = _real_days(dates, label)
+    order = np.argsort(names, kind="stable")
+    if (np.diff(order) != 1).any():
+        data, dates, days, names = data.isel(time=order), dates[order], days[order], names[order]
+    _refuse_duplicates(names, days, "day", label)
+    step = native or infer_step(np.unique(days), hint, label)
+    if step == "day":
+        stamped = data.assign_coords(time=days.astype("datetime64[ns]"))
+        if {getattr(dates[0], "calendar", "")} in _MODEL_CALENDARS:
+            stamped = stamped.assign_attrs(model_calendar=dates[0].calendar)
+        return stamped, step
+    numbers = step_number(days, step)
+    _refuse_duplicates(numbers, days, step, label)
+    return data.assign_coords(time=first_day(numbers, step).astype("datetime64[ns]")), step
+
+
+def _refuse_duplicates(names: Any, days: Dates, step: Step, label: str) -> None:
+    repeats = np.flatnonzero(names[1:] == names[:-1])
+    if len(repeats):
+        raise DrycastError(
+            f"{label} has duplicate times: more than one value for the {step} of "
+            f"{date_text(days[repeats[0]])}. Remove the duplicates, or, if the data are hourly, "
+            "aggregate them to days."
+        )
+
+
+def to_real_days(data: xr.DataArray, calendar: str, *, amount: bool) -> xr.DataArray:
+    """Daily data of a model calendar on the real one, with every dekad's total unchanged.
+
+    Days that the real calendar lacks join the month's last day; a real day that the model lacks
+    shares the day before it.
+    """
+    days, starts = np.unique(data["time"].values.astype("datetime64[D]"), return_index=True)
+    merged = reduce_runs(data, starts, days, mean=not amount)
+    after = pd.DatetimeIndex(days + np.timedelta64(1, "D"))
+    leap_day = (after.month == 2) & (after.day == 29)
+    lacking = {"noleap": leap_day, "360_day": after.day == 31}.get(calendar, after.day < 0)
+    source = np.repeat(np.arange(len(days)), 1 + lacking)
+    time = days[source] + (np.diff(source, prepend=-1) == 0)
+    spread = merged.isel(time=source).assign_coords(time=time.astype("datetime64[ns]"))
+    share = np.where(lacking[source] & amount, 0.5, 1).astype(np.float32)
+    return spread * xr.DataArray(share, dims="time")
+
+
+def fill_gaps(data: xr.DataArray, step: Step, label: str) -> xr.DataArray:
+    """`data` with NaN for the steps that it skips, which are reported."""
+    numbers = step_number(data["time"].values, step)
+    time = time_axis(numbers[0], numbers[-1], step)
+    if len(time) == len(numbers):
+        return data
+    absent = np.setdiff1d(time, data["time"].values)
+    some = ", ".join(date_text(day) for day in absent[:5]) + (", ..." if len(absent) > 5 else "")
+    warn(f"{label} has gaps, kept as missing: {len(absent)} of {len(time)} {step}s ({some}).")
+    return data.reindex(time=time, fill_value={"preliminary": False})

@@ -1,0 +1,3 @@
+"""Reference evapotranspiration, by three methods."""
+
+from .weather import temperature_pair as temperature_pair

@@ -1,0 +1,89 @@
+"""What the methods share: temperatures, latitudes, and the form of the result."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from drycast.cube import as_cube, common_period, companion, parameter
+from drycast.cube.time import days_in_step
+from drycast.errors import DrycastError, warn
+from drycast.indices.refet.sun import Block
+
+MM_PER_MJ = 0.408  # the depth of water that 1 MJ m-2 evaporates
+
+
+def temperature_pair(tmin: xr.DataArray, tmax: xr.DataArray) -> list[xr.DataArray]:
+    """Tmin and Tmax as cubes on the same places and dates."""
+    low = as_cube(tmin, "temperature")
+    return common_period(Tmin=low, Tmax=companion(tmax, low, "temperature", "Tmax"))
+
+
+def daily_range(tmin: Block, tmax: Block) -> Block:
+    """Tmax minus Tmin, and NaN where that is negative."""
+    spread = tmax - tmin
+    inverted, ordinary = np.count_nonzero(spread < 0), np.count_nonzero(spread > 0)
+    if inverted > ordinary and inverted > 10:
+        raise DrycastError("Tmax is mostly below Tmin. Check that the two are not swapped.")
+    if not ordinary and np.count_nonzero(spread == 0) > 10:
+        raise DrycastError("Tmax equals Tmin throughout. Check that they are different variables.")
+    if inverted:
+        warn("Tmax is below Tmin in some steps. Reference ET is missing there.")
+    return np.where(spread < 0, np.nan, spread) if inverted else spread
+
+
+def by_block(
+    formula: Callable[..., Block],
+    cube: xr.DataArray,
+    *others: xr.DataArray,
+    latitude: float | xr.DataArray | None,
+    **options: Any,
+) -> xr.DataArray:
+    """`formula(cube, *others, first day of the year, days, latitude)`, lazily if any is lazy."""
+    time = cube["time"]
+    first = xr.Variable("time", time.dt.dayofyear.values)
+    days = xr.Variable("time", days_in_step(time.values, cube.attrs["step"]))
+    north = _latitude(latitude, cube).variable.to_base_variable()
+    variables = [cube.variable, *(other.variable for other in others), first, days, north]
+    if any(variable.chunks for variable in variables):
+        variables = [v.chunk({d: cube.chunksizes.get(d, -1) for d in v.dims}) for v in variables]
+    found = xr.apply_ufunc(
+        formula, *variables, kwargs=options, dask="parallelized", output_dtypes=[np.float32]
+    )
+    return xr.DataArray(found.astype(np.float32), cube.coords)
+
+
+def _latitude(given: float | xr.DataArray | None, cube: xr.DataArray) -> xr.DataArray:
+    if given is None and "lat" not in cube.coords:
+        raise DrycastError(
+            "The temperatures do not say where they were measured. Give the latitude in degrees "
+            "north: --latitude on the command line, or latitude= in Python."
+        )
+    if given is not None and "lat" in cube.dims:
+        raise DrycastError("A grid has its own latitudes. Leave out the latitude.")
+    north = cube["lat"] if given is None else parameter(given, cube, "The latitude").compute()
+    if not (np.abs(north) <= 90).all():
+        raise DrycastError(
+            "Every latitude must lie from -90 to 90 degrees. Check for a missing value, or for "
+            "longitude in its place."
+        )
+    return north.astype(np.float64)
+
+
+def as_refet(
+    values: xr.DataArray, like: xr.DataArray, method: str, attrs: dict[str, Any]
+) -> xr.DataArray:
+    """`values`, in mm per step of the cube `like`, as a cube of reference ET."""
+    inputs = dict.fromkeys(text for name, text in attrs.items() if name.startswith("input_"))
+    name = method.title()
+    refet = values.rename("refet").transpose("time", ...)
+    refet.attrs = attrs | {
+        "long_name": "reference evapotranspiration",
+        "units": "mm",
+        "step": like.attrs["step"],
+        "quantity": "refet",
+        "method": method,
+        "source": f"{name} from {', '.join(inputs)}" if inputs else f"{name} reference ET",
+    }
+    return refet

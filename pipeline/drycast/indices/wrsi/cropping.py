@@ -1,0 +1,183 @@
+"""The checked inputs of a crop water balance, ready for its kernels."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from pydantic import TypeAdapter, ValidationError
+
+from drycast import catalog
+from drycast.catalog import Crop, Window, Years, explain
+from drycast.cube import apply_kernel, as_cube, common_period, companion, provenance
+from drycast.cube.time import dekad_number, describe_period, step_number
+from drycast.errors import DrycastError
+from drycast.indices.wrsi.crop_maps import Map, soil_capacity, stated_lgp, usual_start_map
+from drycast_kernels.wrsi import growing_period
+
+Model = Literal["turner", "lis"]
+Lgp = Map | Literal["auto"]
+LONGEST_LGP = 36
+
+
+def checked(name: str, kind: Any, value: Any) -> tuple[int, int]:
+    """A window or a range of years, with the errors that flags and job files give."""
+    try:
+        pair: tuple[int, int] = TypeAdapter(kind).validate_python(value)
+    except ValidationError as error:
+        raise DrycastError(f"{name}={value!r} cannot be used: {explain(error)}") from error
+    return pair
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The model, and GeoWRSI's options."""
+
+    model: Model = "turner"
+    restart: bool = False
+    wilt_soil_water: float | None = None
+    wilt_wrsi: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.model not in ("turner", "lis"):
+            raise DrycastError(f"Unknown model {self.model!r}. Choose turner or lis.")
+        for name in ("wilt_soil_water", "wilt_wrsi"):
+            if not 0 <= (getattr(self, name) or 0) <= 100:
+                raise DrycastError(f"{name} is a percentage. Give a number from 0 to 100.")
+
+    @property
+    def array(self) -> NDArray[np.float64]:
+        wilting = self.wilt_soil_water or 0, self.wilt_wrsi or 0
+        return np.array([self.model == "lis", self.restart, *wilting], np.float64)
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        chosen = vars(self) | {"restart": int(self.restart)}  # NetCDF has no booleans
+        return {name: value for name, value in chosen.items() if value}
+
+
+@dataclass(frozen=True)
+class Cropping:
+    """Dekads of rain and RefET on the same places and dates, and the crop grown there."""
+
+    precip: xr.DataArray
+    refet: xr.DataArray
+    whc: xr.DataArray
+    given_lgp: xr.DataArray | None  # None for "auto"
+    usual_start: xr.DataArray  # dekads after the window opens; NaN for no limits
+    crop: Crop
+    window: tuple[int, int]
+    attrs: dict[str, Any]
+    behind: str  # the input whose record ends before the other's, if one does
+
+    @classmethod
+    def of(
+        cls,
+        precip: xr.DataArray,
+        refet: xr.DataArray | str,
+        *,
+        whc: Map,
+        lgp: Lgp,
+        crop: str,
+        window: tuple[int, int],
+        usual_start: Map | None = None,
+    ) -> Self:
+        entry, window = catalog.crop(crop), checked("window", Window, window)
+        rain = as_cube(precip, "precip", step="dekad")
+        demand = companion(refet, rain, "refet", "The RefET")
+        maps = {"whc": whc, "lgp": lgp, "usual_start": usual_start}
+        attrs = provenance(precip=rain, refet=demand, **maps) | {
+            "crop": crop,
+            "crop_coefficients": list(entry.coefficients),
+            "window": list(window),
+            **{name: _described(value) for name, value in maps.items() if value is not None},
+        }
+        lead = int((rain["time"][-1].values - demand["time"][-1].values).astype(np.int64))
+        rain, demand = common_period(rain=rain, RefET=demand)
+        automatic = isinstance(lgp, str) and lgp == "auto"
+        return cls(
+            rain.drop_vars("preliminary", errors="ignore"),
+            demand.drop_vars("preliminary", errors="ignore"),
+            soil_capacity(whc, rain),
+            None if automatic else stated_lgp(lgp, rain),  # type: ignore[arg-type]
+            usual_start_map(usual_start, rain, window),
+            entry,
+            window,
+            attrs,
+            "RefET" if lead > 0 else "rain" if lead < 0 else "",
+        )
+
+    def until(self, last: int) -> Self:
+        """Without the dekads after the step number `last`."""
+        kept = {"time": slice(last - self.dekads[0] + 1)}
+        return replace(self, precip=self.precip.isel(kept), refet=self.refet.isel(kept))
+
+    @property
+    def window_length(self) -> int:
+        return (self.window[1] - self.window[0]) % 36 + 1
+
+    @property
+    def dekads(self) -> tuple[int, int]:
+        """The step numbers of the record's first and last dekad."""
+        first, last = step_number(self.precip["time"].values[[0, -1]], "dekad")
+        return int(first), int(last)
+
+    def opened_years(self) -> NDArray[np.int64]:
+        """The seasons whose window opens within the record."""
+        first, last = (number - dekad_number(0, self.window[0]) for number in self.dekads)
+        return np.arange(-(-first // 36), last // 36 + 1)
+
+    def years(self, seasons: tuple[int, int] | None) -> NDArray[np.int64]:
+        """The seasons asked for, or by default those whose whole window is on record."""
+        opened = self.opened_years()
+        record = f"rain and RefET share {describe_period(self.precip)}"
+        if not len(opened):
+            raise DrycastError(
+                f"No season is on record: {record}, and the window opens in dekad "
+                f"{self.window[0]}. Use a longer record, or another window."
+            )
+        if seasons is None:
+            closes = dekad_number(opened, self.window[0]) + self.window_length - 1
+            return opened[closes <= self.dekads[1]] if closes[0] <= self.dekads[1] else opened
+        first, last = checked("seasons", Years, seasons)
+        if first < opened[0] or last > opened[-1]:
+            raise DrycastError(
+                f"The seasons {first}-{last} are not all on record: {record}. "
+                f"Choose seasons within {opened[0]}-{opened[-1]}."
+            )
+        return np.arange(first, last + 1)
+
+    def opens(self, years: NDArray[np.int64], dim: str = "season") -> xr.DataArray:
+        """The position in the record of each season's first dekad."""
+        label = xr.Variable(dim, years, {"long_name": "year in which the season's window opens"})
+        return xr.DataArray(dekad_number(years, self.window[0]) - self.dekads[0], {dim: label}, dim)
+
+    def lgp(self, years: NDArray[np.int64]) -> xr.DataArray:
+        """The growing period in dekads; for "auto", from the climate of `years`."""
+        if self.given_lgp is not None:
+            return self.given_lgp
+        weather = self.precip, self.refet, self.opens(years), self.window_length
+        return apply_kernel(growing_period, *weather, *self.crop.lgp_limits)["lgp"]
+
+    @property
+    def longest_lgp(self) -> int:
+        """As far as it can be known without computing anything."""
+        if self.given_lgp is None:
+            return self.crop.lgp_limits[1]
+        return LONGEST_LGP if self.given_lgp.chunks else int(self.given_lgp.max())
+
+    def arguments(self, opens: xr.DataArray, lgp: xr.DataArray) -> tuple[Any, ...]:
+        """What every water-balance kernel takes first."""
+        crop = np.array(self.crop.coefficients)
+        return self.precip, self.refet, opens, self.window_length, self.whc, lgp, crop
+
+    def dekad_of_year(self, after_opening: xr.DataArray) -> xr.DataArray:
+        dekad = after_opening + np.float32(self.window[0])
+        return dekad.where(dekad <= 36, dekad - 36)
+
+
+def _described(value: Any) -> Any:
+    if isinstance(value, xr.DataArray):
+        return "map" if value.ndim else "one value"
+    return value.item() if isinstance(value, np.generic) else value

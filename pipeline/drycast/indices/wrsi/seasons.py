@@ -1,0 +1,73 @@
+"""The Water Requirement Satisfaction Index."""
+
+import xarray as xr
+
+from drycast.cube import apply_kernel, flag_label, label, labelled
+from drycast.indices.wrsi.crop_maps import Map
+from drycast.indices.wrsi.cropping import Cropping, Lgp, Model, Rules
+from drycast_kernels.wrsi import Status, wrsi_seasons
+
+LABELS = {
+    "wrsi": label("end-of-season WRSI", "percent"),
+    "start": label("start of season, as a dekad of the year"),
+    "status": flag_label(Status, "state of the season"),
+    "aet": label("actual evapotranspiration", "mm"),
+    "requirement": label("crop water requirement", "mm"),
+    "deficit": label("crop water deficit", "mm"),
+    "surplus": label("water that the soil could not hold", "mm"),
+    "lgp": label("length of the growing period, in dekads"),
+    "whc": label("water holding capacity", "mm"),
+}
+
+
+def wrsi(
+    precip: xr.DataArray,
+    refet: xr.DataArray | str,
+    *,
+    whc: Map,
+    lgp: Lgp,
+    crop: str,
+    window: tuple[int, int],
+    seasons: tuple[int, int] | None = None,
+    model: Model = "turner",
+    usual_start: Map | None = None,
+    restart: bool = False,
+    wilt_soil_water: float | None = None,
+    wilt_wrsi: float | None = None,
+) -> xr.Dataset:
+    """End-of-season WRSI, 100 x actual evapotranspiration / requirement, for each season.
+
+    Args:
+        precip, refet: Rain and reference ET, by dekad or finer. RefET is regridded to the rain,
+            and may be a constant such as "5 mm/day".
+        whc: The soil's water holding capacity in mm: a number or a map.
+        lgp: The growing period in dekads: a number, a map or "auto".
+        crop: A crop in the catalog.
+        window: The first and last dekad of the year in which a season may start.
+        seasons: The first and last season, by the year in which the window opens.
+        model: "turner" follows Turner's thesis; "lis" reproduces NASA LIS's port of GeoWRSI.
+        usual_start: A dekad of the year, or a map. A start is then at most 2 early or 9 late.
+        restart: Replant if WRSI falls to 30 in the first 40% of the growing period.
+        wilt_soil_water: WRSI becomes 1 for good if soil water falls below this percentage.
+        wilt_wrsi: WRSI keeps its value for good if it falls below this.
+
+    Returns:
+        `wrsi`, `start` (dekad of year), `aet`, `requirement`, `deficit` and `surplus` by season;
+        `status`, which says why a season has no WRSI; and the `lgp` and `whc` used.
+    """
+    rules = Rules(model, restart, wilt_soil_water, wilt_wrsi)
+    cropping = Cropping.of(
+        precip, refet, whc=whc, lgp=lgp, crop=crop, window=window, usual_start=usual_start
+    )
+    years = cropping.years(seasons)
+    period = cropping.lgp(years)
+    arguments = cropping.arguments(cropping.opens(years), period)
+    result = apply_kernel(wrsi_seasons, *arguments, rules.array, cropping.usual_start)
+    result = result.assign(
+        start=cropping.dekad_of_year(result["start"]),
+        deficit=result["requirement"] - result["aet"],
+        lgp=period,
+        whc=cropping.whc,
+    )
+    span = {"seasons": years[[0, -1]].tolist()}
+    return labelled(result, LABELS, cropping.attrs | rules.attrs | span)

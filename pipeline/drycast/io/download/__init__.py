@@ -1,0 +1,9 @@
+"""A catalog source's files: which are due, their transfer, and the cache."""
+
+from .due import InputFile as InputFile
+from .due import SourceFiles as SourceFiles
+from .due import forecast_files as forecast_files
+from .due import source_files as source_files
+from .due import static_file as static_file
+from .periods import Period as Period
+from .periods import today as today

@@ -1,0 +1,18 @@
+"""From what a user names, be it paths or a catalog source, to data."""
+
+from .cubes import open_map as open_map
+from .cubes import read_cube as read_cube
+from .paths import file_stamps as file_stamps
+from .paths import find_files as find_files
+from .shapes import Shapes as Shapes
+from .shapes import read_shapes as read_shapes
+from .shapes import read_zones as read_zones
+from .sources import by_status as by_status
+from .sources import data_source as data_source
+from .sources import open_source as open_source
+from .sources import read_group as read_group
+from .sources import report_holes as report_holes
+from .sources import some_dates as some_dates
+from .sources import steps_held as steps_held
+from .sources import within as within
+from .terciles import open_terciles as open_terciles

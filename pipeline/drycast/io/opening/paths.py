@@ -1,0 +1,72 @@
+"""The files that paths, folders and globs name."""
+
+import glob
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from drycast import catalog
+from drycast.errors import DrycastError, suggest
+from drycast.io.disk import surviving
+from drycast.io.readers import data_files, is_data, sidecar
+from drycast.io.store import store_attrs
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+Stamp = tuple[str, int, int]
+
+
+def path_names(paths: Paths) -> list[str]:
+    return [os.fspath(x) for x in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def exists(path: Path) -> bool:
+    return os.path.exists(surviving(path) if len(path.name) < 200 else path)  # noqa: PTH110
+
+
+def find_files(paths: Paths) -> list[Path]:
+    """The data files that paths, folders and globs name, each once."""
+    found = [file.absolute() for name in path_names(paths) for file in _expand(name)]
+    data = [file for file in found if is_data(file)]
+    # A glob catches headers too; a header named alone stands for its data.
+    chosen = data or [sidecar(file, ".bil") or file for file in found]
+    return list(dict.fromkeys(chosen))
+
+
+def _expand(name: str) -> list[Path]:
+    path = Path(os.path.expanduser(name))  # noqa: PTH111
+    if "://" in name:
+        raise DrycastError(
+            f"{name} is an address, not a file. Download it first, or describe it as a source "
+            "in a catalog file."
+        )
+    if name and exists(path):
+        matches = [path]
+    elif not (matches := sorted(map(Path, glob.glob(str(path), recursive=True) if name else []))):  # noqa: PTH207
+        if set("*?[") & set(name):
+            raise DrycastError(f"No file matches {name}. Check the pattern.")
+        like_source = "-" in name and not path.suffix and len(path.parts) == 1
+        offer = f" Nor is it a source. {suggest(name, catalog.entries('sources'))}"
+        raise DrycastError(f"{name!s} does not exist. Check the path.{offer * like_source}")
+    files = [
+        file
+        for match in matches
+        for file in (data_files(match) if match.is_dir() and not store_attrs(match) else [match])
+    ]
+    if not files:
+        raise DrycastError(f"{name} holds no data files. Check the path.")
+    return files
+
+
+def file_stamps(word: str) -> list[Stamp]:
+    """Name, size and time of the files behind a path, folder, glob or FILE#COLUMN."""
+    names = {word, word.rpartition("#")[0], *glob.glob(word, recursive=True)} - {""}  # noqa: PTH207
+    files = sorted({file for name in names for file in _files(Path(name))})
+    return [(str(file), (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
+
+
+def _files(path: Path) -> list[Path]:
+    if path.is_dir():
+        return [file for file in path.rglob("*") if file.is_file()]
+    if path.suffix.lower() in (".shp", ".bil"):  # their other halves hold names and scales
+        return [file for file in path.parent.glob(f"{glob.escape(path.stem)}.*") if file.is_file()]
+    return [path] if path.is_file() else []

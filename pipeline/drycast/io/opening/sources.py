@@ -1,0 +1,153 @@
+"""Catalog sources as cubes, by way of the cache."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import xarray as xr
+
+from drycast import catalog
+from drycast.catalog import Source
+from drycast.cube import Layer, marked, require_same_places, splice, step_numbers
+from drycast.cube.space import Box, cell_size, clip
+from drycast.cube.time import Numbers, Step, date_text, first_day, step_number, year_of
+from drycast.errors import DrycastError, DrycastWarning, warn
+from drycast.io.download import InputFile, forecast_files, source_files, today
+from drycast.io.readers import Reading, dates_by_file, read_files
+
+
+def open_source(
+    name: str,
+    *,
+    box: Box | None = None,
+    variable: str | None = None,
+    units: str | None = None,
+    years: tuple[int, int] | None = None,
+    issued: date | str | None = None,
+) -> xr.DataArray:
+    """A catalog source as a lazy cube, after downloading what the cache lacks.
+
+    The coordinate `preliminary` marks steps that await final data. A forecast gives its newest
+    issue on or before `issued` (by default, today), and names it in the attribute `issued`.
+    """
+    source = data_source(name)
+    reading = Reading.of(source, variable=variable, units=units)
+    if source.leads:
+        issue, files = forecast_files(source, _as_date(issued or today()))
+        cube = read_group(files, reading, box, source, tiles=True)
+        return cube.assign_attrs(source=f"{name}, issued {issue}", issued=issue.isoformat())
+    if issued:
+        raise DrycastError(f"{name} is not a forecast, so it has no date of issue. Leave that out.")
+
+    layers = []
+    for group in by_status(source_files(source, years=years).files):
+        cube = read_group(group, reading, box, source, tiles=True)
+        step = cube.attrs["step"]
+        held = np.concatenate(steps_held(group, replace(reading, step=step), source))
+        layers.append(Layer(cube, within(held, step, years, name)))
+    require_same_places(layers[-1].cube, layers[0].cube)
+    cube = splice(layers)
+    held = np.concatenate([layer.numbers for layer in layers])
+    report_holes(name, np.setdiff1d(step_numbers(cube), held), step)
+    return cube.assign_attrs(source=name)
+
+
+def data_source(name: str) -> Source:
+    source = catalog.source(name)
+    if source.format == "shapes":
+        raise DrycastError(f"{name} holds borders, not a record. Give it to --boundaries.")
+    return source
+
+
+def _as_date(day: date | str) -> date:
+    try:
+        return date.fromisoformat(str(day)[:10])
+    except ValueError:
+        raise DrycastError(f"{day!r} is not a date. Write it as 2026-01-31.") from None
+
+
+def by_status(files: Sequence[InputFile]) -> list[list[InputFile]]:
+    """The preliminary files, then the final ones. They may share dates, so are read apart."""
+    groups = [[file for file in files if file.preliminary == status] for status in (True, False)]
+    return [group for group in groups if group]
+
+
+def _dated_by_path(source: Source | None) -> bool:
+    if source is None or source.span != source.step:
+        return False
+    return source.dates_in_name or source.format in ("geotiff", "bil")
+
+
+def read_group(
+    files: Sequence[InputFile],
+    reading: Reading,
+    box: Box | None,
+    source: Source | None,
+    *,
+    tiles: bool = False,
+) -> xr.DataArray:
+    """Files of one status as a cube. `source` is given only if they were gathered from it."""
+    dates = None
+    if source and source.span != "record":
+        dates = [file.period.first for file in files if file.period]
+        reading = replace(reading, dates_in_name=_dated_by_path(source))
+    extent = source.bbox if source else None
+    with warnings.catch_warnings():  # a gap among some of the files need not be one in the cube
+        warnings.filterwarnings("ignore", ".* has gaps, kept as missing", DrycastWarning)
+        paths = [file.path for file in files]
+        cube = read_files(paths, reading, box=box or extent, dates=dates, tiles=tiles)
+    size = cell_size(cube)
+    if source and source.resolution and size and abs(size / source.resolution - 1) > 1e-3:
+        raise DrycastError(
+            f"{cube.attrs['source']} has cells of {size:g}°, but the catalog says "
+            f"{source.resolution:g}°. Check the source's address, or correct its `resolution`."
+        )
+    cube = clip(cube, extent, cube.attrs["source"]) if box and extent else cube
+    return marked(cube, files[0].preliminary or cube.coords.get("preliminary", False))
+
+
+def steps_held(
+    files: Sequence[InputFile], reading: Reading, source: Source | None
+) -> list[Numbers]:
+    """The numbers of the steps in each file. `reading` must give the step."""
+    step = reading.step or "day"
+    if _dated_by_path(source):
+        firsts = np.array([file.period.first for file in files if file.period], "datetime64[D]")
+        return list(step_number(firsts, step)[:, None])
+    found = dates_by_file([file.path for file in files], reading)
+    for file in files if source and source.span != "record" else ():
+        days = found[file.path].tolist()
+        if file.period and not file.period.first <= days[0] <= days[-1] <= file.period.last:
+            raise DrycastError(
+                f"{file.path} holds {days[0]} to {days[-1]}, but its name says {file.period.first} "
+                f"to {file.period.last}. If the name is right, set `dates_in_name` for the source."
+            )
+    return [step_number(found[file.path], step) for file in files]
+
+
+def within(numbers: Numbers, step: Step, years: tuple[int, int] | None, label: str) -> Numbers:
+    """The steps that lie in `years`, of which there must be some."""
+    if years is None:
+        return numbers
+    own = year_of(first_day(numbers, step))
+    if not (inside := (own >= years[0]) & (own <= years[1])).any():
+        raise DrycastError(
+            f"{label} covers {own.min()} to {own.max()}, none of {years[0]}-{years[1]}. "
+            "Choose other years."
+        )
+    return numbers[inside]
+
+
+def some_dates(numbers: Numbers, step: Step) -> str:
+    shown = ", ".join(date_text(day) for day in first_day(numbers[:5], step))
+    return shown + (", ..." if len(numbers) > 5 else "")
+
+
+def report_holes(label: str, holes: Numbers, step: Step) -> None:
+    if len(holes):
+        warn(
+            f"{label} has gaps, kept as missing: the files lack all or part of {len(holes)} "
+            f"{step}(s) ({some_dates(holes, step)})."
+        )

@@ -1,0 +1,162 @@
+"""Opening tercile outlooks: tables, CPC's exceedance tables and NetCDF grids."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+
+from drycast.cube import CATEGORIES, as_outlook, category_positions, named_categories
+from drycast.errors import DrycastError
+from drycast.io.opening.paths import Paths, find_files
+from drycast.io.readers import Part, Reading, damaged, describe, find_parts, limits
+from drycast.io.readers.tables import (
+    Sheet,
+    Table,
+    cells,
+    check_widths,
+    find_table,
+    is_cpc,
+    read_cpc,
+    read_text,
+    read_workbook,
+)
+
+
+def open_terciles(paths: Paths, *, division: str | int | None = None) -> xr.DataArray:
+    """Open tercile outlooks as probabilities over `time`, `category` and any places, in memory.
+
+    `time` is the first month of the period forecast. A table has a date (or a year and a month),
+    perhaps a station, and the columns below, normal and above, as fractions or percent. NetCDF
+    has three variables so named, or a dimension `category`. Of CPC's probability-of-exceedance
+    tables, each season's last outlook is used. `division` picks one station or CPC forecast
+    division, which then serves every place.
+    """
+    parts, _ = find_parts(find_files(paths), Reading())
+    label, pieces = describe(parts), [_read(part) for part in parts]
+    tables = [piece for piece in pieces if isinstance(piece, pd.DataFrame)]
+    grids = [piece for piece in pieces if isinstance(piece, xr.DataArray)]
+    if tables and grids:
+        raise DrycastError(f"{label} mixes tables and grids. Give outlooks of one kind.")
+    outlook = _from_rows(pd.concat(tables), label) if tables else _joined(grids, label)
+    if division is not None:
+        outlook = _one_division(outlook, str(division), label)
+    return as_outlook(outlook.assign_attrs(source=label), label)
+
+
+def _read(part: Part) -> pd.DataFrame | xr.DataArray:
+    with part.local(Reading()) as (path, kind):
+        if kind == "netcdf":
+            return _read_grid(path, part.label)
+        if kind not in ("text", "xlsx"):
+            raise DrycastError(f"{part.label} is not an outlook. Give a table or a NetCDF file.")
+        read = read_workbook(path, part.label) if kind == "xlsx" else None
+        sheets = [read_text(path, part.label)] if read is None else list(read.values())
+    found = [rows for rows in map(_rows, sheets) if rows is not None]
+    if len(found) != 1:
+        raise DrycastError(
+            f"{part.label} must hold one table of outlooks, but has {len(found)}. Give it the "
+            "columns date, below, normal and above, such as 2024-10,50,30,20."
+        )
+    return found[0]
+
+
+def _rows(sheet: Sheet) -> pd.DataFrame | None:
+    if is_cpc(sheet):
+        return read_cpc(sheet)
+    if (table := find_table(sheet)) is None:
+        return None
+    check_widths(table, last_may_stop=False)
+    chosen = named_categories(table.names, table.label)
+    rows = pd.DataFrame({"time": _dates(table), "station": "", "lead": 1, "kind": ""})
+    if "station" in table.roles:
+        rows["station"] = table.column(table.roles["station"]).cells
+    for category, position in zip(CATEGORIES, chosen, strict=True):
+        column = table.column(position)
+        bare = [cell.removesuffix("%").strip() for cell in column.cells]
+        rows[category] = table.numbers(column._replace(cells=bare))
+    return rows
+
+
+def _dates(table: Table) -> np.typing.NDArray[np.datetime64]:
+    if "date" in table.roles:
+        return cells.parse_dates(table.column(table.roles["date"])).astype("datetime64[M]")
+    if "month" not in table.roles:
+        raise DrycastError(
+            f"{table.label} gives years but no months. Add a month column, for the first month "
+            "of each outlook's period."
+        )
+    years = table.column(table.roles["year"]).parsed(_year, np.int64)
+    months = table.column(table.roles["month"]).parsed(_month, np.int64)
+    return np.asarray((years - 1970) * 12 + months - 1).astype("datetime64[M]")
+
+
+def _year(text: str) -> int:
+    if (year := cells.whole_number(text)) < 1000:
+        raise ValueError("is not a year. Write all four digits.")
+    return year
+
+
+def _month(text: str) -> int:
+    if not 1 <= (month := cells.month_number(text) or cells.whole_number(text)) <= 12:
+        raise ValueError("is not a month. Give the first month of the period, 1 to 12.")
+    return month
+
+
+def _from_rows(rows: pd.DataFrame, label: str) -> xr.DataArray:
+    if rows["kind"].nunique() > 1 or (rows["station"] == "").nunique() > 1:
+        raise DrycastError(
+            f"{label} mixes outlooks of different kinds, such as rain (cpcllfpd) and temperature "
+            "(cpcllftd). Open each kind on its own."
+        )
+    rows = rows.drop_duplicates()
+    if (twice := rows.duplicated(["time", "station", "lead"])).any():
+        raise DrycastError(
+            f"{label} has two different outlooks for the period from "
+            f"{rows['time'][twice].iloc[0]:%Y-%m}. Remove one, or name each row's station."
+        )
+    latest = rows.sort_values("lead").drop_duplicates(["time", "station"])
+    limits.check_shape((latest["time"].nunique(), latest["station"].nunique()), label, 10**7)
+    table = latest.set_index(["time", "station"])[list(CATEGORIES)]
+    outlook: xr.DataArray = table.to_xarray().to_array("category")
+    outlook.attrs = {"variable": kind} if (kind := rows["kind"].iloc[0]) else {}
+    names = outlook["station"].values.astype(str)
+    return outlook.assign_coords(station=names) if names[0] else outlook.squeeze("station", True)
+
+
+def _read_grid(path: Path, label: str) -> xr.DataArray:
+    try:
+        with NETCDF4_PYTHON_LOCK, xr.open_dataset(path, decode_times=False, lock=False) as data:
+            for variable in data.variables.values():
+                limits.check_shape(variable.shape, label, limits.MOST_IN_MEMORY)
+            data.load()
+    except (OSError, RuntimeError) as error:
+        raise damaged(label, error) from error
+    if "target" in data.coords:  # NMME: the period's first month, beside the model's start
+        data = data.drop_vars(["initial_time", "time"], errors="ignore").rename(target="time")
+    fields = data[[name for name in data if category_positions([name]) or data[name].ndim > 1]]
+    return as_outlook(fields, label)
+
+
+def _joined(grids: list[xr.DataArray], label: str) -> xr.DataArray:
+    """Where files have outlooks for the same period, the one that starts later is the fresher."""
+    if len(grids) == 1:
+        return grids[0]
+    if not all("time" in grid.dims for grid in grids):
+        raise DrycastError(f"{label} are not all dated. Give each a time, or give one file.")
+    try:
+        joined = xr.concat(sorted(grids, key=lambda x: x["time"].values[0]), "time", join="exact")
+    except ValueError:
+        raise DrycastError(f"{label} are on different grids. Give them on one.") from None
+    return joined.drop_duplicates("time", keep="last")
+
+
+def _one_division(outlook: xr.DataArray, name: str, label: str) -> xr.DataArray:
+    names = outlook["station"].values.astype(str).tolist() if "station" in outlook.dims else []
+    if name not in names:
+        raise DrycastError(
+            f"{label} has no division {name}. It has {', '.join(names[:20]) or 'none'}: "
+            "choose one of those, or leave the division out."
+        )
+    return outlook.isel(station=names.index(name), drop=True)

@@ -1,0 +1,96 @@
+"""GeoTIFF, and the other rasters that GDAL reads from a single local file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+import xarray as xr
+from numpy.typing import NDArray
+from rasterio.enums import MaskFlags
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+
+from drycast.cube.time import decode_time
+from drycast.errors import DrycastError
+from drycast.io.readers import limits
+from drycast.io.readers.grids.dates_in_names import dates_in_labels
+from drycast.io.readers.grids.layers import Layers, Read, Window, raster_grid
+from drycast.io.readers.kinds import damaged
+from drycast.io.readers.reading import Reading, choose_variable
+
+# Not VRT or the like, which can point at other files and at servers.
+_DRIVERS = ["GTiff", "HFA", "AAIGrid", "RST", "ENVI"]
+# Listing a folder of thousands of files takes longer than reading one of them.
+_SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
+
+
+@contextmanager
+def open_raster(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
+    try:
+        with rasterio.Env(**_SETTINGS), rasterio.DatasetReader(path, driver=_DRIVERS) as file:
+            yield _describe(file, reading, label)
+    except NotGeoreferencedWarning as error:
+        raise _unplaced(label) from error
+    except (RasterioError, CRSError, UnicodeError) as error:
+        raise damaged(label, error.__cause__ or error) from error
+
+
+def _unplaced(label: str) -> DrycastError:
+    return DrycastError(
+        f"{label} does not say where it lies, is truncated, or has a rotated grid. "
+        "Export it north-up with its georeferencing, for example with gdalwarp."
+    )
+
+
+def _describe(file: Any, reading: Reading, label: str) -> tuple[Layers, Read]:
+    limits.check_shape((file.count, *file.shape), label)
+    limits.check_shape(file.block_shapes[0], label, limits.MOST_IN_MEMORY)
+    grid = file.transform
+    if grid.is_identity or grid.b or grid.d:
+        raise _unplaced(label)
+    if "complex" in file.dtypes[0]:
+        raise DrycastError(f"{label} holds complex numbers. Check that it is the right file.")
+    bands, dates = _bands(file, reading, label)
+    band = bands[0] - 1
+    if len({(file.scales[b - 1], file.offsets[b - 1], file.units[b - 1]) for b in bands}) > 1:
+        raise DrycastError(f"The bands of {label} differ in units or scale. Save them alike.")
+    tags = {key.lower(): text for key, text in (file.tags() | file.tags(bands[0])).items()}
+    attrs = {key: tags[key] for key in ("long_name", "note", "step") if key in tags}
+    masked = MaskFlags.per_dataset in file.mask_flag_enums[band]
+
+    def read(window: Window) -> NDArray[Any]:
+        area = tuple((part.start, part.stop) for part in window[1:])
+        values = file.read(bands[window[0]], window=area, masked=masked)
+        return np.asarray(values.astype(np.float64).filled(np.nan) if masked else values)
+
+    first = (grid.f + grid.e / 2, grid.c + grid.a / 2)
+    wkt = file.crs.to_wkt() if file.crs and file.crs.is_projected else ""
+    layers = Layers(
+        count=len(bands),
+        dates=dates,
+        attrs=attrs | {"units": file.units[band] or tags.get("units") or tags.get("unit")},
+        fill=() if file.nodata is None else (file.nodata,),
+        scale=None if file.scales[band] == 1 else file.scales[band],
+        offset=file.offsets[band],
+        **raster_grid(file.shape, first, (grid.e, grid.a), wkt),
+    )
+    return layers, read
+
+
+def _bands(file: Any, reading: Reading, label: str) -> tuple[list[int], Any]:
+    """The bands to read, and their dates if they give any."""
+    bands, names = list(file.indexes), file.descriptions
+    if units := file.tags().get("time#units"):  # as GDAL converts NetCDF
+        times = [file.tags(band).get("NETCDF_DIM_time", "") for band in bands]
+        if all(time.lstrip("-").replace(".", "", 1).isdecimal() for time in times):
+            attrs = {"units": units, "calendar": file.tags().get("time#calendar", "standard")}
+            return bands, decode_time(xr.DataArray(np.array(times, float), attrs=attrs), label)
+    if not all(names):
+        return bands, None
+    dates = dates_in_labels(names)
+    numbered = len({name.rstrip("0123456789") for name in names}) == 1
+    if dates is not None or numbered:
+        return bands, dates
+    return [names.index(choose_variable(names, reading.variable, label)) + 1], None

@@ -1,0 +1,53 @@
+"""What a catalog, or a user, can tell a reader about files."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self
+
+from drycast.catalog import Format, Source
+from drycast.errors import AmbiguousVariable, DrycastError, suggest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """Hints for reading files. Whatever is left out is taken from the files themselves."""
+
+    # Files are known by their content, inside .gz, .zip or .tar.gz too. "index" reads any
+    # monthly table as a climate index: one series that needs no units.
+    format: Format | None = None
+    variable: str | None = None
+    units: str | None = None  # of the values once scaled; they replace the file's own
+    fill: tuple[float, ...] = ()  # stored values that mean missing, besides those declared
+    scale: float | None = None  # multiplies stored values, unless the file has its own factor
+    step: Literal["day", "pentad", "dekad", "month"] | None = None
+    quantity: Literal["precip", "refet", "temperature", "other"] | None = None
+    dates_in_name: bool = False  # disregard the time coordinate inside the file
+
+    @classmethod
+    def of(cls, source: Source | None, **given: Any) -> Self:
+        """What a catalog entry says, with whatever is `given` in its place."""
+        known = source.model_dump(include={key.name for key in fields(cls)}) if source else {}
+        return cls(**known | {key: value for key, value in given.items() if value})
+
+
+def plain_name(name: object) -> str:
+    """A name without case or punctuation, so that `NINO3.4` finds `nino34`."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def choose_variable(names: Iterable[str], wanted: str | None, label: str) -> str:
+    names = list(names)
+    if not names:
+        raise DrycastError(f"{label} holds no numbers to read. Check that it is the right file.")
+    if wanted is None:
+        if len(names) > 1:
+            raise AmbiguousVariable(
+                f"{label} holds several variables: {', '.join(names[:40])}. "
+                "Choose one with --variable, or in Python with variable=."
+            )
+        return names[0]
+    alike = [name for name in names if plain_name(name) == plain_name(wanted)]
+    if wanted not in names and len(alike) != 1:
+        raise DrycastError(f"{label} has no variable {wanted!r}. {suggest(wanted, names[:40])}")
+    return wanted if wanted in names else alike[0]

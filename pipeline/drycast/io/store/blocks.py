@@ -1,0 +1,123 @@
+"""Computing a lazy Dataset into a store, one task per block, remembering which are done."""
+
+import shutil
+import uuid
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+import zarr
+from numpy.typing import NDArray
+
+from drycast.errors import DrycastError
+from drycast.io.store.ledger import Checksums, step_checksums
+from drycast.io.store.tasks import run_blocks
+from drycast.progress import log
+
+Mask = NDArray[np.bool_]
+
+
+def write_blocks(
+    data: xr.Dataset,
+    store: Path,
+    *,
+    label: str,
+    skip: Mask | None = None,
+    summed: Collection[str] = (),
+) -> Checksums:
+    """Write the lazy variables, but for blocks that an earlier attempt finished.
+
+    `skip` marks the steps of blocks that are in place already. The result is each step's checksum
+    over the variables `summed`, or 0 where it is skipped.
+    """
+    checksums = np.zeros(data.sizes.get("time", 0), np.uint64)
+    lazy = {str(name): array for name, array in data.data_vars.items() if array.chunks}
+    if not lazy:
+        return checksums
+    shared = set.intersection(*(set(array.dims) for array in lazy.values()))
+    first = next(iter(lazy.values()))
+    dims = [str(dim) for dim in first.dims if dim in shared]
+    starts = {dim: np.cumsum((0, *first.chunksizes[dim][:-1])) for dim in dims}
+    # Named for this store alone, so that a task left over from a killed run finds no folder.
+    done = store / f"finished-{zarr.open_group(store, mode='r').attrs['id']}"
+    arguments: list[Any] = []
+    for dim in dims:
+        arguments += [da.from_array(starts[dim], chunks=1), (dim,)]
+    for array in lazy.values():
+        arguments += [array.data, array.dims]
+    blocks = da.blockwise(
+        _write_block,
+        dims,
+        *arguments,
+        done=done,
+        dims=dims,
+        layout={name: array.dims for name, array in lazy.items()},
+        summed=[name for name in summed if name in lazy],
+        align_arrays=False,
+        concatenate=True,
+        adjust_chunks=dict.fromkeys(dims, 1),
+        meta=np.empty((0,) * len(dims), bool),
+    )
+
+    if skip is not None and skip.any():
+        wanted = np.flatnonzero(~skip[starts["time"]])
+        if not len(wanted):
+            return checksums
+        starts["time"] = starts["time"][wanted]
+        blocks = blocks.blocks[tuple(wanted if dim == "time" else slice(None) for dim in dims)]
+
+    done.mkdir(exist_ok=True)
+    tasks = blocks.to_delayed()
+    corners = {
+        index: {dim: starts[dim][i] for dim, i in zip(dims, index, strict=True)}
+        for index in np.ndindex(tasks.shape)
+    }
+    pending = [tasks[i] for i, corner in corners.items() if not _marker(done, corner).exists()]
+    if len(pending) < tasks.size:
+        log.info("Resuming: %d of %d tiles are done", tasks.size - len(pending), tasks.size)
+    run_blocks(pending, label)
+    for corner in corners.values():
+        try:
+            own = np.frombuffer(_marker(done, corner).read_bytes(), "<u8")
+        except FileNotFoundError:
+            raise DrycastError(
+                f"The workers' results did not reach {store.parent}. "
+                "Write to a disk that every worker shares, under the same path."
+            ) from None
+        checksums[corner.get("time", 0) :][: len(own)] += own
+    shutil.rmtree(done)
+    return checksums
+
+
+def _marker(done: Path, corner: dict[str, Any]) -> Path:
+    return done / "-".join(str(int(start)) for start in corner.values())
+
+
+def _write_block(
+    *values: Any, done: Path, dims: list[str], layout: dict[str, Any], summed: list[str]
+) -> Any:
+    store = done.parent
+    if not done.is_dir():
+        raise DrycastError(
+            f"A worker cannot reach {store.parent}. "
+            "Write to a disk that every worker shares, under the same path."
+        )
+    corner = {dim: int(start[0]) for dim, start in zip(dims, values, strict=False)}
+    checksums = []
+    for (name, own), block in zip(layout.items(), values[len(dims) :], strict=True):
+        array = zarr.open_array(store / name, mode="r+", zarr_format=3)
+        region = [
+            slice(corner.get(dim, 0), corner.get(dim, 0) + size)
+            for dim, size in zip(own, block.shape, strict=True)
+        ]
+        # Chunks of pure NaN are written too, so that an absent chunk always means damage.
+        array.with_config({"write_empty_chunks": True})[tuple(region)] = block
+        if name in summed:
+            checksums.append(step_checksums(block, [part.start for part in region[1:]]))
+    note = done / uuid.uuid4().hex  # a marker, too, appears only when whole
+    note.write_bytes(np.sum(checksums, axis=0).astype("<u8").tobytes() if checksums else b"")
+    note.replace(_marker(done, corner))
+    return np.ones((1,) * len(dims), bool)

@@ -1,0 +1,143 @@
+"""Opening a store so that damage is an error. Zarr reads an absent chunk as NaN."""
+
+import itertools
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+import zarr
+from numpy.typing import NDArray
+
+from drycast.cube.space import place_dims
+from drycast.errors import DrycastError
+from drycast.io.disk import surviving
+
+FORMAT = 1
+
+
+class CheckedArray:
+    """One array of a store, for Dask to slice."""
+
+    def __init__(self, store: Path, name: str, store_id: str) -> None:
+        self.store, self.name, self.store_id = store, name, store_id
+        try:
+            self.array = zarr.open_array(store / name, mode="r", zarr_format=3)
+        except (OSError, ValueError) as error:
+            raise self._damaged(f"{name} cannot be opened") from error
+        self.shape, self.ndim = self.array.shape, self.array.ndim
+        stored = self.array.dtype  # its explicit byte order trips netCDF
+        self.dtype = np.dtype(stored.name) if stored.kind in "fiub" else stored
+        self.chunk_shape = self.array.chunks
+
+    def __getitem__(self, key: Any) -> NDArray[Any]:
+        try:
+            self.require_chunks(key)
+            values = np.asarray(self.array[key]).view(self.dtype)
+        except (OSError, ValueError, RuntimeError) as error:
+            self._require_same_store()
+            if isinstance(error, DrycastError):
+                raise
+            raise self._damaged(f"a chunk of {self.name} is corrupt") from error
+        self._require_same_store()
+        return values
+
+    def require_chunks(self, key: Any = ()) -> list[str]:
+        """The files behind a selection, as paths within the store. All of them must exist."""
+        parts = list(key) if isinstance(key, tuple) else [key]
+        parts += [slice(None)] * (self.ndim - len(parts))
+        along = [
+            np.unique(np.arange(length)[part] // size)
+            for part, length, size in zip(parts, self.shape, self.chunk_shape, strict=True)
+        ]
+        chunks = ["/".join([self.name, "c", *map(str, x)]) for x in itertools.product(*along)]
+        for chunk in chunks:
+            if not os.access(f"{self.store}/{chunk}", os.F_OK):
+                raise self._damaged(f"the chunk {chunk} is missing")
+        return chunks
+
+    def _require_same_store(self) -> None:
+        """A result must not mix tiles from before and after an update of its input."""
+        try:
+            now = json.loads((self.store / "zarr.json").read_bytes())["attributes"]["id"]
+        except (OSError, ValueError, KeyError):
+            now = None
+        if now != self.store_id:
+            raise DrycastError(
+                f"{self.store} was changed or removed after it was opened, or a worker cannot "
+                "reach it. Open it again or rerun, on a disk that every worker shares."
+            )
+
+    def _damaged(self, cause: str) -> DrycastError:
+        return DrycastError(
+            f"{self.store} is damaged: {cause}. Restore it, or delete it and make it again."
+        )
+
+
+def store_attrs(path: Path) -> dict[str, Any] | None:
+    """The attributes of a drycast store, or None if `path` is something else."""
+    try:
+        attrs: dict[str, Any] = json.loads((surviving(path) / "zarr.json").read_bytes())[
+            "attributes"
+        ]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    if not isinstance(attrs, dict) or not isinstance(attrs.get("drycast_format"), int):
+        return None
+    if attrs["drycast_format"] > FORMAT:
+        raise DrycastError(
+            f"{path} has store format {attrs['drycast_format']}, written by drycast "
+            f"{attrs.get('drycast_version')}; this version reads up to format {FORMAT}. "
+            "Upgrade drycast."
+        )
+    # What a user saves with xarray inherits the attributes, but not the layout that they promise.
+    copied = attrs.get("complete") and not (surviving(path) / str(attrs.get("seal"))).is_file()
+    return None if copied else attrs
+
+
+def open_store(path: str | os.PathLike[str]) -> xr.Dataset:
+    """A cube, result or parameter store that drycast wrote, as a lazy Dataset in tiles.
+
+    Unlike `xarray.open_zarr`, this makes a missing chunk an error, not NaN.
+    """
+    path = Path(path).absolute()
+    attrs = store_attrs(path)
+    if attrs is None or not attrs.get("complete"):
+        cause = "is not a whole drycast store" if path.exists() else "does not exist"
+        raise DrycastError(
+            f"{path} {cause}. Check the path, or rerun the command that makes it. "
+            "Open other Zarr stores with drycast.open_cube or xarray.open_zarr."
+        )
+    path = surviving(path)
+    try:
+        data: xr.Dataset = xr.open_zarr(path, chunks=None, decode_coords="all")
+        for name, small in data.variables.items():
+            if name in data.coords or not is_numeric_array(small):
+                CheckedArray(path, str(name), attrs["id"]).require_chunks()
+                small.load()
+    except DrycastError:
+        raise
+    except Exception as error:
+        raise DrycastError(f"{path} is damaged ({error}). Make it again.") from error
+    places = place_dims(data)
+    for name in data.coords:
+        if data[name].dtype.kind == "T":  # NumPy's new strings trip pandas and Matplotlib
+            labels = np.array(data[name].values.tolist(), str)
+            data = data.assign_coords({name: (data[name].dims, labels, data[name].attrs)})
+    for name, variable in data.data_vars.items():
+        if is_numeric_array(variable):
+            array = CheckedArray(path, str(name), attrs["id"])
+            sizes = zip(variable.dims, array.chunk_shape, strict=True)
+            chunks = tuple(size if dim in places else -1 for dim, size in sizes)
+            lazy = da.from_array(
+                array, chunks, name=f"{name}-{attrs['id']}", meta=np.empty(0, array.dtype)
+            )
+            data[name] = variable.copy(deep=False, data=lazy)
+    return data.drop_encoding()
+
+
+def is_numeric_array(variable: xr.Variable | xr.DataArray) -> bool:
+    return variable.ndim > 0 and variable.dtype.kind in "fiub"

@@ -1,0 +1,182 @@
+"""Writing a store: plain CF-style Zarr 3 that appears under its name only when whole."""
+
+import shutil
+import uuid
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import xarray as xr
+import zarr
+from dask.base import tokenize
+from zarr.codecs import BloscCodec, Crc32cCodec
+
+from drycast import __version__
+from drycast.cube.space import is_grid, with_crs
+from drycast.errors import DrycastError, listen_for_notes, warn
+from drycast.io.disk import beside, is_full_disk, replace, sole_writer
+from drycast.io.store.blocks import Mask, write_blocks
+from drycast.io.store.chunks import Kind, chunk_sizes, in_blocks, kept_steps, share_chunks
+from drycast.io.store.ledger import Checksums, Ledger, step_checksums
+from drycast.io.store.reading import FORMAT, is_numeric_array, store_attrs
+
+# The checksum turns a damaged chunk into an error.
+_CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
+
+
+def write_store(
+    data: xr.Dataset, path: Path, *, kind: Kind = "result", inputs: object = None
+) -> None:
+    """Compute `data` into a store, block by block, then put it in the place of `path`.
+
+    An interrupted write resumes from its finished blocks if the computation is the same, and so
+    is `inputs`: anything that identifies the files behind it.
+    """
+    with claimed(path) as place:
+        write_claimed(data, place, kind=kind, inputs=inputs)
+
+
+@contextmanager
+def claimed(path: Path) -> Iterator[Path]:
+    """The place of a store, resolved, with other writers kept out."""
+    path = path.resolve()
+    require_store_or_nothing(path)
+    with sole_writer(path):
+        yield path
+
+
+def require_store_or_nothing(path: Path) -> None:
+    if path.exists() and store_attrs(path) is None and (path.is_file() or any(path.iterdir())):
+        raise DrycastError(
+            f"{path} exists and is not a drycast store. Remove it, or choose another name."
+        )
+
+
+def write_claimed(
+    data: xr.Dataset,
+    path: Path,
+    *,
+    kind: Kind,
+    inputs: object,
+    ledger: Ledger | None = None,
+    unchanged: Mask | None = None,
+) -> None:
+    """`write_store`, for a caller that has `claimed` the path.
+
+    `unchanged` marks the steps that the cube at `path` holds already, at the same position.
+    Years of them are not computed: the new store takes the old one's files.
+    """
+    data = in_blocks(with_crs(data), kind)
+    fingerprint = tokenize(data, inputs, __version__)
+    finished = store_attrs(path) or {}
+    if kind == "result" and finished.get("fingerprint") == fingerprint:
+        for note in finished.get("warnings", []):
+            warn(note)
+        return
+    partial, kept = beside(path, "partial"), kept_steps(data, path, unchanged)
+    stepped = [str(name) for name, x in data.items() if kind == "cube" and x.dims[:1] == ("time",)]
+    try:
+        if not _resumable(partial, fingerprint):
+            shutil.rmtree(partial, ignore_errors=True)
+            _create(data, partial, kind)
+            share_chunks(data, path, partial, kept)
+            zarr.open_group(partial).attrs["fingerprint"] = fingerprint  # now it can be resumed
+        label = f"Computing {path.name}"
+        with _notes_across_attempts(partial / "notes.txt") as notes:
+            sums = write_blocks(data, partial, label=label, skip=kept, summed=stepped)
+        if stepped and "step" in data[stepped[0]].attrs:
+            ledger = ledger or Ledger.of(data[stepped[0]])
+            ledger.checksums = _all_checksums(data[stepped], sums, path, kept)
+            ledger.write(partial)
+        _finish(partial, data, sorted(notes) if kind == "result" else [])
+    except (DrycastError, OSError) as error:
+        # Bad input will not get better, and a full disk needs the space.
+        if isinstance(error, DrycastError) or is_full_disk(error):
+            shutil.rmtree(partial, ignore_errors=True)
+        raise
+    replace(partial, path)
+
+
+def _all_checksums(data: xr.Dataset, written: Checksums, old: Path, kept: Mask) -> list[int]:
+    """Those of the blocks written, with those of variables in memory and of the steps kept."""
+    in_memory = (x.values for x in data.values() if not x.chunks)
+    sums = sum((step_checksums(values, [0] * values.ndim) for values in in_memory), written)
+    before = Ledger.read(old).checksums if kept.any() else []
+    return [before[place] if kept[place] else int(own) for place, own in enumerate(sums)]
+
+
+def _resumable(partial: Path, fingerprint: str) -> bool:
+    attrs = store_attrs(partial) or {}
+    return attrs.get("fingerprint") == fingerprint and not attrs.get("complete")
+
+
+def _create(data: xr.Dataset, path: Path, kind: Kind) -> None:
+    """Write the metadata and every variable that is not lazy."""
+    template = data.copy()
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, variable in data.variables.items():
+        if variable.dtype.kind in "UT":  # fixed-width strings are not in the Zarr 3 standard
+            template[name] = variable.to_base_variable().astype(object)
+        elif name in data.coords and variable.ndim and variable.dtype.kind in "fiubM":
+            encoding[name] = {"compressors": _CODECS}
+    for name, array in data.data_vars.items():
+        if is_numeric_array(array):
+            sizes = chunk_sizes(data, array, kind)
+            encoding[name] = {"chunks": tuple(sizes.values()), "compressors": _CODECS}
+        if array.chunks:
+            empty = da.empty(array.shape, dtype=array.dtype, chunks=-1)
+            template[name] = array.variable.copy(data=empty)
+        if is_grid(array):
+            template[name].attrs["grid_mapping"] = "spatial_ref"
+    template.attrs |= {
+        "Conventions": "CF-1.10",
+        "drycast_format": FORMAT,
+        "drycast_version": __version__,
+        "kind": kind,
+        "id": uuid.uuid4().hex,
+        "complete": False,
+    }
+    for inherited in ("fingerprint", "seal", "warnings"):
+        template.attrs.pop(inherited, None)
+    template.to_zarr(
+        path,
+        mode="w",
+        zarr_format=3,
+        consolidated=False,
+        encoding=encoding,
+        compute=False,
+        write_empty_chunks=True,
+    )
+
+
+def _finish(path: Path, data: xr.Dataset, notes: list[str]) -> None:
+    seal = f"{next(iter(data.variables))}/written-by-drycast"  # Zarr ignores files in an array
+    (path / seal).touch()
+    ending = {"complete": True, "seal": seal} | ({"warnings": notes} if notes else {})
+    zarr.open_group(path, use_consolidated=False).update_attributes(ending)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        zarr.consolidate_metadata(path)
+
+
+@contextmanager
+def _notes_across_attempts(file: Path) -> Iterator[set[str]]:
+    """Repeat the notes of tiles that an earlier attempt finished, and add new ones to `file`."""
+    notes = set(file.read_text(encoding="utf-8").splitlines() if file.exists() else ())
+    for note in sorted(notes):
+        warn(note)
+
+    def keep(note: str) -> bool:
+        if note not in notes:
+            notes.add(note)
+            with file.open("a", encoding="utf-8") as stream:
+                print(note, file=stream)
+        return False
+
+    with warnings.catch_warnings():
+        listen_for_notes(keep)
+        yield notes
+    file.unlink(missing_ok=True)

@@ -1,0 +1,71 @@
+"""Telling, without reading any data, whether a command would make what it made before."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from drycast import catalog
+from drycast.commands.options import HOW_RUN, Job
+from drycast.io.download import source_files
+from drycast.io.ingest import CubeState, cube_state
+from drycast.io.opening import file_stamps
+from drycast.io.store import store_attrs
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def cube_at(word: str) -> CubeState | None:
+    """What a cube holds, if `word` names one."""
+    return cube_state(word) if (store_attrs(Path(word)) or {}).get("kind") == "cube" else None
+
+
+class Fingerprint:
+    """A command's settings and inputs as they are now."""
+
+    def __init__(self, job: Job, *, dry_run: bool) -> None:
+        self.dry_run = dry_run
+        files = job.file_options()
+        files.pop("catalog", None)
+        # Without the defaults, a later release that adds an option does not make everything due.
+        plain = job.model_dump(exclude={*HOW_RUN, "catalog", *files}, exclude_defaults=True)
+        keys = {x: list(value) for x, value in job if x in files and isinstance(value, dict)}
+        self.settings = [type(job).__name__, plain, keys, _catalog_entries(job)]
+        self.inputs = {x: [self._identity(word) for word in words] for x, words in files.items()}
+
+    def of(self, *, until: date = date.max, ignoring: Iterable[str] = ()) -> str:
+        """A digest that leaves out cubes' steps after `until`, and the files of some options."""
+        inputs = {
+            option: [
+                [f"{day}{x}" for day, x in found.steps.items() if day <= until]
+                if isinstance(found, CubeState)
+                else (word, None if option in ignoring else found)
+                for word, found in pairs
+            ]
+            for option, pairs in self.inputs.items()
+        }
+        return digest(self.settings, inputs)
+
+    def _identity(self, word: str) -> tuple[str, Any]:
+        source = catalog.entries("sources").get(word)
+        if source is None or Path(word).exists():
+            return word, cube_at(word) or cube_at(word.rpartition("#")[0]) or file_stamps(word)
+        if source.format == "shapes" or source.leads:  # never revised
+            return word, None
+        files, awaited = source_files(source, dry_run=self.dry_run)
+        stamps = [file_stamps(str(file.path))[0][1:] for file in files]
+        return word, digest(stamps, awaited if self.dry_run else [])
+
+
+def _catalog_entries(job: Job) -> list[Any]:
+    """The entries that a result depends on, which a user's catalog may have changed."""
+    region = catalog.region(name) if (name := getattr(job, "region", None)) else None
+    crop = getattr(job, "crop", None) or (region and region.crop)
+    built_in = catalog.built_in("legends")
+    legends = [x for name, x in catalog.entries("legends").items() if x != built_in.get(name)]
+    entries = [region, crop and catalog.crop(crop), *legends]
+    return [x.model_dump(exclude={"description"}, exclude_defaults=True) for x in entries if x]

@@ -1,0 +1,132 @@
+"""One pass over a job file's cubes and products, making whatever is due."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from drycast.cluster import NoCluster, Where, connected
+from drycast.commands.ingest import Ingest
+from drycast.commands.monitor import Monitor
+from drycast.commands.options import Job, cause_and_fix
+from drycast.errors import DrycastError
+from drycast.progress import log
+from drycast.schedule.dekads import Dekads
+from drycast.schedule.fingerprint import Fingerprint
+from drycast.schedule.job_file import Step
+from drycast.schedule.record import Record
+
+
+class Incomplete(DrycastError):
+    """Some cubes or products failed. The others were made."""
+
+    exit_code = 1
+
+
+class Production:
+    def __init__(
+        self, out: Path, cluster: Where, *, backfill: tuple[date, date] | None, dry_run: bool
+    ) -> None:
+        self.record, self.cluster = Record(out), cluster
+        self.backfill, self.dry_run = backfill, dry_run
+        self.failed: list[str] = []
+        self.changing: set[Path] = set()  # the cubes that a dry run would have changed
+        self.stack = ExitStack()
+
+    def run(self, steps: list[Step]) -> None:
+        cubes = [step for step in steps if step.section == "cubes"]
+        with self.stack:
+            for step in steps:
+                with self._surviving(step.name):
+                    self._step(step, [cube for cube in cubes if step.reads(cube)])
+        if self.failed:
+            raise Incomplete(f"Failed: {', '.join(self.failed)}. The rest is up to date.")
+
+    def _step(self, step: Step, used: list[Step]) -> None:
+        awaited = [cube.name for cube in used if cube.out in self.changing]
+        absent = [cube.name for cube in used if not cube.out.exists()]
+        if awaited:
+            self._would(step, f"be checked again after the update of {' and '.join(awaited)}")
+            if absent:
+                return
+        if absent:
+            raise DrycastError(f"It needs the cube {absent[0]}, which could not be made.")
+        if isinstance(step.job, Ingest):
+            self._ingest(step, step.job)
+        elif isinstance(step.job, Monitor):
+            dekads = Dekads(step, step.job, self.record, self.backfill, dry_run=self.dry_run)
+            self._monitor(step, dekads)
+        else:
+            self._remake(step)
+
+    def _ingest(self, step: Step, job: Ingest) -> None:
+        if not self.dry_run:
+            _announce(f"Updating {step.name}")
+            job.execute()
+        elif update := job.model_copy(update={"dry_run": True}).update():
+            counts = len(update.fetched), len(update.added), len(update.replaced)
+            self._would(step, "fetch {} file(s), add {} step(s) and replace {}".format(*counts))
+        else:
+            log.info("%s: up to date", step.name)
+
+    def _monitor(self, step: Step, dekads: Dekads) -> None:
+        tried: set[int] = set()
+        # Making a dekad can show that the season is over, or that it is not after all.
+        while (dekad := dekads.next_due(tried)) is not None:
+            tried.add(dekad)
+            label = f"{step.name}/{dekads.folder(dekad).name}"
+            if self.dry_run:
+                self._would(step, f"make {label}")
+                continue
+            with self._surviving(label):
+                _announce(f"Making {label}")
+                dekads.make(dekad, self._on_cluster)
+        if not tried:
+            log.info("%s: %s", step.name, dekads.summary())
+        if not self.dry_run:
+            dekads.point_to_latest()  # in case a run was killed just before it did
+
+    def _remake(self, step: Step) -> None:
+        fingerprint = Fingerprint(step.job, dry_run=self.dry_run).of()
+        proof = step.out if step.section == "cubes" else step.out / "report.html"
+        if self.record.get(step.key) == fingerprint and proof.exists():
+            log.info("%s: up to date", step.name)
+        elif self.dry_run:
+            self._would(step, "be made")
+        else:
+            _announce(f"Making {step.name}")
+            with self.record.making(step.key, fingerprint):
+                if step.section == "cubes":
+                    step.job.execute()
+                else:
+                    self._on_cluster(step.job)
+
+    def _on_cluster(self, job: Job) -> None:
+        """The cluster starts with the first product that is due, so an idle run queues no job."""
+        self.stack.enter_context(connected(self.cluster))
+        self.cluster = None  # it is up, and stays up
+        job.execute()
+
+    def _would(self, step: Step, action: str) -> None:
+        self.changing.add(step.out)
+        print(f"{step.name}: would {action}")
+
+    @contextmanager
+    def _surviving(self, label: str) -> Iterator[None]:
+        """Report a failure and go on, unless it is the cluster's, which every product needs."""
+        try:
+            yield
+        except Incomplete:
+            raise
+        except NoCluster as error:
+            raise Incomplete(f"{error}\nStopped at {label}.") from error
+        except Exception as error:
+            self.failed.append(label)
+            if isinstance(error, DrycastError | OSError):
+                log.error("%s failed: %s", label, cause_and_fix(error))
+            else:
+                log.exception("%s failed on a fault in drycast:", label)
+
+
+def _announce(action: str) -> None:
+    log.info("%s %s", datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%SZ"), action)

@@ -1,0 +1,122 @@
+"""`drycast run`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, chdir, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Self
+
+from pydantic import model_validator
+
+from drycast.catalog import BUILT_IN, read_yaml, use_catalog
+from drycast.commands.environment import environment
+from drycast.commands.options import DaskJob, Day, Flag, Job
+from drycast.errors import DrycastError, suggest
+from drycast.io import Busy, sole_writer
+
+if TYPE_CHECKING:
+    from drycast.cluster import Where
+    from drycast.schedule.job_file import JobFile
+
+
+class Overlap(Busy):
+    """An earlier run is still at work. Under cron, that is no mistake."""
+
+    exit_code = 3
+
+
+class Run(DaskJob):
+    """Bring a job file's cubes up to date, and make the products that are due.
+
+    Exits with 0 if all is up to date, 1 if a cube or product failed, 2 for a mistake in the job
+    file, and 3 if another run is at work on the same output.
+    """
+
+    job: Annotated[str, Flag("JOB", positional=True)]
+    """A job file, or the name of one that `drycast catalog jobs` lists."""
+    out: Annotated[Path | None, Flag("DIR")] = None
+    """The output folder. By default the job file's `out`, or else a folder named after the job."""
+    backfill: Annotated[tuple[Day, Day] | None, Flag("FIRST LAST")] = None
+    """Monitor the dekads from one date to another (YYYY-MM-DD), in place of the newest."""
+    dry_run: bool = False
+    """Check the job file and say what is due. Write nothing."""
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.backfill and self.backfill[0] > self.backfill[1]:
+            raise ValueError("--backfill: give the earlier date first.")
+        return self
+
+    def execute(self) -> None:
+        Job.execute(self)  # no cluster yet: there may be nothing to do
+
+    def run(self) -> None:
+        from drycast.schedule.job_file import JobFile
+
+        path, home = self._located()
+        content = read_yaml(path)
+        out = self.out and self.out.resolve()
+        with _working_in(home), ExitStack() as stack:
+            try:
+                file = JobFile.of(content)
+                out = out or Path(file.out or path.stem).expanduser().resolve()
+                stack.enter_context(use_catalog(*(Path(x).expanduser() for x in file.catalog)))
+                steps = file.steps(out)
+            except DrycastError as error:
+                raise DrycastError(f"{self.job} cannot be run.\n{error}") from error
+            if out.is_file():
+                raise DrycastError(f"{out} is a file, but the output is a folder. Give --out.")
+            if not self.dry_run:
+                stack.enter_context(_alone(out))
+
+            from drycast.schedule.production import Production
+
+            cluster = self._cluster(file, out)
+            Production(out, cluster, backfill=self.backfill, dry_run=self.dry_run).run(steps)
+
+    def _located(self) -> tuple[Path, Path]:
+        """The job file, and the folder that its paths are relative to."""
+        shipped = {path.stem: path for path in BUILT_IN.glob("jobs/*.yml")}
+        if Path(self.job).is_file():
+            return Path(self.job), Path(self.job).absolute().parent
+        if self.job not in shipped:
+            raise DrycastError(
+                f"There is no file {self.job}, nor a job of that name. {suggest(self.job, shipped)}"
+            )
+        return shipped[self.job], Path.cwd()
+
+    def _cluster(self, file: JobFile, out: Path) -> Where:
+        flags = self.scheduler or self.workers
+        if flags or not file.batch:
+            return flags or file.scheduler or file.workers
+        system, batch = file.batch
+        if self.dry_run:
+            print(f"Each {system} job would run:\n{batch.script(system)}")
+        return partial(batch.cluster, system, out / "logs")
+
+
+@contextmanager
+def _working_in(folder: Path) -> Iterator[None]:
+    """Readers then take a relative path as the job file means it. The environment's stay put."""
+    paths = {
+        x: os.environ.get(x, "").split(os.pathsep) for x in ("DRYCAST_CACHE", "DRYCAST_CATALOG")
+    }
+    anchored = {
+        name: os.pathsep.join(str(Path(x).expanduser().absolute()) for x in given if x)
+        for name, given in paths.items()
+    }
+    with environment(**anchored), chdir(folder):
+        yield
+
+
+@contextmanager
+def _alone(out: Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(sole_writer(out, out / ".drycast-run.lock"))
+        except Busy as error:
+            raise Overlap(str(error)) from None
+        yield
