@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from drycast.cube import vouched_for
 from drycast.cube.door import as_cube, as_map
 from drycast.errors import DrycastError, DrycastWarning, MissingUnits
 from sample_files import assert_same, lengths, rain
@@ -255,3 +256,10 @@ def test_a_map_has_one_value_per_place():
     with pytest.raises(DrycastError, match="6 time steps"):
         as_map(rain(), "whc")
     assert as_map(xr.DataArray(120), "whc").item() == 120
+
+
+def test_a_cube_that_is_vouched_for_passes_the_door_once():
+    cube = vouched_for(as_cube(rain().chunk(), "precip"))
+    assert as_cube(cube.isel(lat=[0]), "precip").data.name == cube.isel(lat=[0]).data.name
+    with pytest.raises(DrycastError, match="negative rain"):  # arithmetic ends the trust
+        as_cube((cube - 50).assign_attrs(cube.attrs), "precip").compute()

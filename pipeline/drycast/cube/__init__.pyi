@@ -16,6 +16,7 @@ from .door import as_map as as_map
 from .door import cube_attrs as cube_attrs
 from .door import stated_step as stated_step
 from .door import stated_units as stated_units
+from .door import vouched_for as vouched_for
 from .labels import dataset as dataset
 from .labels import flag_label as flag_label
 from .labels import flagged as flagged

@@ -10,7 +10,7 @@ from drycast.cube.door import PROVENANCE, as_cube, as_map
 from drycast.cube.space import Method, cell_edges, is_grid, place_dims, regrid
 from drycast.cube.time import Step, describe_period
 from drycast.cube.units import Quantity, parse_depth
-from drycast.errors import DrycastError
+from drycast.errors import DrycastError, first_few
 
 _CONSTANT = re.compile(r"\s*(\d+\.?\d*)\s*([a-zA-Z].*)")
 
@@ -31,7 +31,7 @@ def on_places(
         absent = np.setdiff1d(like["station"].values, data["station"].values)
         if len(absent):
             raise DrycastError(
-                f"{label} has nothing for the stations {', '.join(map(str, absent[:5]))}. "
+                f"{label} has nothing for the stations {first_few(absent)}. "
                 "Give it the same station names as the other input."
             )
         chosen = data.sel(station=like["station"].values)

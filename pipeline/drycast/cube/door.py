@@ -19,6 +19,7 @@ from drycast.errors import DrycastError, MissingUnits
 
 # Where the data came from, and what every product made from them must say.
 PROVENANCE = ("source", "note")
+_PASSED = "drycast_passed_the_door"
 _PACKING = {"_FillValue", "missing_value", "scale_factor", "add_offset"}
 _UNITS = {"precip": "mm", "refet": "mm", "temperature": "degC"}
 _LONG_NAMES = {"precip": "precipitation", "refet": "reference evapotranspiration"}
@@ -38,6 +39,8 @@ def as_cube(
     `label` names the data in messages. Only the quantity "other" may lack units.
     """
     label = label or _label(data, quantity)
+    if _is_vouched_for(data, quantity):
+        return vouched_for(to_step(data, step, label)) if step else data
     data = _standard(data, label)
     if "time" not in data.dims:
         raise DrycastError(
@@ -53,6 +56,22 @@ def as_cube(
     cube.attrs = cube_attrs(data, units, quantity, native)
     cube.encoding = {}
     return to_step(cube, step, label) if step else cube
+
+
+def vouched_for(cube: xr.DataArray) -> xr.DataArray:
+    """A cube that has passed the door, marked so that it is not checked again.
+
+    It is for a command, which knows that nobody will change the values in place. The mark is in
+    the encoding, which xarray keeps through selections and drops in arithmetic.
+    """
+    marked = cube.copy(deep=False)
+    marked.encoding = {_PASSED: True}
+    return marked
+
+
+def _is_vouched_for(data: Any, quantity: Quantity | None) -> bool:
+    passed = _PASSED in getattr(data, "encoding", {}) and "time" in data.dims
+    return passed and quantity in (None, data.attrs.get("quantity"))
 
 
 def stated_units(data: xr.DataArray, quantity: Quantity | None, label: str) -> tuple[str, Quantity]:

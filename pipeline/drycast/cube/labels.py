@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from drycast.cube.space import georeferenced
+
 Attrs = Mapping[Any, Any]
 
 
@@ -15,7 +17,11 @@ def label(long_name: str, units: str = "1") -> dict[str, Any]:
 
 
 def flag_label(flags: type[IntEnum], long_name: str) -> dict[str, Any]:
-    return flag_attrs(flags, long_name) | {"units": "1"}
+    """The attributes of a CF flag, which says why a value is missing."""
+    return label(long_name) | {
+        "flag_values": np.array([flag.value for flag in flags], np.int8),
+        "flag_meanings": " ".join(flag.name.lower() for flag in flags),
+    }
 
 
 def named(values: xr.DataArray, name: str, long_name: str, units: str = "1") -> xr.DataArray:
@@ -59,7 +65,7 @@ def with_attrs(result: xr.Dataset, *attrs: Attrs) -> xr.Dataset:
     result.attrs = merged(*attrs)
     for name in result.data_vars:
         result[name].attrs |= note_of(result)
-    return result
+    return georeferenced(result)
 
 
 def labelled(result: xr.Dataset, labels: Mapping[str, Attrs], *attrs: Attrs) -> xr.Dataset:
@@ -68,11 +74,3 @@ def labelled(result: xr.Dataset, labels: Mapping[str, Attrs], *attrs: Attrs) -> 
     for name in result.data_vars:
         result[name].attrs = dict(labels[str(name)])
     return with_attrs(result, *attrs)
-
-
-def flag_attrs(flags: type[IntEnum], long_name: str) -> dict[str, Any]:
-    return {
-        "long_name": long_name,
-        "flag_values": np.array([flag.value for flag in flags], np.int8),
-        "flag_meanings": " ".join(flag.name.lower() for flag in flags),
-    }

@@ -36,10 +36,6 @@ def clean_values(
     time, lat = _spread(data, "time"), _spread(data, "lat")
     if data.chunks is None:
         return data.copy(deep=False, data=cleaning.block(data.values, time, lat))
-    # Any operation renames a Dask array, so one with this name is still as it was cleaned.
-    name = f"clean-{quantity}-{step}"
-    if data.data.name.startswith(name) and units in ("mm", "degC"):
-        return data
 
     def along(values: Block) -> Any:
         sizes = zip(data.data.chunks, values.shape, strict=True)
@@ -50,7 +46,7 @@ def clean_values(
         data.data,
         along(time),
         along(lat),
-        name=f"{name}-{tokenize(data.data, cleaning, time, lat)}",
+        name=f"clean-{tokenize(data.data, cleaning, time, lat)}",
         meta=np.empty((0,) * data.ndim, np.float32),
     )
     return data.copy(deep=False, data=cleaned)

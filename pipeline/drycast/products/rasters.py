@@ -1,45 +1,40 @@
 """Rasters for GIS: Cloud-Optimized GeoTIFF, and BIL with its header."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
+import rasterio.shutil
 import xarray as xr
 from rasterio.io import MemoryFile
+from rasterio.transform import Affine
 
-from drycast.cube.space import cell_edges
+from drycast.cube.space import cell_edges, grid_transform, with_crs
 
 
 def write_geotiff(field: xr.DataArray, path: Path, *, note: str = "") -> None:
-    """One band, or one for each step of a single further dimension."""
-    field = field.transpose(..., "lat", "lon")
-    lat, lon = cell_edges(field)
-    bands = field.values[..., ::-1, :].reshape(-1, *field.shape[-2:])
-    floats = bands.dtype.kind == "f"
-    bands = bands.astype(np.float32 if floats else np.int16)
-    width, height = np.ptp(lon) / bands.shape[2], np.ptp(lat) / bands.shape[1]
-    profile: dict[str, Any] = {
-        "driver": "COG",
-        "count": bands.shape[0],
-        "height": bands.shape[1],
-        "width": bands.shape[2],
-        "dtype": bands.dtype,
-        "crs": "EPSG:4326",
-        "transform": rasterio.Affine(width, 0, lon[0], 0, -height, lat[-1]),
-        "nodata": np.nan if floats else None,
-        "compress": "deflate",
-        "level": 3,
-        "overview_resampling": "nearest",
-    }
+    """North first: one band, or one for each step of a single further dimension."""
+    floats = field.dtype.kind == "f"
+    bands = field.transpose(..., "lat", "lon").astype(np.float32 if floats else np.int16).compute()
+    grid = grid_transform(bands)
+    north_first = Affine(grid.a, 0, grid.c, 0, -grid.e, grid.f + grid.e * bands.sizes["lat"])
+    bands = (
+        with_crs(bands)
+        .isel(lat=slice(None, None, -1))
+        .drop_vars(["lat", "lon"])
+        .rename(lat="y", lon="x")
+    )
+    bands = bands.rio.write_transform(north_first).rio.write_nodata(np.nan if floats else None)
+    bands.attrs |= {"long_name": _band_names(field), "note": note}
+    options = {"compress": "deflate", "level": 3, "overview_resampling": "nearest"}
     # Built in memory, because GDAL can leave a full disk unreported.
-    with MemoryFile() as memory:
-        with memory.open(**profile) as raster:
-            raster.write(bands)
-            raster.update_tags(**{str(k): str(v) for k, v in field.attrs.items()} | {"note": note})
-            raster.units = [field.attrs.get("units", "")] * len(bands)
-            raster.descriptions = _band_names(field)
-        path.write_bytes(memory.read())
+    with MemoryFile() as plain, MemoryFile() as optimized:
+        bands.rio.to_raster(plain.name, driver="GTiff", recalc_transform=False)
+        with rasterio.open(plain.name, "r+") as raster:  # rioxarray has no way to give these
+            raster.units = [field.attrs.get("units", "")] * raster.count
+            raster.update_tags(long_name=field.attrs.get("long_name", ""))
+        rasterio.shutil.copy(plain.name, optimized.name, driver="COG", **options)
+        path.write_bytes(optimized.read())
 
 
 def _band_names(field: xr.DataArray) -> list[str]:

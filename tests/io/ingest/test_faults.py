@@ -83,7 +83,10 @@ def holds(out, mirror, last):
 
 @pytest.mark.parametrize(
     "prelude",
-    [kill_after("drycast.io.download.cache.fault_in", 9), kill_after("drycast.io.store.blocks._write_block")],
+    [
+        kill_after("drycast.io.download.cache.fault_in", 9),
+        kill_after("drycast.io.store.blocks._write_block"),
+    ],
     ids=["downloading", "writing"],
 )
 def test_killed_during_ingest(mirror, words, out, drycast_cli, prelude):

@@ -8,6 +8,7 @@ import zipfile
 
 import netCDF4
 import numpy as np
+import openpyxl
 import pytest
 import rasterio
 import xarray as xr
@@ -25,9 +26,9 @@ from sample_files import pack, rain, write_bil
 CAPPED = """
 import resource, sys
 from pathlib import Path
-from drycast.cube.errors import DrycastError
-from drycast.io.open import open_cube
-from drycast.io.yaml_file import read_yaml
+from drycast.errors import DrycastError
+from drycast.io.opening.cubes import open_cube
+from drycast.catalog import read_yaml
 
 resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
 resource.setrlimit(resource.RLIMIT_FSIZE, (2**29, 2**29))
@@ -55,6 +56,12 @@ def zip_bomb(path):
     ):
         for _ in range(40):
             file.write(bytes(2**24))
+
+
+def far_cell(path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "date", 1
+    book.save(path)
 
 
 def huge_bil(path):
@@ -116,6 +123,7 @@ def deep_yaml(path):
         ("a.nc.gz", gzip_bomb_in_gzip),
         ("a.zip", zip_bomb),
         ("a.xlsx", zip_bomb),
+        ("a.xlsx", far_cell),
         ("a.2019.01.bil", huge_bil),
         ("a.2019.01.tif", huge_tif),
         ("a.nc", huge_netcdf),

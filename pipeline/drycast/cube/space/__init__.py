@@ -15,6 +15,8 @@ from .grid import chunked as chunked
 from .grid import clip as clip
 from .grid import describe_extent as describe_extent
 from .grid import describe_places as describe_places
+from .grid import georeferenced as georeferenced
+from .grid import grid_transform as grid_transform
 from .grid import is_grid as is_grid
 from .grid import is_regular as is_regular
 from .grid import place_dims as place_dims

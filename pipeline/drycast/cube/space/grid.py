@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
+import rioxarray
 import xarray as xr
 from numpy.typing import NDArray
+from rasterio.transform import Affine
 
-from drycast.errors import DrycastError
+from drycast.errors import DrycastError, first_few
 
 Box = tuple[float, float, float, float]  # west, south, east, north
 Degrees = NDArray[np.float64]
@@ -21,16 +23,12 @@ _AXES = {
     "lat": {"units": "degrees_north", "standard_name": "latitude", "axis": "Y"},
     "lon": {"units": "degrees_east", "standard_name": "longitude", "axis": "X"},
 }
-_WGS84 = {
-    "grid_mapping_name": "latitude_longitude",
-    "semi_major_axis": 6378137.0,
-    "inverse_flattening": 298.257223563,
-    "longitude_of_prime_meridian": 0.0,
-    "crs_wkt": 'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
-    'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]',
-}
+_WGS84 = xr.DataArray().rio.write_crs(4326)["spatial_ref"].variable
 # Cells on a side. Forty-five years of a tile take 20 to 110 MB.
 _SIDE = {"day": 40, "pentad": 70, "dekad": 100, "month": 100}
+
+# So that a whole result can be clipped, though some of its variables are not maps.
+rioxarray.set_options(skip_missing_spatial_dims=True)  # type: ignore[no-untyped-call]
 
 
 def is_grid(data: xr.DataArray | xr.Dataset) -> bool:
@@ -97,7 +95,33 @@ def standard_grid(data: xr.DataArray, label: str) -> xr.DataArray:
 
 
 def with_crs(data: Data) -> Data:
-    return data.assign_coords(spatial_ref=xr.Variable((), 0, _WGS84)) if is_grid(data) else data
+    """A grid with the coordinate from which rioxarray and GDAL learn where it lies."""
+    if not is_grid(data):
+        return data
+    crs = _WGS84.copy()
+    if 1 in (data.sizes["lat"], data.sizes["lon"]):  # its coordinates cannot show the cell size
+        crs.attrs["GeoTransform"] = " ".join(map(str, grid_transform(data).to_gdal()))
+    return data.assign_coords(spatial_ref=crs)
+
+
+def georeferenced(result: xr.Dataset) -> xr.Dataset:
+    """`result` with its CRS, and with what `rio.clip` is to put outside a shape.
+
+    Whole numbers would get 0 there, which in a status means that all is well.
+    """
+    result = with_crs(result)
+    for values in filter(is_grid, result.values()):
+        if values.dtype.kind == "f":
+            values.encoding["_FillValue"] = np.nan
+        else:
+            values.attrs["nodata"] = -1 if values.dtype.kind == "i" else 0
+    return result
+
+
+def grid_transform(data: xr.DataArray | xr.Dataset) -> Affine:
+    """From column and row to degrees, in the order of the rows of `data`."""
+    lat, lon = cell_edges(data)
+    return Affine(np.diff(lon).mean(), 0, lon[0], 0, np.diff(lat).mean(), lat[0])
 
 
 def edges(centres: Degrees, lone: float = 0.0) -> Degrees:
@@ -210,6 +234,5 @@ def describe_places(cube: xr.DataArray) -> str:
         size = f" of {cell_size(cube):g}°" if cell_size(cube) else ""
         return f"{cube.sizes['lat']} x {cube.sizes['lon']} cells{size} ({describe_extent(cube)})"
     if place_dims(cube) == ["station"]:
-        names = [str(name) for name in cube["station"].values]
-        return f"{len(names)} station(s) ({', '.join(names[:5])}{', ...' * (len(names) > 5)})"
+        return f"{cube.sizes['station']} station(s) ({first_few(cube['station'].values)})"
     return "a single series"

@@ -1,57 +1,37 @@
 """From a projected grid to a regular one of latitude and longitude, lazily."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
+from rasterio.vrt import WarpedVRT
 
 from drycast.cube.space.grid import Degrees, edges
 from drycast.errors import DrycastError, warn
 
-if TYPE_CHECKING:
-    from pyproj import CRS
-
 _TILE = 500  # new cells on the side of a task
 _MOST_GROWTH = 50  # in the number of cells; only a grid around a pole needs more
+_CRS_KEYS = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
 
 
-def grid_mapping(data: xr.DataArray) -> dict[str, Any] | None:
-    """The attributes of the coordinate that holds the CRS, unless that is plain degrees."""
-    for coord in data.coords.variables.values():
+def grid_mapping(data: xr.DataArray) -> str | None:
+    """The name of the coordinate that holds the CRS, unless that is plain degrees."""
+    for name, coord in data.coords.variables.items():
         wkt = str(coord.attrs.get("crs_wkt") or coord.attrs.get("spatial_ref") or "")
-        name = coord.attrs.get("grid_mapping_name")
-        if name not in (None, "latitude_longitude") or wkt.startswith(("PROJ", "BOUND")):
-            return dict(coord.attrs)
+        kind = coord.attrs.get("grid_mapping_name")
+        if kind not in (None, "latitude_longitude") or wkt.startswith(("PROJ", "BOUND")):
+            return str(name)
     return None
 
 
 def is_projected(data: xr.DataArray) -> bool:
     """Whether `data`, with standard dimensions, lies on a projected or rotated grid."""
     return "x" in data.dims and "y" in data.dims and grid_mapping(data) is not None
-
-
-class _Source(NamedTuple):
-    """A projected grid, with its cell centres ascending."""
-
-    crs: "CRS"
-    y: NDArray[np.float64]
-    x: NDArray[np.float64]
-
-    def transform(self, x: Any, y: Any, direction: str) -> Any:
-        from pyproj import Transformer
-
-        to_degrees = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
-        x, y = np.meshgrid(x, y)
-        return to_degrees.transform(x, y, direction=direction)
-
-    def cells_under(self, lat: Degrees, lon: Degrees) -> tuple[Any, Any, Any]:
-        """The row and column under each new cell's centre, and whether there is one."""
-        x, y = self.transform(lon, lat, "INVERSE")
-        rows, columns = np.searchsorted(edges(self.y), y) - 1, np.searchsorted(edges(self.x), x) - 1
-        inside = (rows >= 0) & (rows < len(self.y)) & (columns >= 0) & (columns < len(self.x))
-        return rows, columns, inside
 
 
 def in_degrees(data: xr.DataArray, label: str) -> xr.DataArray:
@@ -63,51 +43,58 @@ def in_degrees(data: xr.DataArray, label: str) -> xr.DataArray:
         return data
     if not {"x", "y"} <= data.coords.keys() or min(data.sizes["x"], data.sizes["y"]) < 2:
         raise DrycastError(f"{label} is projected, but lacks a grid of x and y. Add them.")
-    for dim in ("y", "x"):
-        data = data.isel({dim: slice(None, None, 1 if data[dim][0] < data[dim][-1] else -1)})
     crs = _crs(data, label)
-    source = _Source(crs, *(_in_crs_units(data[dim], crs) for dim in ("y", "x")))
-    lat, lon, size = _new_grid(source, label)
+    data = _as_raster(data.astype(np.float32, copy=False), crs)
+    lat, lon, size = _new_grid(data, crs, label)
     warn(f"{label} was reprojected from {crs.name} to a {size:g}° grid, by nearest cell.")
-    values = data.data.astype(np.float32, copy=False)
     if data.chunks is None:
-        values = _sample(values, source, lat, lon)
+        values = _warp(data.values, crs, _transform(data), lat, lon, size)
     else:
         rows, columns = ([x[n : n + _TILE] for n in range(0, len(x), _TILE)] for x in (lat, lon))
-        values = da.block([[_tile(values, source, a, b) for b in columns] for a in rows])
+        values = da.block([[_tile(data, crs, a, b, size) for b in columns] for a in rows])
     coords = {
         name: coord
         for name, coord in data.coords.variables.items()
-        if not {"x", "y"} & set(coord.dims)
-        and not {"crs_wkt", "spatial_ref", "grid_mapping_name"} & coord.attrs.keys()
+        if not {"x", "y"} & set(coord.dims) and not _CRS_KEYS & coord.attrs.keys()
     }
     attrs = {key: value for key, value in data.attrs.items() if key != "grid_mapping"}
     dims = (*data.dims[:-2], "lat", "lon")
     return xr.DataArray(values, coords | {"lat": lat, "lon": lon}, dims, data.name, attrs)
 
 
-def _crs(data: xr.DataArray, label: str) -> "CRS":
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
+def _crs(data: xr.DataArray, label: str) -> CRS:
     try:
-        return CRS.from_cf(grid_mapping(data) or {})
-    except (CRSError, KeyError, ValueError) as error:
+        return CRS(data.rio.write_grid_mapping(grid_mapping(data)).rio.crs)
+    except (RuntimeError, ValueError) as error:
         raise DrycastError(
             f"The CRS of {label} cannot be read ({error}). Save it with a standard one."
         ) from error
 
 
-def _in_crs_units(axis: xr.DataArray, crs: "CRS") -> NDArray[np.float64]:
-    in_km = str(axis.attrs.get("units", "")).lower().startswith(("km", "kilomet"))
-    factor = 1000 / crs.axis_info[0].unit_conversion_factor if in_km else 1
-    return axis.values.astype(np.float64) * factor
+def _as_raster(data: xr.DataArray, crs: CRS) -> xr.DataArray:
+    """`data` on even, ascending axes in the units of the CRS."""
+    for dim in ("y", "x"):
+        data = data.isel({dim: slice(None, None, 1 if data[dim][0] < data[dim][-1] else -1)})
+        in_km = str(data[dim].attrs.get("units", "")).lower().startswith(("km", "kilomet"))
+        factor = 1000 / crs.axis_info[0].unit_conversion_factor if in_km else 1
+        axis = data[dim].values.astype(np.float64) * factor
+        data, steps = data.assign_coords({dim: axis}), np.diff(axis)
+        if np.ptp(steps) > steps.mean() / 100:  # a stretched grid takes its finest spacing
+            even = np.linspace(axis[0], axis[-1], round(np.ptp(axis) / steps.min()) + 1)
+            data = data.reindex({dim: even}, method="nearest")
+    return data
 
 
-def _new_grid(source: _Source, label: str) -> tuple[Degrees, Degrees, float]:
+def _transform(data: xr.DataArray) -> Affine:
+    x, y = edges(data["x"].values), edges(data["y"].values)
+    return Affine(np.diff(x).mean(), 0, x[0], 0, np.diff(y).mean(), y[0])
+
+
+def _new_grid(data: xr.DataArray, crs: CRS, label: str) -> tuple[Degrees, Degrees, float]:
     """Square cells that cover the source, as fine as its usual cell along the finer axis."""
-    x, y = (np.linspace(e[0], e[-1], 101) for e in map(edges, (source.x, source.y)))
-    lon, lat = source.transform(x, y, "FORWARD")
+    x, y = (np.linspace(e[0], e[-1], 101) for e in (edges(data[dim].values) for dim in "xy"))
+    x, y = np.meshgrid(x, y)
+    lon, lat = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
     known = np.isfinite(lon) & np.isfinite(lat)
     if known[50, 50]:
         lon, lat = np.where(known, lon, np.nan), np.where(known, lat, np.nan)
@@ -115,12 +102,12 @@ def _new_grid(source: _Source, label: str) -> tuple[Degrees, Degrees, float]:
             lon = lon % 360
         spacings = [
             np.nanmedian(np.hypot(np.diff(lon, axis=axis), np.diff(lat, axis=axis))) * 100 / count
-            for axis, count in enumerate((len(source.y), len(source.x)))
+            for axis, count in enumerate(data.shape[-2:])
         ]
         size = float(f"{min(spacings):.2g}")
         ends = [(np.nanmin(v) // size, -(-np.nanmax(v) // size)) for v in (lat, lon) if size > 0]
         cells = np.prod([last - first for first, last in ends])
-        if ends and 0 < cells <= _MOST_GROWTH * len(source.x) * len(source.y):
+        if ends and 0 < cells <= _MOST_GROWTH * data.sizes["x"] * data.sizes["y"]:
             lat, lon = ((np.arange(first, last) + 0.5) * size for first, last in ends)
             return lat[np.abs(lat) <= 90], lon[lon < lon[0] + 360 - size / 2], size
     raise DrycastError(
@@ -129,28 +116,33 @@ def _new_grid(source: _Source, label: str) -> tuple[Degrees, Degrees, float]:
     )
 
 
-def _tile(values: Any, source: _Source, lat: Degrees, lon: Degrees) -> Any:
+def _tile(data: xr.DataArray, crs: CRS, lat: Degrees, lon: Degrees, size: float) -> Any:
     """One new tile, which depends only on the chunks under it."""
-    coarse = (np.linspace(axis[0], axis[-1], 26) for axis in (lat, lon))
-    rows, columns, _ = source.cells_under(*coarse)
-    window = []
-    for index, axis in ((rows, source.y), (columns, source.x)):
-        margin = 2 + np.ptp(index) // 20  # for the cells between those sampled
-        start = int(np.clip(index.min() - margin, 0, len(axis) - 2))
-        window.append(slice(start, max(start + 2, int(index.max() + margin + 1))))
-    under = values[..., window[0], window[1]].rechunk({values.ndim - 2: -1, values.ndim - 1: -1})
-    return under.map_blocks(
-        _sample,
-        source=_Source(source.crs, source.y[window[0]], source.x[window[1]]),
-        lat=lat,
-        lon=lon,
-        chunks=(*under.chunks[:-2], (len(lat),), (len(lon),)),
-        meta=under._meta,
-    )
+    x, y = np.meshgrid(*(np.linspace(axis[0], axis[-1], 26) for axis in (lon, lat)))
+    reached = Transformer.from_crs(4326, crs, always_xy=True).transform(x, y)
+    for dim, points in zip("xy", reached, strict=True):
+        index = np.searchsorted(data[dim].values, points)
+        margin = 3 + np.ptp(index) // 20  # for the cells between those sampled
+        start = int(np.clip(index.min() - margin, 0, data.sizes[dim] - 2))
+        data = data.isel({dim: slice(start, int(index.max() + margin))})
+    under = data.data.rechunk({data.ndim - 2: -1, data.ndim - 1: -1})
+    where = {"crs": crs, "transform": _transform(data), "lat": lat, "lon": lon}
+    chunks = (*under.chunks[:-2], (len(lat),), (len(lon),))
+    return under.map_blocks(_warp, **where, size=size, chunks=chunks, meta=under._meta)
 
 
-def _sample(block: NDArray[Any], source: _Source, lat: Degrees, lon: Degrees) -> NDArray[Any]:
-    rows, columns, inside = source.cells_under(lat, lon)
-    sampled = np.full((*block.shape[:-2], len(lat), len(lon)), np.nan, np.float32)
-    sampled[..., inside] = block[..., rows[inside], columns[inside]]
-    return sampled
+def _warp(
+    block: NDArray[Any], crs: CRS, transform: Affine, lat: Degrees, lon: Degrees, size: float
+) -> NDArray[Any]:
+    """Warps the cells' numbers once, and looks every map's values up by them."""
+    maps = block.reshape(*block.shape[:-2], -1)
+    numbers = np.arange(maps.shape[-1], dtype=np.int32).reshape(block.shape[-2:])
+    raster = xr.DataArray(numbers, dims=("y", "x")).rio.write_transform(transform)
+    new = Affine(size, 0, lon[0] - size / 2, 0, size, lat[0] - size / 2)
+    target = {"crs": "EPSG:4326", "transform": new, "height": len(lat), "width": len(lon)}
+    with MemoryFile() as file:
+        raster.rio.write_nodata(-1).rio.to_raster(file.name, driver="GTiff", recalc_transform=False)
+        # `rio.reproject` has a fixed tolerance, by which one cell in twenty takes its neighbour.
+        with file.open() as source, WarpedVRT(source, crs, tolerance=1e-9, **target) as warped:
+            under = warped.read(1)
+    return np.where(under >= 0, maps[..., under], np.float32(np.nan))

@@ -19,7 +19,7 @@ from drycast.cube.time.calendar import (
     step_number,
     time_axis,
 )
-from drycast.errors import DrycastError, warn
+from drycast.errors import DrycastError, first_few, warn
 
 _SPACING: dict[Step, tuple[float, float]] = {
     "day": (1, 1),
@@ -181,6 +181,6 @@ def fill_gaps(data: xr.DataArray, step: Step, label: str) -> xr.DataArray:
     if len(time) == len(numbers):
         return data
     absent = np.setdiff1d(time, data["time"].values)
-    some = ", ".join(date_text(day) for day in absent[:5]) + (", ..." if len(absent) > 5 else "")
+    some = first_few(map(date_text, absent))
     warn(f"{label} has gaps, kept as missing: {len(absent)} of {len(time)} {step}s ({some}).")
     return data.reindex(time=time, fill_value={"preliminary": False})

@@ -12,7 +12,7 @@ from drycast.cube.space import Box, chunked, tile_chunks
 from drycast.errors import DrycastError
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
 from drycast.io.opening.sources import open_source
-from drycast.io.readers import Reading, find_parts, limits, read_files
+from drycast.io.readers import TABLES, Reading, find_parts, limits, read_files
 from drycast.io.readers.grids import read_layer
 from drycast.io.readers.tables import read_station_map
 
@@ -62,6 +62,6 @@ def open_map(path: str | os.PathLike[str], *, variable: str | None = None) -> xr
     (part, *others), kind = find_parts(find_files(path), reading)
     if others:
         raise DrycastError(f"{path} holds {len(others) + 1} files. Give a single map.")
-    data = (read_station_map if kind in ("text", "xlsx") else read_layer)(part, reading)
+    data = (read_station_map if kind in TABLES else read_layer)(part, reading)
     found = as_map(data, part.label)
     return found.load() if found.size <= limits.MOST_IN_MEMORY // 2 else found

@@ -12,8 +12,8 @@ from drycast import catalog
 from drycast.catalog import Source
 from drycast.cube import Layer, marked, require_same_places, splice, step_numbers
 from drycast.cube.space import Box, cell_size, clip
-from drycast.cube.time import Numbers, Step, date_text, first_day, step_number, year_of
-from drycast.errors import DrycastError, DrycastWarning, warn
+from drycast.cube.time import Numbers, Step, first_day, step_number, year_of
+from drycast.errors import DrycastError, DrycastWarning, first_few, warn
 from drycast.io.download import InputFile, forecast_files, source_files, today
 from drycast.io.readers import Reading, dates_by_file, read_files
 
@@ -141,8 +141,7 @@ def within(numbers: Numbers, step: Step, years: tuple[int, int] | None, label: s
 
 
 def some_dates(numbers: Numbers, step: Step) -> str:
-    shown = ", ".join(date_text(day) for day in first_day(numbers[:5], step))
-    return shown + (", ..." if len(numbers) > 5 else "")
+    return first_few(first_day(numbers, step))
 
 
 def report_holes(label: str, holes: Numbers, step: Step) -> None:

@@ -10,7 +10,7 @@ from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 from drycast.cube import CATEGORIES, as_outlook, category_positions, named_categories
 from drycast.errors import DrycastError
 from drycast.io.opening.paths import Paths, find_files
-from drycast.io.readers import Part, Reading, damaged, describe, find_parts, limits
+from drycast.io.readers import TABLES, Part, Reading, damaged, describe, find_parts, limits
 from drycast.io.readers.tables import (
     Sheet,
     Table,
@@ -49,9 +49,9 @@ def _read(part: Part) -> pd.DataFrame | xr.DataArray:
     with part.local(Reading()) as (path, kind):
         if kind == "netcdf":
             return _read_grid(path, part.label)
-        if kind not in ("text", "xlsx"):
+        if kind not in TABLES:
             raise DrycastError(f"{part.label} is not an outlook. Give a table or a NetCDF file.")
-        read = read_workbook(path, part.label) if kind == "xlsx" else None
+        read = read_workbook(path, part.label) if kind == "workbook" else None
         sheets = [read_text(path, part.label)] if read is None else list(read.values())
     found = [rows for rows in map(_rows, sheets) if rows is not None]
     if len(found) != 1:

@@ -2,6 +2,7 @@
 
 from .files import dates_by_file as dates_by_file
 from .files import read_files as read_files
+from .kinds import TABLES as TABLES
 from .kinds import damaged as damaged
 from .kinds import data_files as data_files
 from .kinds import is_data as is_data

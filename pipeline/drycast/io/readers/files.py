@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube
+from drycast.cube import as_cube, cube_attrs
 from drycast.cube.space import Box, chunked, clip, tile_chunks
 from drycast.cube.time import Dates
 from drycast.errors import warn
 from drycast.io.readers.grids import dates_of_parts, pick_variable, read_grids
+from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import find_parts
 from drycast.io.readers.reading import Reading
 from drycast.io.readers.tables import read_tables
@@ -32,21 +33,36 @@ def read_files(
     of whole tiles, as a store is written; with `tiles` they are whole records, as kernels need.
     """
     if len(files) == 1 and store_attrs(files[0]):
-        data = pick_variable(open_store(files[0]), reading.variable, files[0].name)
-        if (data.attrs.get("quantity"), reading.quantity) == ("refet", "precip"):
-            warn(f"{files[0].name} holds RefET, but is used as rain. Are two inputs swapped?")
-        data.attrs |= {"source": files[0].name} | (
-            {"units": reading.units} if reading.units else {}
-        )
+        cube = _read_store(files[0], reading, box)
     else:
         parts, kind = find_parts(files, reading)
-        if kind not in ("text", "xlsx"):
+        if kind not in TABLES:
             one_each = len(parts) == len(files)
             return _named(read_grids(parts, reading, box, dates if one_each else None, tiles))
         data, reading = read_tables(parts, reading)
-    data = clip(data, box, data.attrs["source"]) if box else data
-    cube = as_cube(data, reading.quantity, native=reading.step)
+        cube = _through_the_door(data, reading, box)
     return chunked(_named(cube), {"time": -1} | tile_chunks(cube))
+
+
+def _read_store(path: Path, reading: Reading, box: Box | None) -> xr.DataArray:
+    store = open_store(path)
+    data = pick_variable(store, reading.variable, path.name).assign_attrs(source=path.name)
+    quantity, step = data.attrs.get("quantity"), data.attrs.get("step")
+    if (quantity, reading.quantity) == ("refet", "precip"):
+        warn(f"{path.name} holds RefET, but is used as rain. Are two inputs swapped?")
+    as_stored = reading.quantity in (None, quantity) and reading.step in (None, step)
+    if store.attrs["kind"] == "cube" and as_stored and not reading.units:
+        data.attrs = cube_attrs(
+            data, data.attrs["units"], data.attrs["quantity"], data.attrs["step"]
+        )
+        return clip(data, box, path.name) if box else data  # it passed the door on its way in
+    data.attrs |= {"units": reading.units} if reading.units else {}
+    return _through_the_door(data, reading, box)
+
+
+def _through_the_door(data: xr.DataArray, reading: Reading, box: Box | None) -> xr.DataArray:
+    data = clip(data, box, data.attrs["source"]) if box else data
+    return as_cube(data, reading.quantity, native=reading.step)
 
 
 def _named(cube: xr.DataArray) -> xr.DataArray:
@@ -57,7 +73,7 @@ def _named(cube: xr.DataArray) -> xr.DataArray:
 def dates_by_file(files: Sequence[Path], reading: Reading) -> dict[Path, Dates]:
     """The first day of every step that each file holds. No map is read."""
     parts, kind = find_parts(files, reading)
-    if kind in ("text", "xlsx"):
+    if kind in TABLES:
         cubes = {file: read_files([file], reading) for file in files}
         return {file: cube["time"].values.astype("datetime64[D]") for file, cube in cubes.items()}
     found: dict[Path, list[Dates]] = {}

@@ -6,7 +6,8 @@ from typing import Literal
 
 from drycast.errors import DrycastError
 
-Kind = Literal["netcdf", "zarr", "raster", "bil", "imd", "xlsx", "text", "gzip", "zip", "tar"]
+Kind = Literal["netcdf", "zarr", "raster", "bil", "imd", "workbook", "text", "gzip", "zip", "tar"]
+TABLES = ("text", "workbook")
 ARCHIVES = ("gzip", "zip", "tar")
 
 _MAGIC: dict[bytes, Kind] = {
@@ -21,8 +22,10 @@ _MAGIC: dict[bytes, Kind] = {
     b"EHFA": "raster",
     b"\x1f\x8b\x08": "gzip",
     b"PK\x03\x04": "zip",
+    b"\xd0\xcf\x11\xe0": "workbook",  # .xls
 }
 _BINARY = {".tif", ".tiff", ".cog", ".nc", ".nc4", ".bil", ".grd", ".zip", ".tar", ".xlsx"}
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _RAW = (".bil", ".bip", ".bsq", ".flt")
 _SIDECARS = {".hdr", ".blw", ".bilw", ".tfw", ".prj", ".stx", ".clr", ".xml", ".ovr", ".aux"}
 _SIDECARS |= {".rdc", ".ctl", ".md5", ".png", ".jpg", ".pdf", ".dbf", ".cpg", ".qml"}
@@ -77,7 +80,7 @@ def kind_of(path: Path, label: str) -> Kind:
     if suffix in _RAW:  # these have no signature, so their values could pass for one
         return "bil"
     if found := next((kind for magic, kind in _MAGIC.items() if head.startswith(magic)), None):
-        return "xlsx" if found == "zip" and suffix in (".xlsx", ".xlsm") else found
+        return "workbook" if found == "zip" and suffix in _WORKBOOKS else found
     if head[257:262] == b"ustar":
         return "tar"
     return _unsigned_kind(path, head, label)
@@ -89,8 +92,6 @@ def _unsigned_kind(path: Path, head: bytes, label: str) -> Kind:
         return "raster"
     if suffix == ".grd":
         return "imd"
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DrycastError(f"{label} is an old or locked Excel file. Save it as .xlsx or CSV.")
     if head.startswith(b"GRIB"):
         raise DrycastError(f"{label} is GRIB, which drycast does not read. Convert it to NetCDF.")
     if suffix in _BINARY:

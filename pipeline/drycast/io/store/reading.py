@@ -12,7 +12,7 @@ import xarray as xr
 import zarr
 from numpy.typing import NDArray
 
-from drycast.cube.space import place_dims
+from drycast.cube.space import georeferenced, place_dims
 from drycast.errors import DrycastError
 from drycast.io.disk import surviving
 
@@ -80,9 +80,7 @@ class CheckedArray:
 def store_attrs(path: Path) -> dict[str, Any] | None:
     """The attributes of a drycast store, or None if `path` is something else."""
     try:
-        attrs: dict[str, Any] = json.loads((surviving(path) / "zarr.json").read_bytes())[
-            "attributes"
-        ]
+        attrs = json.loads((surviving(path) / "zarr.json").read_bytes())["attributes"]
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if not isinstance(attrs, dict) or not isinstance(attrs.get("drycast_format"), int):
@@ -136,7 +134,7 @@ def open_store(path: str | os.PathLike[str]) -> xr.Dataset:
                 array, chunks, name=f"{name}-{attrs['id']}", meta=np.empty(0, array.dtype)
             )
             data[name] = variable.copy(deep=False, data=lazy)
-    return data.drop_encoding()
+    return georeferenced(data.drop_encoding())
 
 
 def is_numeric_array(variable: xr.Variable | xr.DataArray) -> bool:

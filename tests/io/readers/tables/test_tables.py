@@ -307,6 +307,22 @@ def test_names_in_another_code_page_earn_a_warning(write):
     np.testing.assert_array_equal(cube, gauges())
 
 
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Алматы,Ташкент", "cp1251"),
+        ("الخرطوم,كسلا", "cp1256"),
+        ("北京,上海", "gbk"),
+        ("Wrocław,Białystok,Łódź", "cp1250"),
+    ],
+)
+def test_a_few_names_show_their_code_page(write, names, encoding):
+    rows = "".join(f"2001-0{month}{',5' * len(names.split(','))}\n" for month in (1, 2, 3))
+    with pytest.warns(DrycastWarning, match="not UTF-8, and was read as"):
+        cube = open_cube(write(f"date,{names}\n{rows}".encode(encoding)), units="mm")
+    assert ",".join(cube["station"].values) == names
+
+
 def test_a_map_of_stations(write):
     found = open_map(write("Soils\n\nstation;whc (mm)\n0401;120,5\nCaia;\n"))
     xr.testing.assert_equal(found, xr.DataArray([120.5, np.nan], {"station": ["0401", "Caia"]}))

@@ -218,9 +218,8 @@ def _dates_down(table: Table) -> tuple[Dates, Step | None]:
     roles = table.roles
     if "date" in roles:
         column = table.column(roles["date"])
-        return cells.parse_dates(column)[:, None], None if cells.has_days(
-            column.cells[0]
-        ) else "month"
+        by_month = not cells.has_days(column.cells[0])
+        return cells.parse_dates(column)[:, None], "month" if by_month else None
     part = next((role for role in (*_PARTS, "day of year") if role in roles), None)
     if "year" not in roles or (part is None and "month" not in roles):
         raise DrycastError(

@@ -9,13 +9,15 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+import charset_normalizer
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from drycast.errors import DrycastError, warn
+from drycast.errors import DrycastError, first_few, warn
 from drycast.io.readers import limits
 from drycast.io.readers.kinds import damaged
 
@@ -26,6 +28,11 @@ _BOMS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WINDOWS_1252 = {0xDC00 + x: bytes([x]).decode("cp1252", "replace") for x in range(128, 256)}
+# Of bytes that are not UTF-8: other scripts are runs of them, and ł or ą would be signs in a word.
+_NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|[a-z][\udcb3\udcb9\udcbe\udcbf][a-z]{2}")
+# What Windows saves in; a few names are too little to choose among all that exist.
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp874", "gb18030"]
+_CODE_PAGES += ["cp932", "cp949", "cp950"]
 _PAGE = re.compile(r"\s*<(!doctype|html|head|body|\?xml|pre|h1|title)", re.I)
 _SPACED_COMMAS = re.compile(r"\s*[\d/.-]+(\s+(-?\d+(,\d+)?|NA))+\s*")  # 1980 1 46,3
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
@@ -121,11 +128,24 @@ def _decoded(raw: bytes, label: str) -> str:
             raise damaged(label, f"it is not whole {encoding.upper()} text") from error
     # Byte by byte, because rows pasted into a file often differ from the rest.
     text = raw.decode(encoding, "surrogateescape")
-    if re.search("[\udc80-\udcff]{3}", text):
-        warn(
-            f"{label} is not UTF-8 or Western European, so names may be garbled. Save it as UTF-8."
-        )
-    return text.translate(_WINDOWS_1252)
+    other = b"\0" not in raw and _NOT_WESTERN.search(text) and _guessed(raw, label)
+    return other or text.translate(_WINDOWS_1252)
+
+
+def _guessed(raw: bytes, label: str) -> str | None:
+    """Text in an encoding that only the look of its words can tell."""
+    words = dict.fromkeys(x for x in re.split(rb"[\r\n\t,;]", raw) if not x.isascii())
+    for match in charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES):
+        with suppress(UnicodeDecodeError):
+            text = raw.decode(match.encoding)
+            some = first_few((word.decode(match.encoding) for word in words), 3)
+            warn(
+                f"{label} is not UTF-8, and was read as {match.encoding}: {some:.60}. "
+                "Save it as UTF-8 if those names are garbled."
+            )
+            return text
+    warn(f"{label} is not UTF-8 or Western European, so names may be garbled. Save it as UTF-8.")
+    return None
 
 
 def _preformatted(page: str, label: str) -> str:

@@ -32,7 +32,7 @@ _NCEI_NO_RAIN = -9.99  # inches
 
 def _sheets(part: Part, reading: Reading) -> dict[str, Sheet]:
     with part.local(reading) as (path, kind):
-        if kind == "xlsx":
+        if kind == "workbook":
             return read_workbook(path, part.label)
         if kind != "text":
             raise DrycastError(
@@ -62,9 +62,8 @@ def _records(part: Part, reading: Reading) -> Records:
         )
     table, variable = _only({k: v for k, v in found.items() if v}, reading.variable, part.label)
     records = read_records(table, variable)
-    records.values[np.isin(records.values, reading.fill) | np.isnan(mask_fills(records.values))] = (
-        np.nan
-    )
+    missing = np.isin(records.values, reading.fill) | np.isnan(mask_fills(records.values))
+    records.values[missing] = np.nan
     records.values *= reading.scale or 1
     if reading.units:
         records.attrs["units"] = reading.units
