@@ -5,6 +5,10 @@ import dask
 import pytest
 from hypothesis import HealthCheck, settings
 
+from drycast.cli import main
+
+pytest_plugins = ["command_files", "processes"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -49,7 +53,6 @@ def _own_settings(monkeypatch, tmp_path_factory):
 @pytest.fixture
 def drycast_cli(capsys):
     """Runs a command in this process, checks its exit code and returns what it printed."""
-    from drycast.cli import main
 
     def run(*words, code=0):
         try:

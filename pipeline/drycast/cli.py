@@ -15,11 +15,19 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from drycast import __version__
+from drycast import __version__, commands, schedule
 from drycast.catalog import explain
-from drycast.commands.options import Flag, Job, cause_and_fix
-from drycast.commands.registry import COMMANDS, GROUPS, job_class
+from drycast.commands import GROUPS
+from drycast.commands.options import Flag, Job, cause_and_fix, spelled
 from drycast.errors import DrycastError
+
+COMMANDS = commands.COMMANDS | {
+    "run": ("Run", "Update the cubes and make the products that a job file lists")
+}
+
+
+def job_class(command: str) -> type[Job]:
+    return schedule.Run if command == "run" else commands.job_class(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -74,7 +82,7 @@ def _validated(model: type[Job], options: dict[str, Any]) -> Job:
     try:
         return model.model_validate(options)
     except ValidationError as error:
-        said = explain(error, lambda key: "--" + key.split(".")[0].replace("_", "-"))
+        said = explain(error, lambda key: spelled(key.split(".")[0]))
         raise DrycastError(said) from error
 
 
@@ -113,8 +121,7 @@ def _add_flags(command: argparse.ArgumentParser, model: type[Job]) -> None:
                 settings["nargs"] = "*" if "nargs" in settings else "?"
             command.add_argument(name, **settings)
         else:
-            spelled = "--" + name.replace("_", "-")
-            command.add_argument(spelled, required=field.is_required(), **settings)
+            command.add_argument(spelled(name), required=field.is_required(), **settings)
 
 
 def _settings(field: FieldInfo, flag: Flag) -> dict[str, Any]:

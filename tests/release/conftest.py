@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-MOVED = {"drycast.jobs.commands": "drycast.commands.registry"}
+MOVED = {"drycast.jobs.commands": "drycast.cli"}
 
 for old, new in MOVED.items():
     sys.modules[old] = importlib.import_module(new)

@@ -5,27 +5,35 @@ Run this file to add what is new to release/interface.txt. No line there may cha
 
 import inspect
 from pathlib import Path
+from pkgutil import resolve_name
 
 import drycast
 from drycast import catalog
-from drycast.cluster.batch import Batch
-from drycast.commands.registry import COMMANDS, job_class
-from drycast.schedule.job_file import JobFile
+from drycast.cli import COMMANDS, job_class
+from drycast.cluster import Batch
+from drycast.schedule import JobFile
 
 PINNED = Path(__file__).parents[1] / "release" / "interface.txt"
 MODULES = drycast, drycast.forecasts, drycast.forecasts.weights, drycast.products, drycast.verify
+# What docs/architecture.md imports, to add an index or a weighting.
+IMPORTS = (
+    "drycast.cube.apply:apply_kernel",
+    "drycast.cube.door:as_cube",
+    "drycast.forecasts.weights.weighting:normalised",
+    "drycast_kernels.compile:kernel",
+)
 
 
 def python_facts():
-    for module in MODULES:
-        for name in module.__all__:
-            public, path = getattr(module, name), f"{module.__name__}.{name}"
-            yield path
-            parameters = inspect.signature(public).parameters if inspect.isfunction(public) else {}
-            for position, one in enumerate(parameters.values()):
-                place = "keyword" if one.kind is one.KEYWORD_ONLY else f"position {position}"
-                default = "" if one.default is one.empty else f" = {one.default!r}"
-                yield f"{path}({one.name}{default}) {place}"
+    exported = [f"{module.__name__}:{name}" for module in MODULES for name in module.__all__]
+    for address in (*exported, *IMPORTS):
+        public, path = resolve_name(address), address.replace(":", ".")
+        yield path
+        parameters = inspect.signature(public).parameters if inspect.isfunction(public) else {}
+        for position, one in enumerate(parameters.values()):
+            place = "keyword" if one.kind is one.KEYWORD_ONLY else f"position {position}"
+            default = "" if one.default is one.empty else f" = {one.default!r}"
+            yield f"{path}({one.name}{default}) {place}"
 
 
 def field_facts(prefix, model):

@@ -1,4 +1,4 @@
-"""Where tasks run: threads, processes, a scheduler or a batch system."""
+"""Running tasks off the local threads: on processes, a scheduler or a batch system."""
 
 import lazy_loader
 

@@ -1,43 +1,28 @@
-"""Where a job's tasks run: on local threads, local processes, a scheduler or a batch system."""
-
-from __future__ import annotations
+"""A client for local processes, a scheduler or a batch system, and what its failures mean."""
 
 import importlib.util
 import logging
-import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from distributed import Client, LocalCluster
+from distributed.client import ClosedClientError
+from distributed.comm.core import CommClosedError
+from distributed.scheduler import KilledWorker, NoWorkerError
 
 from drycast import __version__
+from drycast.cluster.where import DASHBOARD, NoCluster, Where
+from drycast.cluster.worker_notes import forwarding_notes
 from drycast.errors import DrycastError
 from drycast.progress import log
-
-if TYPE_CHECKING:
-    from distributed import Client
-
-# Anyone who reaches a dashboard sees the tasks and the logs.
-DASHBOARD = "127.0.0.1:8787"
-
-# A scheduler's address, a number of local processes, or a function that starts a cluster.
-Where = str | int | Callable[[], AbstractContextManager[Any]] | None
-
-
-class NoCluster(DrycastError):
-    """The cluster cannot be started or reached, or has gone."""
 
 
 @contextmanager
 def connected(where: Where) -> Iterator[None]:
     """Send Dask's work `where`, and bring back the notes that workers raise."""
-    if not where:
-        yield
-        return
-
-    from drycast.cluster.worker_notes import forwarding_notes
-
     with ExitStack() as stack:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"Port \d+ is already in use")  # another is taken
@@ -62,8 +47,6 @@ def connected(where: Where) -> Iterator[None]:
 
 
 def _local(workers: int) -> AbstractContextManager[Any]:
-    from distributed import LocalCluster
-
     # A task's error is reported once, by the command, and not by its worker as well.
     return LocalCluster(
         n_workers=workers,
@@ -75,8 +58,6 @@ def _local(workers: int) -> AbstractContextManager[Any]:
 
 
 def _client(cluster: Any) -> Client:
-    from distributed import Client
-
     try:
         return Client(cluster)
     except (OSError, ValueError) as error:
@@ -88,7 +69,7 @@ def _client(cluster: Any) -> Client:
 def _require_same_drycast(client: Client) -> None:
     def installed() -> str:  # nested, so that it is sent whole to a worker without drycast
         try:
-            import drycast
+            import drycast  # noqa: PLC0415
         except ImportError:
             return "no drycast"
         return f"drycast {drycast.__version__}"
@@ -105,26 +86,18 @@ def _require_same_drycast(client: Client) -> None:
 @contextmanager
 def explaining_failures() -> Iterator[None]:
     """Turn the loss of workers or of the scheduler into a cause and a fix."""
+    resume = "and rerun: finished tiles are kept."
     try:
         yield
-    except Exception as error:
-        if "distributed" not in sys.modules:
-            raise
-        from distributed.client import ClosedClientError
-        from distributed.comm.core import CommClosedError
-        from distributed.scheduler import KilledWorker, NoWorkerError
-
-        resume = "and rerun: finished tiles are kept."
-        if isinstance(error, KilledWorker):
-            raise DrycastError(
-                "Workers died again and again on one tile, most likely for want of memory. "
-                f"Give each more memory, or use fewer of them, {resume}"
-            ) from error
-        if isinstance(error, NoWorkerError):
-            raise NoCluster(
-                "Every worker has gone, as when batch jobs reach their walltime. "
-                f"Check the workers' logs, {resume}"
-            ) from error
-        if isinstance(error, CancelledError | ClosedClientError | CommClosedError):
-            raise NoCluster(f"The Dask scheduler has gone. Start it again, {resume}") from error
-        raise
+    except KilledWorker as error:
+        raise DrycastError(
+            "Workers died again and again on one tile, most likely for want of memory. "
+            f"Give each more memory, or use fewer of them, {resume}"
+        ) from error
+    except NoWorkerError as error:
+        raise NoCluster(
+            "Every worker has gone, as when batch jobs reach their walltime. "
+            f"Check the workers' logs, {resume}"
+        ) from error
+    except (CancelledError, ClosedClientError, CommClosedError) as error:
+        raise NoCluster(f"The Dask scheduler has gone. Start it again, {resume}") from error

@@ -6,7 +6,7 @@ import yaml
 
 from drycast.catalog import BUILT_IN, SECTIONS, Source, entries
 from drycast.commands.options import Flag, Job
-from drycast.errors import DrycastError, suggest
+from drycast.errors import DrycastError, did_you_mean
 
 _TESTED = {
     "publisher's file": "Tested on a copy of a publisher's file, not against the live server.",
@@ -35,10 +35,8 @@ class Catalog(Job):
         found = [x for x, known in sections.items() if name in known and within in ("", x)]
         if not found:
             names = {*sections, *(name for known in sections.values() for name in known)}
-            guess = suggest(name, names).partition("Choose from")[0]
-            raise DrycastError(
-                f"The catalog has no {self.name!r}. {guess}`drycast catalog` lists what it has."
-            )
+            hint = f"{did_you_mean(name, names)} `drycast catalog` lists what it has."
+            raise DrycastError(f"The catalog has no {self.name!r}. {hint.lstrip()}")
         if len(found) > 1:
             choices = " or ".join(f"{section}/{name}" for section in found)
             raise DrycastError(f"Several entries are named {name!r}. Ask for {choices}.")

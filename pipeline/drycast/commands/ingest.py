@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drycast import catalog
+from drycast import catalog, io
 from drycast.catalog import BoundingBox, Many, Years
-from drycast.commands.environment import environment
-from drycast.commands.options import DaskJob, Flag
+from drycast.commands.options import DaskJob, Flag, environment
 from drycast.progress import log
-
-if TYPE_CHECKING:
-    from drycast.io.ingest import Update
 
 
 class Ingest(DaskJob):
@@ -68,25 +63,19 @@ class Ingest(DaskJob):
             raise ValueError("--offline and --refresh exclude each other. Give one of them.")
         return self
 
-    def update(self) -> Update:
+    def update(self) -> io.ingest.Update:
         """Do the work, and return what changed."""
-        from drycast.io.ingest import Recipe, ingest
-
         files, source = self.files, self.source
         named = len(files) == 1 and not source and files[0] in catalog.entries("sources")
         if named and not Path(files[0]).exists():
             files, source = [], files[0]
         regional = catalog.region(self.region).bbox if self.region else None
-        same = {"years", "step", "like", "resolution", "units", "variable", "quantity"}
-        recipe = Recipe(
-            files=files, source=source, box=self.bbox or regional, **self.model_dump(include=same)
-        )
+        same = self.picked("years", "step", "like", "resolution", "units", "variable", "quantity")
+        recipe = io.ingest.Recipe(files=files, source=source, box=self.bbox or regional, **same)
         with environment(DRYCAST_CACHE=self.cache, DRYCAST_OFFLINE=self.offline and 1):
-            return ingest(recipe, self.out, refresh=self.refresh, dry_run=self.dry_run)
+            return io.ingest.ingest(recipe, self.out, refresh=self.refresh, dry_run=self.dry_run)
 
     def run(self) -> None:
-        from drycast.io.ingest import cube_state
-
         update = self.update()
         if self.dry_run:
             lines = [f"fetch {address}" for address in update.fetched]
@@ -94,19 +83,16 @@ class Ingest(DaskJob):
             lines += [f"replace {day}" for day in update.replaced]
             print("\n".join(lines) or f"{self.out} is up to date")
             return
-        state = cube_state(self.out)
-        done = [_counted("added", update.added), _counted("replaced", update.replaced)]
+        state = io.ingest.cube_state(self.out)
+        changes = {"added": update.added, "replaced": update.replaced}
+        done = [f"{verb} {len(days)}" for verb, days in changes.items() if days]
         log.info(
             "%s: %s. It has %d %s(s), %s to %s%s.",
             self.out,
-            " and ".join(filter(None, done)) or "up to date",
+            " and ".join(done) or "up to date",
             len(state.steps),
             state.step,
             min(state.steps),
             state.last,
             f", {len(state.preliminary)} of them preliminary" if state.preliminary else "",
         )
-
-
-def _counted(verb: str, days: list[date]) -> str:
-    return f"{verb} {len(days)}" if days else ""

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, model_validator
 
+import drycast
+from drycast import cube, indices, io
 from drycast.commands.options import Files, Flag, NumberOrMap, ReadingJob, YearRange, spelled
 from drycast.progress import log
 
@@ -74,49 +76,34 @@ class RefET(ReadingJob):
         return self
 
     def run(self) -> None:
-        from drycast.cube.time import describe_period, to_step
-        from drycast.io.store import write_store
-
         refet = self._refet()
-        refet = to_step(refet, self.step or refet.attrs["step"], "The reference ET")
-        write_store(refet.to_dataset(), self.out, kind="cube", inputs=self.input_stamps())
-        log.info("Wrote %s: %s, by %s", self.out, describe_period(refet), refet.attrs["step"])
+        refet = cube.time.to_step(refet, self.step or refet.attrs["step"], "The reference ET")
+        io.store.write_store(refet.to_dataset(), self.out, kind="cube", inputs=self.input_stamps())
+        period = cube.time.describe_period(refet)
+        log.info("Wrote %s: %s, by %s", self.out, period, refet.attrs["step"])
 
     def _refet(self) -> xr.DataArray:
-        from drycast.indices.refet.hargreaves import hargreaves
-        from drycast.indices.refet.penman import penman_monteith
-        from drycast.indices.refet.thornthwaite import thornthwaite
-
         if self.method == "hargreaves":
-            return hargreaves(*self._extremes(), latitude=self.latitude)
+            return drycast.hargreaves(*self._extremes(), latitude=self.latitude)
         if self.method == "thornthwaite":
-            return thornthwaite(
-                self._mean_temperature(),
-                latitude=self.latitude,
-                calibration=self.calibration,
-                hot_months=self.hot_months,
-            )
+            options = self.picked("latitude", "calibration", "hot_months")
+            return drycast.thornthwaite(self._mean_temperature(), **options)
         weather = {
             name: self.cube(name, "temperature" if name == "dewpoint" else "other", clipped=False)
             for name in ("radiation", "wind", *_MOISTURE)
             if getattr(self, name)
         }
-        return penman_monteith(
-            *self._extremes(),
-            elevation=self.number_or_map("elevation"),
-            wind_height=self.wind_height,
-            surface=self.surface,
-            latitude=self.latitude,
-            **weather,
+        tmin, tmax = self._extremes()
+        options = self.picked("wind_height", "surface", "latitude") | weather
+        return drycast.penman_monteith(
+            tmin, tmax, elevation=self.number_or_map("elevation"), **options
         )
 
     def _extremes(self) -> tuple[xr.DataArray, xr.DataArray]:
         return self.cube("tmin", "temperature"), self.cube("tmax", "temperature", clipped=False)
 
     def _mean_temperature(self) -> xr.DataArray:
-        from drycast.indices.refet import temperature_pair
-
         if self.tmean:
             return self.cube("tmean", "temperature")
-        low, high = temperature_pair(*self._extremes())
+        low, high = indices.refet.temperature_pair(*self._extremes())
         return low.copy(data=((low + high) / 2).data)

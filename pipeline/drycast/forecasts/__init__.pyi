@@ -1,4 +1,6 @@
+from . import residuals as residuals
 from . import weights as weights
+from . import wrsi as wrsi
 from .knn.forecast import knn_forecast as knn_forecast
 from .knn.predictors import seasonal_predictors as seasonal_predictors
 from .knn.search import search_predictors as search_predictors

@@ -1,1 +1,5 @@
-"""Drought and crop water indices."""
+"""Drought and crop water indices. Each folder loads on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

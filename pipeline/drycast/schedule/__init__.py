@@ -1,1 +1,5 @@
-"""."""
+"""`drycast run`: job files, what is due, and the record of past runs. Names load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

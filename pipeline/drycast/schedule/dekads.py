@@ -6,9 +6,8 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from drycast import catalog
-from drycast.commands.monitor import Monitor
-from drycast.cube import is_constant
-from drycast.cube.time import calendar
+from drycast.commands import Monitor
+from drycast.cube import is_constant, meanings, time
 from drycast.errors import DrycastError
 from drycast.io import beside
 from drycast.io.store import open_store
@@ -20,14 +19,16 @@ from drycast.schedule.record import Record
 _YEAR = 36
 # Their files are replaced as time goes on, which says nothing about an earlier dekad.
 _NEWS = ("forecast", "indices", "terciles", "temperature_terciles")
+# In words, because the codes come with Numba, for which an idle run must not wait.
+_UNFINISHED = ("in_progress", "yet_to_start")
 
 
 def _dekad(day: date) -> int:
-    return int(calendar.step_number(day.isoformat(), "dekad"))
+    return int(time.step_number(day.isoformat(), "dekad"))
 
 
-def _end(number: int, step: calendar.Step = "dekad") -> date:
-    return date.fromisoformat(calendar.date_text(calendar.last_day(number, step)))
+def _end(number: int, step: time.Step = "dekad") -> date:
+    return date.fromisoformat(time.date_text(time.last_day(number, step)))
 
 
 class Dekads:
@@ -117,7 +118,7 @@ class Dekads:
                     f"{option} ({word}) is not a cube, and only a cube tells which dekads have "
                     "changed. List it under `cubes`, and give its name here."
                 )
-            end = _end(int(calendar.step_number(cube.last.isoformat(), cube.step)), cube.step)
+            end = _end(int(time.step_number(cube.last.isoformat(), cube.step)), cube.step)
             firsts.append(_dekad(min(cube.steps) - timedelta(1)) + 1)
             lasts[option] = _dekad(end + timedelta(1)) - 1
         behind = min(lasts, key=lasts.__getitem__)
@@ -162,8 +163,6 @@ class Dekads:
 
 
 def _still_growing(folder: Path) -> bool:
-    from drycast_kernels.wrsi import Status
-
     status = open_store(folder / "monitor.zarr")["status"].compute(scheduler="synchronous")
-    open_ended = status.isin([Status.IN_PROGRESS, Status.YET_TO_START])
-    return bool(open_ended.any())
+    growing = [code for code, word in meanings(status).items() if word in _UNFINISHED]
+    return bool(status.isin(growing).any())

@@ -1,9 +1,7 @@
 """Job files: cubes to keep up to date and products to make, in the commands' own options."""
 
-import difflib
 import os
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
@@ -13,9 +11,9 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 from drycast import catalog
 from drycast.catalog import Many, explain
 from drycast.cluster import Batch, System
+from drycast.commands import COMMANDS, GROUPS, job_class
 from drycast.commands.options import HOW_RUN, Job
-from drycast.commands.registry import COMMANDS, GROUPS, job_class
-from drycast.errors import DrycastError, suggest
+from drycast.errors import DrycastError, did_you_mean, suggest
 
 Options = dict[str, Any]
 
@@ -28,6 +26,7 @@ _NOT_IN_STEPS = dict.fromkeys((*HOW_RUN, "catalog"), "Give it at the top of the 
     "dry_run": "Use drycast run --dry-run",
     "as_of": "Use drycast run --backfill",
 }
+_NEAR = 0.7  # how alike two names must be for one to be a slip for the other
 _ENTRIES = {"region": catalog.region, "crop": catalog.crop, "source": catalog.source}
 
 
@@ -121,9 +120,8 @@ class JobFile(BaseModel, extra="forbid", frozen=True, coerce_numbers_to_str=True
             job = model.model_validate(options | {"out": place})
         except ValidationError as error:
             said = explain(error, full, model.model_fields)
-            raise DrycastError(
-                said if error.errors()[0]["loc"] else f"{full('')}: {said}"
-            ) from error
+            names_a_key = error.errors()[0]["loc"]
+            raise DrycastError(said if names_a_key else f"{full('')}: {said}") from error
         for key, look_up in _ENTRIES.items():
             try:
                 if entry := getattr(job, key, None):
@@ -141,7 +139,8 @@ class JobFile(BaseModel, extra="forbid", frozen=True, coerce_numbers_to_str=True
             return []
         known = {key for command in commands for key in job_class(str(command)).model_fields}
         return [
-            f"defaults.{key}: no product takes it. {_guess(key, known) or 'Remove it.'}"
+            f"defaults.{key}: no product takes it. "
+            + (did_you_mean(key, known, _NEAR) or "Remove it.")
             for key in _spelled(self.defaults or {}, "defaults")
             if key not in known
         ]
@@ -175,11 +174,6 @@ def _model(section: str, name: str, options: Options) -> type[Job]:
     return job_class(command)
 
 
-def _guess(word: str, known: Iterable[str]) -> str:
-    nearest = difflib.get_close_matches(word, list(known), 1, 0.7)
-    return f"Did you mean {nearest[0]!r}?" if nearest else ""
-
-
 def _linked(job: Job, section: str, name: str, stores: dict[str, Path]) -> Job:
     """`job` with the stores of the cubes that it names, and with ~ expanded."""
     later = list(stores)[list(stores).index(name) :] if section == "cubes" else []
@@ -195,14 +189,11 @@ def _linked(job: Job, section: str, name: str, stores: dict[str, Path]) -> Job:
         if word in stores and word not in later:
             return type(value)(f"{stores[word]}{mark}{column}")
         # A file may yet arrive, so only a bare word that looks like a slip is refused now.
-        if (
-            re.fullmatch(r"[^\W\d][\w-]{0,60}", word)
-            and word not in sources
-            and not Path(word).exists()
-        ):
+        bare = re.fullmatch(r"[^\W\d][\w-]{0,60}", word)
+        if bare and word not in sources and not Path(word).exists():
             if word in later:
                 raise DrycastError(f"{key}: the cube {word!r} must be listed before this one.")
-            if word != "auto" and (guess := _guess(word, [*stores, *sources])):
+            if word != "auto" and (guess := did_you_mean(word, [*stores, *sources], _NEAR)):
                 raise DrycastError(f"{key}: no cube, source or file is named {word!r}. {guess}")
         return type(value)(os.path.expanduser(value))  # noqa: PTH111
 

@@ -1,13 +1,13 @@
 """One pass over a job file's cubes and products, making whatever is due."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from drycast.cluster import NoCluster, Where, connected
-from drycast.commands.ingest import Ingest
-from drycast.commands.monitor import Monitor
+from drycast import cluster
+from drycast.cluster import NoCluster, Where
+from drycast.commands import Ingest, Monitor
 from drycast.commands.options import Job, cause_and_fix
 from drycast.errors import DrycastError
 from drycast.progress import log
@@ -25,9 +25,9 @@ class Incomplete(DrycastError):
 
 class Production:
     def __init__(
-        self, out: Path, cluster: Where, *, backfill: tuple[date, date] | None, dry_run: bool
+        self, out: Path, where: Where | None, *, backfill: tuple[date, date] | None, dry_run: bool
     ) -> None:
-        self.record, self.cluster = Record(out), cluster
+        self.record, self.where, self.connected = Record(out), where, False
         self.backfill, self.dry_run = backfill, dry_run
         self.failed: list[str] = []
         self.changing: set[Path] = set()  # the cubes that a dry run would have changed
@@ -103,9 +103,11 @@ class Production:
 
     def _on_cluster(self, job: Job) -> None:
         """The cluster starts with the first product that is due, so an idle run queues no job."""
-        self.stack.enter_context(connected(self.cluster))
-        self.cluster = None  # it is up, and stays up
-        job.execute()
+        if self.where and not self.connected:
+            self.stack.enter_context(cluster.connected(self.where))
+            self.connected = True
+        with cluster.explaining_failures() if self.connected else nullcontext():
+            job.execute()
 
     def _would(self, step: Step, action: str) -> None:
         self.changing.add(step.out)
@@ -116,7 +118,7 @@ class Production:
         """Report a failure and go on, unless it is the cluster's, which every product needs."""
         try:
             yield
-        except Incomplete:
+        except Incomplete:  # from a block inside this one
             raise
         except NoCluster as error:
             raise Incomplete(f"{error}\nStopped at {label}.") from error

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, chdir, contextmanager
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
+from drycast import cluster, io, schedule
 from drycast.catalog import BUILT_IN, read_yaml, use_catalog
-from drycast.commands.environment import environment
-from drycast.commands.options import DaskJob, Day, Flag, Job
+from drycast.commands.options import DaskJob, Flag, Job, environment
 from drycast.errors import DrycastError, suggest
-from drycast.io import Busy, sole_writer
-
-if TYPE_CHECKING:
-    from drycast.cluster import Where
-    from drycast.schedule.job_file import JobFile
 
 
-class Overlap(Busy):
+def _iso_date(value: Any) -> Any:
+    """Pydantic would read 20020820 as seconds since 1970."""
+    try:
+        return datetime.date.fromisoformat(str(value)) if isinstance(value, str | int) else value
+    except ValueError:
+        raise ValueError(f"give a date as YYYY-MM-DD, not {value!r}.") from None
+
+
+Day = Annotated[datetime.date, BeforeValidator(_iso_date)]
+
+
+class Overlap(DrycastError):
     """An earlier run is still at work. Under cron, that is no mistake."""
 
     exit_code = 3
@@ -54,14 +60,12 @@ class Run(DaskJob):
         Job.execute(self)  # no cluster yet: there may be nothing to do
 
     def run(self) -> None:
-        from drycast.schedule.job_file import JobFile
-
         path, home = self._located()
         content = read_yaml(path)
         out = self.out and self.out.resolve()
         with _working_in(home), ExitStack() as stack:
             try:
-                file = JobFile.of(content)
+                file = schedule.JobFile.of(content)
                 out = out or Path(file.out or path.stem).expanduser().resolve()
                 stack.enter_context(use_catalog(*(Path(x).expanduser() for x in file.catalog)))
                 steps = file.steps(out)
@@ -72,10 +76,8 @@ class Run(DaskJob):
             if not self.dry_run:
                 stack.enter_context(_alone(out))
 
-            from drycast.schedule.production import Production
-
-            cluster = self._cluster(file, out)
-            Production(out, cluster, backfill=self.backfill, dry_run=self.dry_run).run(steps)
+            where = self._where(file, out)
+            schedule.Production(out, where, backfill=self.backfill, dry_run=self.dry_run).run(steps)
 
     def _located(self) -> tuple[Path, Path]:
         """The job file, and the folder that its paths are relative to."""
@@ -88,14 +90,14 @@ class Run(DaskJob):
             )
         return shipped[self.job], Path.cwd()
 
-    def _cluster(self, file: JobFile, out: Path) -> Where:
+    def _where(self, file: schedule.JobFile, out: Path) -> cluster.Where | None:
         flags = self.scheduler or self.workers
         if flags or not file.batch:
             return flags or file.scheduler or file.workers
         system, batch = file.batch
         if self.dry_run:
-            print(f"Each {system} job would run:\n{batch.script(system)}")
-        return partial(batch.cluster, system, out / "logs")
+            print(f"Each {system} job would run:\n{cluster.batch_script(batch, system)}")
+        return lambda: cluster.batch_cluster(batch, system, out / "logs")
 
 
 @contextmanager
@@ -116,7 +118,7 @@ def _working_in(folder: Path) -> Iterator[None]:
 def _alone(out: Path) -> Iterator[None]:
     with ExitStack() as stack:
         try:
-            stack.enter_context(sole_writer(out, out / ".drycast-run.lock"))
-        except Busy as error:
+            stack.enter_context(io.sole_writer(out, out / ".drycast-run.lock"))
+        except io.Busy as error:
             raise Overlap(str(error)) from None
         yield

@@ -1,1 +1,1 @@
-"""."""
+"""The commands under `drycast forecast`: statistical forecasts and their hindcasts."""

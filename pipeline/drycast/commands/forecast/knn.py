@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from drycast import forecasts
 from drycast.catalog import Many
-from drycast.commands.options import (
-    DeficitJob,
-    Flag,
-    Seed,
-    YearRange,
-    open_index,
-    plotted,
-    require_values,
-)
-from drycast.errors import DrycastError
+from drycast.commands import options
+from drycast.commands.options import DeficitJob, Flag, Seed, YearRange, open_index, require_values
+from drycast.errors import DrycastError, warn
+from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.products.bulletin import Bulletin
+    from drycast.products.output import Bulletin
+
+_SEARCH = ("k", "seasons", "search", "max_predictors")
 
 
 def _by_name(value: Any) -> Any:
@@ -84,97 +80,90 @@ class Knn(DeficitJob):
     """Also map the deficit's rank correlation with a field, such as sst:MAM, to look for boxes."""
 
     def run(self) -> None:
-        from drycast.commands.forecast import knn_products as publish
-        from drycast.forecasts.knn.forecast import knn_forecast
-        from drycast.forecasts.knn.predictors import seasonal_predictors
-
         deficits = self.deficits(*self.weather())
         indices = {name: open_index(text).rename(name) for name, text in self.indices.items()}
-        calendar = self.model_dump(include={"planting", "days", "issued"})
-        fields = publish.fields_to_correlate(self.predictors, self.correlate, indices)
-        seasonal_predictors(indices, self.predictors, **calendar)  # mistakes show before the wait
+        fields = options.fields_to_correlate(self.predictors, self.correlate, indices)
+        self._predictors(indices)  # mistakes show before the wait
         with self.bulletin("knn") as bulletin:
             stored = bulletin.store("cdi", deficits)
             require_values(stored["cdi"])
             outcomes = _to_last_value(stored["cdi"]).assign_attrs(deficits.attrs)
             outcomes = outcomes.compute() if outcomes.ndim == 1 else outcomes
             coming = self.season or int(outcomes["season"][-1]) + 1
-            forecasts = {name: self._forecast(name, coming) for name in self.forecasts}
-            predictors = seasonal_predictors(
-                indices, self.predictors, forecasts=forecasts, **calendar
-            )
-            result = bulletin.store("knn", knn_forecast(outcomes, predictors, **self._options()))
-            publish.maps(bulletin, result)
-            finding = self._publish_places(bulletin, result, outcomes, predictors)
-            publish.predictors(bulletin, result)
-            publish.correlations(bulletin, result, outcomes, indices, fields)
+            foreseen = {name: self._foreseen(name, coming) for name in self.forecasts}
+            predictors = self._predictors(indices, forecasts=foreseen)
+            result = bulletin.store("knn", self._forecast(outcomes, predictors))
+            reports.knn.maps(bulletin, result)
+            finding = self._places(bulletin, result, outcomes, predictors)
+            reports.knn.predictors(bulletin, result)
+            _correlations(bulletin, result, outcomes, indices, fields)
             bulletin.report("Forecast of the cumulative deficit", finding)
 
-    def _options(self) -> dict[str, Any]:
-        names = {"k", "season", "test", "search", "max_predictors", "pooled", "seasons"}
-        return self.model_dump(include=names | {"storage_quantile", "samples", "seed"})
+    def _predictors(self, indices: dict[str, xr.DataArray], **more: Any) -> xr.Dataset:
+        calendar = self.picked("planting", "days", "issued")
+        return forecasts.seasonal_predictors(indices, self.predictors, **calendar, **more)
 
-    def _forecast(self, name: str, coming: int) -> xr.DataArray:
-        import xarray as xr
-
+    def _foreseen(self, name: str, coming: int) -> xr.DataArray:
         text = self.forecasts[name]
-        if name in self.indices:
-            return open_index(text)
-        try:
-            return xr.DataArray([float(text)], {"season": [coming]}, "season")
-        except ValueError:
-            return _read_by_season(Path(text))
+        by_month = name in self.indices
+        return open_index(text) if by_month else options.forecast_by_season(text, coming)
 
-    def _publish_places(
+    def _forecast(self, outcomes: xr.DataArray, predictors: xr.Dataset) -> xr.Dataset:
+        more = self.picked("season", "test", "pooled", "storage_quantile", "samples", "seed")
+        return forecasts.knn_forecast(outcomes, predictors, **self.picked(*_SEARCH), **more)
+
+    def _places(
         self, bulletin: Bulletin, result: xr.Dataset, outcomes: xr.DataArray, predictors: xr.Dataset
     ) -> str:
-        """Plots and tables for each of a few places, or for their mean. Returns the finding."""
-        from drycast.commands.forecast import knn_products as publish
-        from drycast.forecasts.knn.forecast import knn_forecast
-        from drycast.forecasts.knn.search import search_predictors
-
+        """Publish each of a few places, or a forecast of their mean. Returns the finding."""
         findings, table = [], outcomes.to_dataset().assign_attrs(result.attrs)
-        for ending, one in plotted(table).items():
+        for ending, one in reports.places.plotted(table).items():
             averaged = outcomes.ndim > 1 and "station" not in one.coords
             if averaged:
-                own = knn_forecast(one["cdi"], predictors, **self._options()).assign_attrs(
-                    one.attrs
-                )
+                own = self._forecast(one["cdi"], predictors).assign_attrs(one.attrs)
             else:
                 own = result.sel(station=one["station"].values) if outcomes.ndim > 1 else result
             own = own.compute()
-            publish.place(bulletin, own, one["cdi"], ending)
-            said = publish.finding(own, self.hectares)
+            reports.knn.at_one_place(bulletin, own, one["cdi"], ending)
+            said = reports.knn.finding(own, self.hectares)
             if averaged:
-                findings += [f"Area mean: {said}", publish.share_with_skill(result)]
+                findings += [f"Area mean: {said}", reports.knn.share_with_skill(result)]
             else:
                 findings.append(f"{one['station'].values}: {said}" if ending else said)
-        searched = plotted(table, averaged=self.pooled) if self.search else {}
-        for ending, one in searched.items():
-            options = self.model_dump(include={"k", "seasons", "search", "max_predictors"})
-            scores = search_predictors(one["cdi"], predictors, **options)
-            publish.search(bulletin, scores.assign_attrs(one.attrs), ending)
+        if self.search:
+            for ending, one in reports.places.plotted(table, averaged=self.pooled).items():
+                scores = forecasts.search_predictors(
+                    one["cdi"], predictors, **self.picked(*_SEARCH)
+                )
+                reports.knn.search(bulletin, scores.assign_attrs(one.attrs), ending)
         return " ".join(findings)
+
+
+def _correlations(
+    bulletin: Bulletin,
+    result: xr.Dataset,
+    outcomes: xr.DataArray,
+    indices: dict[str, xr.DataArray],
+    fields: options.Fields,
+) -> None:
+    """The maps stop short of the test years, so that a box picked from one is tested fairly."""
+    attrs = result.attrs
+    last = attrs["test"][0] - 1 if "test" in attrs else attrs["search"][1]
+    when = {key: attrs[key] for key in ("planting", "days")}
+    when["seasons"] = attrs["seasons"][0], last
+    labels = {key: attrs[key] for key in ("place", "crop") if key in attrs}
+    for number, ((index, months), boxes) in enumerate(fields.items(), 1):
+        name, label = f"correlation_{number}", f"Correlation with {index}:{months}"
+        try:
+            found = forecasts.rank_correlation(outcomes, indices[index], months=months, **when)
+        except DrycastError as error:
+            warn(f"{label} is not mapped. {error}")
+            continue
+        found = found.compute().assign_attrs(labels | {"note": bulletin.note})
+        reports.knn.correlation(bulletin, bulletin.store(name, found), boxes, name, label)
 
 
 def _to_last_value(index: xr.DataArray) -> xr.DataArray:
     """Without the seasons at the end that no place has, as when a file is padded to December."""
     known = index.notnull().any([dim for dim in index.dims if dim != "season"]).values
     return index.sel(season=slice(index["season"].values[known][-1]))
-
-
-def _read_by_season(path: Path) -> xr.DataArray:
-    import pandas as pd
-    import xarray as xr
-
-    fix = "Give a CSV file with a heading and two columns: the year of planting and the forecast."
-    if not path.is_file():
-        raise DrycastError(f"The forecast {path} is neither a number nor a file. {fix}")
-    try:
-        table = pd.read_csv(path)
-        years, values = (pd.to_numeric(table[column]) for column in table)
-    except ValueError as error:
-        raise DrycastError(f"{path} is not a table of forecasts. {fix}") from error
-    if years.dtype.kind != "i" or str(years.name).isdigit():
-        raise DrycastError(f"{path} lacks a heading, or whole years in its first column. {fix}")
-    return xr.DataArray(values.to_numpy(float), {"season": years.to_numpy()}, "season")

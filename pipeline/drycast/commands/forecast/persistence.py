@@ -1,13 +1,10 @@
 """`drycast forecast persistence`."""
 
-from __future__ import annotations
-
-import calendar
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from drycast import cube, forecasts, indices
 from drycast.catalog import Many
 from drycast.commands.options import (
     AsOf,
@@ -20,25 +17,12 @@ from drycast.commands.options import (
     PublishingJob,
     Seed,
     YearRange,
-    doubt_calibration,
-    share_of_places,
 )
-
-if TYPE_CHECKING:
-    import xarray as xr
-    from matplotlib.figure import Figure
-
-    from drycast.products.bulletin import Bulletin
+from drycast.products import reports
 
 _Some = Field(min_length=1)
-_SPI = {"predictor", "distribution", "centred_zeros", "min_wet"}
-_BASELINE = _SPI | {"method", "calibration", "samples", "seed"}
-_FORECAST_MAPS = {
-    "forecast": "Best estimate",
-    "probability_below": "Chance of drought",
-    "value_at_probability": "Value at a probability",
-}
-_SCORES = {"brier_skill": "Brier skill", "rmse": "RMSE", "bias": "Bias"}
+_SPI = ("predictor", "distribution", "centred_zeros", "min_wet")
+_BASELINE = (*_SPI, "method", "calibration", "samples", "seed")
 
 
 class Persistence(PublishingJob):
@@ -99,109 +83,28 @@ class Persistence(PublishingJob):
         return self
 
     def run(self) -> None:
-        from drycast.cube.time import until
-        from drycast.forecasts.persistence.forecast import (
-            persistence_forecast,
-            persistence_hindcast,
-        )
-        from drycast.forecasts.persistence.memory import persistence_correlation
-        from drycast.indices.standardized import rain_cube
-
-        index = {"index": "pdsi"} if self.z else self._options({"index", "scale"})
-        cube = self._z() if self.z else rain_cube(self.cube("precip", "precip"), "month")
-        cube = until(cube, self.as_of)
-        month = int(cube["time"].dt.month[-1])
-        options = index | self._options(_BASELINE | {"seasonal"})
-        results = {"correlation": persistence_correlation(cube, **options)}
-        doubt_calibration(results["correlation"].attrs["calibration"])
+        if self.z:  # it may be one variable among the results of `drycast index pdsi`
+            data = self.cube("z", None, variable="z", units="1")
+        else:
+            data = indices.standardized.rain_cube(self.cube("precip", "precip"), "month")
+        data = cube.time.until(data, self.as_of)
+        month = int(data["time"].dt.month[-1])
+        index: dict[str, Any] = {"index": "pdsi"} if self.z else self.picked("index", "scale")
+        options = index | self.picked("seasonal", *_BASELINE)
+        results = {"correlation": forecasts.persistence_correlation(data, **options)}
+        reports.index.doubt_calibration(results["correlation"].attrs["calibration"])
         if index["index"] == "spi" and self.seasonal:
-            ahead = self._options({"scale", "lead", "threshold"} | _SPI)
-            options = ahead | self._options(_BASELINE | {"probability"})
-            results["forecast"] = persistence_forecast(cube, **options)
+            ahead = self.picked("scale", "lead", "threshold", *_SPI)
+            options = ahead | self.picked("probability", *_BASELINE)
+            results["forecast"] = forecasts.persistence_forecast(data, **options)
             if self.hindcast:
-                past = persistence_hindcast(cube, month=month, seasons=self.calibration, **ahead)
-                results["hindcast"] = past
+                options = ahead | {"month": month, "seasons": self.calibration}
+                results["hindcast"] = forecasts.persistence_hindcast(data, **options)
 
         with self.bulletin("persistence") as bulletin:
             results = {name: bulletin.store(name, result) for name, result in results.items()}
-            for name, result in results.items() if "netcdf" in self.format else ():
-                bulletin.netcdf(name, result)
-            finding = _forecast(bulletin, results["forecast"]) if "forecast" in results else ""
-            if "hindcast" in results:
-                finding += _skill(bulletin, results["hindcast"].squeeze("month"))
+            if "netcdf" in self.format:
+                for name, result in results.items():
+                    bulletin.netcdf(name, result)
             months = self.month or [(month + 3 * n - 1) % 12 + 1 for n in range(4)]
-            finding += _memory(bulletin, results["correlation"], tuple(dict.fromkeys(months)))
-            bulletin.report("Persistence baseline", finding)
-
-    def _options(self, names: set[str]) -> dict[str, Any]:
-        return self.model_dump(include=names, exclude_none=True)
-
-    def _z(self) -> xr.DataArray:
-        """The Z index, which may be one variable among the results of `drycast index pdsi`."""
-        chosen = self.model_copy(update={"variable": {"": "z"} | self.variable})
-        return chosen.model_copy(update={"units": {"": "1"} | self.units}).cube("z", None)
-
-
-def _map_leads(
-    bulletin: Bulletin,
-    result: xr.Dataset,
-    option: str,
-    labels: dict[str, str],
-    draw: Callable[..., Figure],
-) -> None:
-    for lead in result["lead"].values:
-        for name, label in labels.items():
-            figure = draw(result, **{option: name}, lead=lead, boundaries=bulletin.boundaries)
-            bulletin.map(f"{name}_lead{lead}", figure, f"{label}, lead {lead}")
-            bulletin.raster(f"{name}_lead{lead}", result[name].sel(lead=lead))
-
-
-def _forecast(bulletin: Bulletin, forecast: xr.Dataset) -> str:
-    from drycast.products.index_labels import period_text
-    from drycast.products.persistence import persistence_density_plot, persistence_forecast_map
-
-    _map_leads(bulletin, forecast, "variable", _FORECAST_MAPS, persistence_forecast_map)
-    if forecast["initial"].size == 1:
-        bulletin.plot("density", persistence_density_plot(forecast), "The forecast at each lead")
-    chance, scale = forecast["probability_below"][0, -1].compute(), forecast.attrs["scale"]
-    subject = f"SPI-{scale} for {period_text(chance['time'].values, 'month', scale)}"
-    if chance.isnull().all():
-        return f"{subject} has no forecast; the status gives the reason. "
-    event = f"below {chance['threshold'].item():g}"
-    if chance.size == 1:
-        return f"{subject} has a {chance.item():.0%} chance of being {event}. "
-    return (
-        f"{subject} is more likely than not to be {event} {share_of_places(chance, chance > 0.5)}. "
-    )
-
-
-def _skill(bulletin: Bulletin, hindcast: xr.Dataset) -> str:
-    from drycast.cube.space import area_mean
-    from drycast.products.persistence import persistence_skill_map
-
-    _map_leads(bulletin, hindcast, "score", _SCORES, persistence_skill_map)
-    means = area_mean(hindcast[list(_SCORES)]).reset_coords(drop=True).compute()
-    table = means.to_dataframe(["threshold", "lead"]).reset_index()
-    bulletin.table("skill", table, "Hindcast scores", "Means over the places with a value.")
-    skill = means["brier_skill"][0, -1]
-    return f"In past years its Brier skill was {skill.item():.2f}. " if skill.notnull() else ""
-
-
-def _memory(bulletin: Bulletin, result: xr.Dataset, months: tuple[int, ...]) -> str:
-    from drycast.cube.space import area_mean
-    from drycast.products.persistence import correlogram_plot, persistence_duration_maps
-
-    bulletin.plot("correlogram", correlogram_plot(result, month=months), "Correlograms")
-    for month in months:
-        figure = persistence_duration_maps(result, month=month, boundaries=bulletin.boundaries)
-        bulletin.map(f"duration_{month:02}", figure, f"Memory from {calendar.month_name[month]}")
-        for name in ("duration", "observed_duration"):
-            bulletin.raster(f"{name}_{month:02}", result[name].sel(month=month))
-    mean = area_mean(result["duration"].sel(month=months[0])).compute()
-    start = calendar.month_name[months[0]]
-    if mean.isnull():
-        return f"The index has no value in {start}; the status gives the reason."
-    return (
-        f"From {start}, the baseline correlation stays above {result.attrs['level']:g} "
-        f"for {mean.item():.1f} months on average."
-    )
+            reports.persistence.publish(bulletin, results, tuple(dict.fromkeys(months)))

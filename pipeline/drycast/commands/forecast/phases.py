@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from drycast import forecasts, io, verify
 from drycast.commands.options import (
     INDEX_OF,
     AsOf,
@@ -17,11 +18,10 @@ from drycast.commands.options import (
     open_indices,
 )
 from drycast.errors import DrycastError
+from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
-
-    from drycast.products.bulletin import Bulletin
 
 System = Literal["soi5", "sst3", "soi3", "sst9"]
 
@@ -75,46 +75,46 @@ class Phases(PublishingJob):
         return self
 
     def run(self) -> None:
-        from drycast.forecasts.phases.comparison import compare_phase_systems
-        from drycast.forecasts.phases.forecast import phase_forecast
-        from drycast.forecasts.weights.phases import is_phases
-        from drycast.io.opening import read_zones
-        from drycast.products.phases import finding
-
         rain = self.cube("precip", "precip")
         given = {name: open_indices(self, name, usual=name) for name in ("soi", "nino34", "sst")}
         indices: dict[Any, Any] = {
             system: given[name] for system, name in INDEX_OF.items() if given[name]
         }
         system = self.system or next(iter(indices))
-        options: dict[str, Any] = self.model_dump(
-            include={"lead", "seasons", "alpha", "permutations", "seed"}
-        )
+        options = self.picked("lead", "as_of", "seasons", "alpha", "permutations", "seed")
         if self.zones:
-            options["zones"] = read_zones(self.zones, name=self.zone_name)
-        result = phase_forecast(
-            rain, indices[system], system=system, months=self.months, as_of=self.as_of, **options
+            options["zones"] = io.opening.read_zones(self.zones, name=self.zone_name)
+        result = forecasts.phase_forecast(
+            rain, indices[system], system=system, months=self.months, **options
         )
         with self.bulletin("phases") as bulletin:
             if self.compare:  # stored first, so that the report lists the forecast's own settings
-                if all(map(is_phases, given["soi"])):
+                if all(map(forecasts.weights.is_phases, given["soi"])):
                     indices.pop("soi3", None)  # published phases alone do not give the SOI
-                comparison = compare_phase_systems(rain, indices, as_of=self.as_of, **options)
+                comparison = forecasts.compare_phase_systems(rain, indices, **options)
                 comparison = bulletin.store("comparison", _with_tests_done(comparison))
             result = bulletin.store("phases", _with_tests_done(result))
             _require_forecast(result)
-            _publish_forecast(bulletin, result)
+            reports.phases.forecast(bulletin, result, _reliability(result))
             if self.compare:
-                _publish_comparison(bulletin, comparison)
-            bulletin.report("Rain by ENSO phase", finding(result))
+                reports.phases.systems_compared(bulletin, comparison)
+            bulletin.report("Rain by ENSO phase", reports.phases.finding(result))
 
 
 def _with_tests_done(result: xr.Dataset) -> xr.Dataset:
     """Everything that needs the permutations, computed together so that they run only once."""
-    return result.assign(
-        result[
-            [n for n, x in result.items() if "measure" in x.dims or "p_value" in str(n)]
-        ].compute()
+    tests = [name for name, x in result.items() if "measure" in x.dims or "p_value" in str(name)]
+    return result.assign(result[tests].compute())
+
+
+def _reliability(result: xr.Dataset) -> xr.Dataset:
+    """Of the hindcasts of all places together."""
+    return verify.reliability(
+        result["hindcast_probability_above_median"],
+        result["truth"],
+        threshold=result["hindcast_median_total"],
+        event="above",
+        dim=[str(dim) for dim in result["total"].dims],
     )
 
 
@@ -124,70 +124,3 @@ def _require_forecast(result: xr.Dataset) -> None:
             f"No place has a forecast for {result.attrs['months']}: each lacks ten years of data, "
             "or has no rain in half of them. Check the rain and the box, or choose wetter months."
         )
-
-
-def _publish_forecast(bulletin: Bulletin, result: xr.Dataset) -> None:
-    from drycast.cube.space import is_grid
-    from drycast.products.phases import figures as draw
-    from drycast.products.phases import tables
-
-    borders = bulletin.boundaries
-    caption = "The share of the earlier years in this phase that were wetter than the median."
-    figure = draw.phase_forecast_map(result, boundaries=borders)
-    bulletin.map("probability_above_median", figure, "Chance above the median", caption)
-    for name in (
-        "probability_above_median",
-        "probability_below_median",
-        "median_total",
-        "analogues",
-        "quantiles",
-    ):
-        bulletin.raster(name, result[name])
-    for measure, label in draw.MEASURE_NAMES.items():
-        figure = draw.phase_skill_map(result, measure=measure, boundaries=borders)
-        bulletin.map(measure, figure, label, "Each past year is forecast from the others.")
-        bulletin.raster(measure, result["score"].sel(measure=measure, drop=True))
-        bulletin.raster(f"{measure}_p_value", result["p_value"].sel(measure=measure, drop=True))
-    caption = "Boxes span the quartiles; dots lie more than 1.5 box lengths beyond them."
-    bulletin.plot("boxes", draw.phase_box_plot(result), "Rain by phase", caption)
-    _publish_reliability(bulletin, result)
-    caption = "The chance that so many places pass their tests if phases say nothing about rain."
-    bulletin.table("field", tables.field_table(result), "Field significance", caption, decimals=3)
-    years = tables.years_table(result)
-    if is_grid(result) or result.sizes.get("station", 1) <= draw.MOST_PANELS:
-        bulletin.table("years", years, "Past years")
-    else:
-        bulletin.csv("years", years)
-
-
-def _publish_reliability(bulletin: Bulletin, result: xr.Dataset) -> None:
-    from drycast.products.verification import reliability_plot
-    from drycast.verify import reliability
-
-    table = reliability(
-        result["hindcast_probability_above_median"],
-        result["truth"],
-        threshold=result["hindcast_median_total"],
-        event="above",
-        dim=[str(dim) for dim in result["total"].dims],
-    )
-    title = "Reliability of the chance of above-median rain"
-    figure = reliability_plot(table.assign_attrs(result.attrs), title=title)
-    bulletin.plot("reliability", figure, "Reliability", "The hindcasts of all places together.")
-
-
-def _publish_comparison(bulletin: Bulletin, comparison: xr.Dataset) -> None:
-    from drycast.cube.space import is_grid
-    from drycast.products.phases import figures as draw
-    from drycast.products.phases import tables
-
-    first, last = comparison.attrs["seasons"]
-    caption = f"Places and three-month seasons that pass each test, in {first}-{last}."
-    bulletin.table(
-        "comparison", tables.field_table(comparison), "Systems compared", caption, decimals=3
-    )
-    for measure, label in draw.MEASURE_NAMES.items():
-        figure = draw.phase_comparison_plot(comparison, measure=measure)
-        bulletin.plot(f"comparison_{measure}", figure, f"Systems compared: {label}")
-    if not is_grid(comparison):
-        bulletin.csv("p_values", tables.p_value_table(comparison))

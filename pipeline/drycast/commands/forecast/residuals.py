@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import model_validator
 
+import drycast
+from drycast import cube, forecasts, indices, io
 from drycast.commands.options import (
-    MOST_PLOTTED,
     AsOf,
     Count,
     Files,
@@ -19,15 +20,12 @@ from drycast.commands.options import (
     PlacesJob,
     TercileJob,
     YearRange,
-    at_place,
-    share_of_places,
 )
 from drycast.errors import DrycastError, warn
+from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
-
-    from drycast.products.bulletin import Bulletin
 
 
 class Residuals(TercileJob, PlacesJob):
@@ -79,139 +77,49 @@ class Residuals(TercileJob, PlacesJob):
         return self
 
     def run(self) -> None:
-        from drycast.cube.time import until
-        from drycast.forecasts.residuals.forecast import residual_forecast, residual_hindcast
-        from drycast.forecasts.weights.terciles import Terciles
-        from drycast.indices.standardized import rain_cube
-
-        rain = rain_cube(self.cube("precip", "precip"), "month") if self.precip else None
-        index = self._given() if self.index or rain is None else self._made(until(rain, self.as_of))
-        index, weights = until(index, self.as_of), self.tercile_weighting(rain)
-        options = self.model_dump(include={"lead", "seasons", "k", "stages"})
-        results = {"forecast": residual_forecast(index, weights=weights, **options)}
+        rain = None
+        if self.precip:
+            rain = indices.standardized.rain_cube(self.cube("precip", "precip"), "month")
+        index = self._given() if self.index or rain is None else self._made(rain)
+        index, weights = cube.time.until(index, self.as_of), self.tercile_weighting(rain)
+        options = self.picked("lead", "seasons", "k", "stages")
+        results = {"forecast": forecasts.residual_forecast(index, weights=weights, **options)}
         if self.hindcast:
             months = self.month or [int(index["time"].dt.month[-1])]
             years = results["forecast"].attrs["seasons"]
-            if isinstance(weights, Terciles) and not weights.has_archive(years, months):
+            outlooks = weights if isinstance(weights, forecasts.weights.Terciles) else None
+            if outlooks and not outlooks.has_archive(years, months):
                 warn("There are no outlooks for the past years, so the hindcast is without them.")
                 weights = None
-            results["hindcast"] = residual_hindcast(
+            results["hindcast"] = forecasts.residual_hindcast(
                 index, month=months, weights=weights, expanding=self.expanding, **options
             )
-        self._places(results["forecast"])  # a point off the grid is refused before computing
+        self.chosen(results["forecast"])  # a point off the grid is refused before computing
 
         with self.bulletin("residuals") as bulletin:
             stored = {name: bulletin.store(name, result) for name, result in results.items()}
-            finding = _forecast(bulletin, stored["forecast"], self._places(stored["forecast"]))
+            forecast = stored["forecast"]
+            finding = reports.residuals.forecast(bulletin, forecast, self.chosen(forecast))
             if self.hindcast:
-                finding += _skill(bulletin, stored["hindcast"], self._places(stored["hindcast"]))
+                hindcast = stored["hindcast"]
+                finding += reports.residuals.skill(bulletin, hindcast, self.chosen(hindcast))
             bulletin.report("Residual ensemble forecast", finding)
 
     def _made(self, rain: xr.DataArray) -> xr.DataArray:
-        from drycast.indices.palmer import pdsi
-        from drycast.indices.standardized.spi import spi
-
+        rain = cube.time.until(rain, self.as_of)
         if not self.pet:
-            return spi(rain, scale=self.scale or 3, calibration=self.calibration)
+            return drycast.spi(rain, scale=self.scale or 3, calibration=self.calibration)
         pet, awc = self.cube_or_constant("pet", "refet"), self.number_or_map("awc")
-        return pdsi(rain, pet, awc=awc, calibration=self.calibration)["pdsi_realtime"]
+        return drycast.pdsi(rain, pet, awc=awc, calibration=self.calibration)["pdsi_realtime"]
 
     def _given(self) -> xr.DataArray:
-        from drycast.cube.space import clip
-        from drycast.forecasts.residuals import chosen_index
-        from drycast.io.store import open_store, store_attrs
-
-        if (store_attrs(Path(self.index[0])) or {}).get("kind") != "result":
-            return self.model_copy(update={"units": {"": "1"} | self.units}).cube("index", "other")
-        store = open_store(self.index[0])
+        if (io.store.store_attrs(Path(self.index[0])) or {}).get("kind") != "result":
+            return self.cube("index", "other", units="1")
+        store = drycast.open_store(self.index[0])
         for_any = self.variable.get("") if self.variable.get("") in store else None
-        index = chosen_index(store, self.variable.get("index", for_any))
+        index = forecasts.residuals.chosen_index(store, self.variable.get("index", for_any))
         scales = index["scale"].values.ravel().tolist() if "scale" in index.coords else []
         if self.scale not in scales and (self.scale or len(scales) > 1):
             raise DrycastError(f"{self.index[0]} has the scales {scales}. Choose one with --scale.")
         index = index.sel(scale=self.scale or scales[0]) if "scale" in index.dims else index
-        return clip(index, self.box) if self.box else index
-
-    def _places(self, result: xr.Dataset) -> dict[str, xr.Dataset]:
-        """The places to plot, by the suffix of their file names."""
-        from drycast.cube.space import is_grid
-
-        result = self.chosen(result)
-        if is_grid(result):
-            return {}
-        if "station" not in result.dims:
-            return {"": result}
-        count = min(result.sizes["station"], MOST_PLOTTED)
-        return {f"_{n + 1}": result.isel(station=n) for n in range(count)}
-
-
-def _forecast(bulletin: Bulletin, result: xr.Dataset, places: dict[str, xr.Dataset]) -> str:
-    from drycast.cube.space import is_grid
-    from drycast.products import residuals as figures
-    from drycast.products.index_labels import period_text
-
-    borders: dict[str, Any] = {"boundaries": bulletin.boundaries}
-    bulletin.map("forecast", figures.residual_forecast_maps(result, **borders), "Mean forecast")
-    layers = {"forecast": result["forecast"]}
-    for stage in ("moderate", "severe"):
-        figure = figures.drought_stage_maps(result, stage=stage, **borders)
-        bulletin.map(f"probability_{stage}", figure, f"Chance of {figures.stage_text(stage)}")
-        layers[f"probability_{stage}"] = result["probability_or_worse"].sel(stage=stage)
-    _rasters(bulletin, layers)
-    for suffix, one in places.items():
-        bulletin.plot(f"range{suffix}", figures.residual_forecast_plot(one), at_place("Range", one))
-    if not is_grid(result):
-        chances = result["probability_of_stage"].to_dataset("stage")
-        table = _table(result[["initial", "forecast", "extrapolated"]].assign(chances))
-        bulletin.table("forecast", table, "Forecast, and the probability of each drought stage")
-    if "conditioned" in result and (~result["conditioned"] & (result["status"] == 0)).any():
-        warn("Some places have no outlook, so their years weigh equally: see `conditioned`.")
-    if result["extrapolated"].any():
-        warn("In places the index is beyond that of any year trained on: see `extrapolated`.")
-
-    chance = layers["probability_moderate"].isel(lead=-1).compute()
-    name, month = figures.forecast_name(result), period_text(chance["time"].values, "month")
-    if chance.isnull().all():
-        return f"{name} for {month} has no forecast; the status gives the reason."
-    event = f"By {name}, moderate drought or worse in {month}"
-    if chance.size == 1:
-        return f"{event} has a chance of {chance.item():.0%}."
-    return f"{event} is more likely than not {share_of_places(chance, chance > 0.5)}."
-
-
-def _skill(bulletin: Bulletin, result: xr.Dataset, places: dict[str, xr.Dataset]) -> str:
-    from drycast.cube.space import area_mean
-    from drycast.products.residuals import SCORES, residual_hindcast_plot, residual_skill_maps
-    from drycast.products.verification import rank_histogram_plot
-
-    issued, held = result.isel(approach=-1), [score for score in SCORES if score in result]
-    for score in held:
-        figure = residual_skill_maps(result, score=score, boundaries=bulletin.boundaries)
-        bulletin.map(score, figure, SCORES[score])
-    _rasters(bulletin, {score: issued[score] for score in held})
-    for suffix, one in places.items():
-        bulletin.plot(f"hindcasts{suffix}", residual_hindcast_plot(one), at_place("Hindcasts", one))
-    ranks = area_mean(issued["rank_histogram"]).compute().assign_attrs(result.attrs)
-    panels = {f"Lead {lead}": ranks.sel(lead=lead) for lead in result["lead"].values}
-    bulletin.plot("rank_histograms", rank_histogram_plot(panels), "Rank histograms")
-
-    means = area_mean(result[["kuiper", "rmse", "crps_skill", "rps_skill"]]).compute()
-    bulletin.table("skill", _table(means), "Hindcast scores", "Means over the places with a value.")
-    baseline, ours = means["crps_skill"].isel(lead=-1, approach=[0, -1]).values
-    if means["crps_skill"].isel(lead=-1).isnull().any():
-        return ""
-    return (
-        f" In past years its CRPS skill against climatology was {ours:.2f} at that lead, "
-        f"and a straight line's {baseline:.2f}."
-    )
-
-
-def _rasters(bulletin: Bulletin, layers: dict[str, xr.DataArray]) -> None:
-    for name, values in layers.items():
-        for lead in values["lead"].values:
-            bulletin.raster(f"{name}_lead{lead}", values.sel(lead=lead))
-
-
-def _table(values: xr.Dataset) -> Any:
-    order = [dim for dim in ("station", "lead", "approach") if dim in values.dims]
-    return values.reset_coords(drop=True).to_dataframe(order).reset_index()
+        return cube.space.clip(index, self.box) if self.box else index

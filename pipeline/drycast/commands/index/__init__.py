@@ -1,1 +1,1 @@
-"""."""
+"""The commands under `drycast index`: drought indices."""

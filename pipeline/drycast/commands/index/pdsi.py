@@ -1,6 +1,8 @@
 """`drycast index pdsi`: Palmer's indices."""
 
-from drycast.commands.options import Files, IndexJob, NumberOrMap, doubt_calibration
+import drycast
+from drycast.commands.options import Files, IndexJob, NumberOrMap
+from drycast.products import reports
 
 _MODERATE_DROUGHT = -2
 
@@ -16,16 +18,14 @@ class Pdsi(IndexJob):
     """Fit Palmer's constants to each place (scPDSI), so that values compare across climates."""
 
     def run(self) -> None:
-        from drycast.indices.palmer import pdsi
-
         with self.bulletin("pdsi") as bulletin:
-            result = pdsi(
+            result = drycast.pdsi(
                 self.cube("precip", "precip"),
                 self.cube_or_constant("pet", "refet"),
                 awc=self.number_or_map("awc"),
                 calibration=self.calibration,
                 self_calibrating=self.self_calibrating,
             )
-            doubt_calibration(result.attrs["calibration"])
+            reports.index.doubt_calibration(result.attrs["calibration"])
             variables = ("pdsi", "phdi", "pmdi", "z")
             self.publish(bulletin, "pdsi", result, dry=_MODERATE_DROUGHT, variables=variables)

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from drycast.commands.index.anomalies import RainJob
-from drycast.commands.options import Files, Flag, RunningTotalJob, doubt_calibration, spelled
+import drycast
+from drycast.commands.options import Files, Flag, RainJob, RunningTotalJob, spelled
 from drycast.errors import DrycastError
+from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_FIT_OPTIONS = {"distribution", "calibration", "centred_zeros", "min_wet"}
 
 
 class StandardizedJob(RunningTotalJob):
@@ -29,9 +28,8 @@ class StandardizedJob(RunningTotalJob):
         apply: Callable[..., xr.Dataset],
         *inputs: xr.DataArray | str,
     ) -> None:
-        scale = self.scale if len(self.scale) > 1 else self.scale[0]
-        shape: dict[str, Any] = {"scale": scale, "step": self.step}
-        options = self.model_dump(include=_FIT_OPTIONS, exclude_none=True)
+        shape = self.totals()
+        options = self.picked("distribution", "calibration", "centred_zeros", "min_wet")
         if self.parameters:
             shape = {key: value for key, value in shape.items() if key in self.model_fields_set}
             parameters = _saved(self.parameters)
@@ -40,7 +38,7 @@ class StandardizedJob(RunningTotalJob):
         self.check(apply(*inputs, parameters, **shape)[name])
         for key in sorted(options.keys() & self.model_fields_set):
             _require_same(key, options[key], parameters.attrs[key])
-        doubt_calibration(parameters.attrs["calibration"])
+        reports.index.doubt_calibration(parameters.attrs["calibration"])
         with self.bulletin(name) as bulletin:
             # Saved ones are copied too, so that this folder can serve the next update.
             parameters = bulletin.store("parameters", parameters, kind="parameters")
@@ -60,9 +58,7 @@ class Spi(StandardizedJob, RainJob):
     """Score no rain at the middle of the rainless years, in place of their wet end."""
 
     def run(self) -> None:
-        from drycast.indices.standardized.spi import apply_spi, fit_spi
-
-        self.standardize("spi", fit_spi, apply_spi, self.cube("precip", "precip"))
+        self.standardize("spi", drycast.fit_spi, drycast.apply_spi, self.cube("precip", "precip"))
 
 
 class Spei(StandardizedJob):
@@ -74,17 +70,13 @@ class Spei(StandardizedJob):
     """What to fit to the totals."""
 
     def run(self) -> None:
-        from drycast.indices.standardized.spei import apply_spei, fit_spei
-
         inputs = self.cube("precip", "precip"), self.cube_or_constant("pet", "refet")
-        self.standardize("spei", fit_spei, apply_spei, *inputs)
+        self.standardize("spei", drycast.fit_spei, drycast.apply_spei, *inputs)
 
 
 def _saved(path: Path) -> xr.Dataset:
     """Parameters without the labels of the run that fitted them, or the marks of their store."""
-    from drycast.io.store import open_parameters
-
-    parameters = open_parameters(path)
+    parameters = drycast.open_parameters(path)
     for label in ("place", "note", "kind", "id", "complete", "fingerprint"):
         parameters.attrs.pop(label, None)
     return parameters

@@ -1,36 +1,5 @@
-"""Options that several commands share, and the steps that go with them."""
+"""Options that several commands share, and the steps that go with them. Names load on first use."""
 
-from .climate_indices import INDEX_OF as INDEX_OF
-from .climate_indices import open_index as open_index
-from .climate_indices import open_indices as open_indices
-from .crop import CropJob as CropJob
-from .deficit import DeficitJob as DeficitJob
-from .deficit import require_values as require_values
-from .fields import AsOf as AsOf
-from .fields import Count as Count
-from .fields import Formats as Formats
-from .fields import Leads as Leads
-from .fields import Months as Months
-from .fields import Seed as Seed
-from .fields import YearRange as YearRange
-from .fields import spelled as spelled
-from .index import IndexJob as IndexJob
-from .index import RunningTotalJob as RunningTotalJob
-from .index import doubt_calibration as doubt_calibration
-from .index import share_of_places as share_of_places
-from .inputs import Files as Files
-from .inputs import NumberOrMap as NumberOrMap
-from .inputs import ReadingJob as ReadingJob
-from .job import HOW_RUN as HOW_RUN
-from .job import DaskJob as DaskJob
-from .job import Day as Day
-from .job import Flag as Flag
-from .job import Job as Job
-from .job import cause_and_fix as cause_and_fix
-from .places import MOST_PLOTTED as MOST_PLOTTED
-from .places import PlacesJob as PlacesJob
-from .places import at_place as at_place
-from .places import plotted as plotted
-from .places import typical_place as typical_place
-from .publishing import PublishingJob as PublishingJob
-from .terciles import TercileJob as TercileJob
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from drycast import io
 from drycast.commands.options.inputs import ReadingJob
 from drycast.errors import AmbiguousVariable, DrycastError
 
@@ -20,11 +21,9 @@ INDEX_OF = {"soi5": "soi", "sst3": "nino34", "soi3": "soi", "sst9": "sst"}
 
 def open_index(text: str, column: str | None = None) -> xr.DataArray:
     """A climate index or field, given as FILE or FILE#COLUMN. The command's box does not cut it."""
-    from drycast.io.opening import read_cube
-
     if "#" in text and not Path(text).exists():
         text, column = text.rsplit("#", 1)
-    return read_cube(text, variable=column, quantity="other")
+    return io.opening.read_cube(text, variable=column, quantity="other")
 
 
 def open_indices(job: ReadingJob, option: str, *, usual: str = "") -> list[xr.DataArray]:
@@ -32,8 +31,7 @@ def open_indices(job: ReadingJob, option: str, *, usual: str = "") -> list[xr.Da
 
     From a file of several, `usual` names the index to take if no column has been chosen.
     """
-    wanted = [job.variable[""]] if "" in job.variable else []
-    choices = [*filter(None, [_USUAL_COLUMNS.get(usual), wanted])]
+    choices = [_USUAL_COLUMNS.get(usual, ()), [job.variable[""]] if "" in job.variable else ()]
     found = []
     for text in getattr(job, option):
         try:

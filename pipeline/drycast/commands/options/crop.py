@@ -8,17 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import drycast
 from drycast import catalog
 from drycast.catalog import Window
-from drycast.commands.options.fields import YearRange
-from drycast.commands.options.inputs import Files, NumberOrMap
-from drycast.commands.options.job import Flag
-from drycast.commands.options.places import PlacesJob
+from drycast.commands.options.fields import Files, Flag, NumberOrMap, YearRange
+from drycast.commands.options.publishing import PlacesJob
 from drycast.commands.options.weights import WeightOptions
 from drycast.errors import DrycastError, warn
 
 if TYPE_CHECKING:
     import xarray as xr
-
-    from drycast.products.bulletin import Bulletin
 
 
 class CropJob(PlacesJob, WeightOptions):
@@ -40,10 +36,8 @@ class CropJob(PlacesJob, WeightOptions):
     def crop_inputs(self) -> dict[str, Any]:
         """The arguments that `hindcast`, `outlook` and `plume` share."""
         region = catalog.region(self.region) if self.region else None
-        crop, window = (
-            self.crop or (region and region.crop),
-            self.window or (region and region.window),
-        )
+        crop = self.crop or (region and region.crop)
+        window = self.window or (region and region.window)
         for name, value, example in (("crop", crop, "maize"), ("window", window, "25-15")):
             if not value:
                 raise DrycastError(f"No {name} is given. Add --{name} {example}, or a --region.")
@@ -58,28 +52,17 @@ class CropJob(PlacesJob, WeightOptions):
             "seasons": self.seasons,
         }
 
-    def plot_plume(
-        self,
-        bulletin: Bulletin,
-        number: int,
-        cell: xr.Dataset,
-        inputs: dict[str, Any],
-        place: dict[str, Any],
-        caption: str = "",
-    ) -> None:
-        """Draw the plume of a `place`, at which the result is `cell`."""
+    def plume(
+        self, result: xr.Dataset, inputs: dict[str, Any], place: dict[str, Any]
+    ) -> xr.Dataset | None:
+        """The scenarios at one `place` of a result, if it has any."""
+        cell = result.sel(place)
         soil: dict[str, Any] = {name: float(cell[name]) for name in ("whc", "lgp")}
         if any(map(math.isnan, soil.values())):
             warn("A place to plot has no WHC or LGP, so it has no plume.")
-            return
+            return None
         # The neighbours keep the cell size that regridding needs.
         rain = inputs["precip"]
         at = {dim: rain.indexes[dim].get_loc(value) for dim, value in place.items()}
         near = rain.isel({dim: slice(max(0, n - 1), n + 2) for dim, n in at.items()})
-        paths = drycast.plume(**inputs | soil | {"precip": near}).sel(place)
-        if "season" in inputs and self.weights != "equal":
-            paths.attrs["weighting"] = "equal weights"
-        figure = drycast.products.plume_plot(paths.assign_attrs(bulletin.labels))
-        bulletin.plot(
-            f"plume_{number + 1}" if number else "plume", figure, "Scenario plume", caption
-        )
+        return drycast.plume(**inputs | soil | {"precip": near}).sel(place)

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from drycast import catalog
-from drycast.commands.options.fields import YearRange
-from drycast.commands.options.inputs import Files
-from drycast.commands.options.job import Flag
-from drycast.commands.options.places import PlacesJob, Point, Stations
+import drycast
+from drycast import catalog, cube
+from drycast.commands.options.fields import Files, Flag, Point, Stations, YearRange
+from drycast.commands.options.publishing import PlacesJob
 from drycast.errors import DrycastError
 
 if TYPE_CHECKING:
@@ -42,24 +41,21 @@ class DeficitJob(PlacesJob):
     """Compute and plot only these stations of a table."""
 
     def weather(self) -> tuple[xr.DataArray, xr.DataArray | str]:
-        from drycast.cube.space import at_point, is_grid
-
         precip = self.chosen(self.cube("precip", "precip"))
-        if is_grid(precip) and precip.size == precip.sizes["time"]:
-            precip = at_point(precip, precip.lon.item(), precip.lat.item())
+        if cube.space.is_grid(precip) and precip.size == precip.sizes["time"]:
+            precip = cube.space.at_point(precip, precip.lon.item(), precip.lat.item())
         return precip, self.cube_or_constant("refet", "refet")
 
     def season_options(self) -> dict[str, Any]:
         crop = self.crop or (catalog.region(self.region).crop if self.region else None)
         if crop is None:
             raise DrycastError("No crop is given. Add --crop, such as potato, or --region.")
-        names = {"planting", "days", "effective_rain", "fill_refet"}
-        return {"crop": crop} | self.model_dump(include=names)
+        return {"crop": crop} | self.picked("planting", "days", "effective_rain", "fill_refet")
 
     def deficits(self, precip: xr.DataArray, refet: xr.DataArray | str) -> xr.Dataset:
-        from drycast.indices.deficit.cdi import seasonal_deficit
-
-        return seasonal_deficit(precip, refet, seasons=self.seasons, **self.season_options())
+        return drycast.seasonal_deficit(
+            precip, refet, seasons=self.seasons, **self.season_options()
+        )
 
 
 def require_values(index: xr.DataArray) -> None:

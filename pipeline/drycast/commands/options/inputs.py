@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator, model_validator
 
-from drycast import catalog
-from drycast.catalog import BoundingBox, Many
-from drycast.commands.options.job import DaskJob, Flag
+from drycast import catalog, cube, io
+from drycast.catalog import BoundingBox
+from drycast.commands.options.fields import Flag
+from drycast.commands.options.job import DaskJob
 from drycast.errors import AmbiguousVariable, DrycastError, MissingUnits
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from drycast.cube import Quantity
-
-Files = Annotated[Many[str], Flag("FILE")]
-NumberOrMap = Annotated[str, Flag("NUMBER|FILE")]
 
 
 def _by_input(value: Any) -> Any:
@@ -56,51 +55,44 @@ class ReadingJob(DaskJob):
         regional = catalog.region(self.region).bbox if self.region else None
         return self.bbox or regional
 
-    def cube(self, name: str, quantity: Quantity | None, *, clipped: bool = True) -> xr.DataArray:
+    def cube(
+        self, name: str, quantity: Quantity | None, *, clipped: bool = True, **usual: str
+    ) -> xr.DataArray:
         """Open the input that the option `name` gives.
 
-        Leave a second input unclipped: regridding it needs the cells around the box.
+        Leave a second input unclipped: regridding it needs the cells around the box. `usual` gives
+        the `units` or `variable` to assume if neither the files nor the options settle them.
         """
-        from drycast.io.opening import read_cube
-
+        paths, box = getattr(self, name), self.box if clipped else None
         chosen = {"units": self.units.get(name), "variable": self.variable.get(name)}
-        box = self.box if clipped else None
         while True:
             try:
-                paths = getattr(self, name)
-                return read_cube(paths, quantity=quantity, box=box, **chosen)
+                return io.opening.read_cube(paths, quantity=quantity, box=box, **chosen)
             except (MissingUnits, AmbiguousVariable) as error:
                 option = "units" if isinstance(error, MissingUnits) else "variable"
-                if chosen[option] or "" not in getattr(self, option):
+                for_any = getattr(self, option).get("", usual.get(option))
+                if chosen[option] or not for_any:
                     raise
-                chosen[option] = getattr(self, option)[""]
+                chosen[option] = for_any
 
     def cube_or_constant(self, name: str, quantity: Quantity) -> xr.DataArray | str:
         """A second input, which may be a constant such as "5 mm/day"."""
-        from drycast.cube import is_constant
-
         given = " ".join(getattr(self, name))
-        return given if is_constant(given) else self.cube(name, quantity, clipped=False)
+        return given if cube.is_constant(given) else self.cube(name, quantity, clipped=False)
 
     def number_or_map(self, name: str) -> float | xr.DataArray:
         """The option `name` as a number, or as the map in the file that it names."""
-        from drycast.io.opening import open_map
-
         given = getattr(self, name)
-        try:
+        with suppress(ValueError):
             return float(given)
-        except ValueError:
-            pass
         if not Path(given).exists():
             raise DrycastError(
                 f"--{name} {given} is neither a number nor an existing file. Check the path."
             )
-        found = open_map(given, variable=self.variable.get(name))
+        found = io.opening.open_map(given, variable=self.variable.get(name))
         return found.assign_attrs(units=self.units[name]) if name in self.units else found
 
     def input_stamps(self) -> list[tuple[str, int, int]]:
         """Size and time of every file that an option names, to tell when an input has changed."""
-        from drycast.io.opening import file_stamps
-
         words = [word for words in self.file_options().values() for word in words]
-        return [stamp for word in words for stamp in file_stamps(word)]
+        return [stamp for word in words for stamp in io.opening.file_stamps(word)]

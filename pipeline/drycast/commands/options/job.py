@@ -1,42 +1,23 @@
 """What every command shares. Its options are pydantic fields, for flags and job files alike."""
 
-from __future__ import annotations
-
-import datetime
+import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from drycast import cluster, io
 from drycast.catalog import Many, use_catalog
+from drycast.commands.options.fields import Flag
 from drycast.errors import DrycastError, collecting_notes
-from drycast.io import is_full_disk
 from drycast.progress import log
-
-
-def _iso_date(value: Any) -> Any:
-    """Pydantic would read 20020820 as seconds since 1970."""
-    try:
-        return datetime.date.fromisoformat(str(value)) if isinstance(value, str | int) else value
-    except ValueError:
-        raise ValueError(f"give a date as YYYY-MM-DD, not {value!r}.") from None
-
-
-Day = Annotated[datetime.date, BeforeValidator(_iso_date)]
 
 # Options that say how or where a command runs, and change nothing that it makes.
 HOW_RUN = frozenset({"out", "quiet", "scheduler", "workers"})
-
-
-@dataclass(frozen=True)
-class Flag:
-    """How a field looks on the command line. Several `metavar` words take one value each."""
-
-    metavar: str | None = None
-    positional: bool = False
 
 
 class Job(BaseModel):
@@ -60,25 +41,23 @@ class Job(BaseModel):
     def flag(cls, option: str) -> Flag:
         """How an option looks on the command line."""
         field = cls.model_fields[option]
-        inner = [
-            x for part in get_args(field.annotation) for x in getattr(part, "__metadata__", ())
-        ]
-        return next((x for x in reversed([*inner, *field.metadata]) if isinstance(x, Flag)), Flag())
+        marks = [x for part in get_args(field.annotation) for x in get_args(part)] + field.metadata
+        return next((x for x in reversed(marks) if isinstance(x, Flag)), Flag())
 
     def file_options(self) -> dict[str, list[str]]:
         """The words of each option that can name input files. Some are numbers or catalog names."""
         found = {}
         for option, value in self:
-            if (
-                value
-                and option != "out"
-                and re.search("FILE|STORE", self.flag(option).metavar or "")
-            ):
-                words = value.values() if isinstance(value, dict) else value
-                found[option] = [
-                    str(x) for x in ([value] if isinstance(value, str | Path) else words)
-                ]
+            names_files = re.search("FILE|STORE", self.flag(option).metavar or "")
+            if value and names_files and option != "out":
+                if isinstance(value, dict):
+                    value = list(value.values())
+                found[option] = list(map(str, value if isinstance(value, list) else [value]))
         return found
+
+    def picked(self, *options: str) -> dict[str, Any]:
+        """Options as keyword arguments. Any that is None is left to the function's default."""
+        return self.model_dump(include=set(options), exclude_none=True)
 
     def run(self) -> None:
         raise NotImplementedError
@@ -104,9 +83,10 @@ class DaskJob(Job):
         return self
 
     def execute(self) -> None:
-        from drycast.cluster import connected, explaining_failures
-
-        with connected(self.scheduler or self.workers), explaining_failures():
+        if where := self.scheduler or self.workers:
+            with cluster.connected(where), cluster.explaining_failures():
+                super().execute()
+        else:
             super().execute()
 
 
@@ -114,5 +94,19 @@ def cause_and_fix(error: DrycastError | OSError) -> str:
     """What to tell the user about a failure that is not drycast's own."""
     if isinstance(error, DrycastError):
         return str(error)
-    fix = "Free some space" if is_full_disk(error) else "Check the path and its permissions"
+    fix = "Free some space" if io.is_full_disk(error) else "Check the path and its permissions"
     return f"{error}. {fix}, then rerun. Earlier output is unchanged."
+
+
+@contextmanager
+def environment(**settings: object) -> Iterator[None]:
+    """Set the variables that are given a value, until the block ends."""
+    given = {name: str(value) for name, value in settings.items() if value}
+    before = {name: os.environ[name] for name in given if name in os.environ}
+    os.environ.update(given)
+    try:
+        yield
+    finally:
+        for name in given:
+            del os.environ[name]
+        os.environ.update(before)

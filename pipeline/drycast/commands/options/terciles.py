@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
+from drycast import forecasts, io
 from drycast.catalog import Many
-from drycast.commands.options.inputs import Files, ReadingJob
-from drycast.commands.options.job import Flag
+from drycast.commands.options.fields import Files, Flag
+from drycast.commands.options.inputs import ReadingJob
 from drycast.errors import DrycastError
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from drycast.cube import Outlook
-    from drycast.forecasts.weights.weighting import Weighting
+    from drycast.forecasts.weights import Weighting
 
+_BETWEEN_NUMBERS = str.maketrans(",/:%", "    ")
 _Outlook = Annotated[Many[str], Flag("FILE|PERCENT")]
 
 
@@ -44,8 +46,6 @@ class TercileJob(ReadingJob):
         return self
 
     def tercile_weighting(self, precip: xr.DataArray | None) -> Weighting | None:
-        from drycast.forecasts.weights.terciles import by_terciles
-
         pairs = []
         if self.terciles:
             if precip is None:
@@ -57,7 +57,7 @@ class TercileJob(ReadingJob):
         if not pairs:
             return None
         chances, warmth = pairs[1] if len(pairs) == 2 else (None, None)
-        return by_terciles(
+        return forecasts.weights.by_terciles(
             *pairs[0],
             temperature_terciles=chances,
             temperature=warmth,
@@ -65,12 +65,7 @@ class TercileJob(ReadingJob):
         )
 
     def _outlook(self, words: list[str]) -> Outlook:
-        from drycast.io.opening import open_terciles
-
         try:
             return [float(x) for x in " ".join(words).translate(_BETWEEN_NUMBERS).split()]
         except ValueError:
-            return open_terciles(words, division=self.division)
-
-
-_BETWEEN_NUMBERS = str.maketrans(",/:%", "    ")
+            return io.opening.open_terciles(words, division=self.division)

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from drycast import forecasts
 from drycast.commands.options.climate_indices import INDEX_OF, open_indices
-from drycast.commands.options.fields import spelled
-from drycast.commands.options.inputs import Files
-from drycast.commands.options.job import Flag
+from drycast.commands.options.fields import Files, Flag, spelled
 from drycast.commands.options.terciles import TercileJob
 from drycast.errors import DrycastError
 
 if TYPE_CHECKING:
-    from drycast.forecasts.weights.weighting import Weighting
+    import xarray as xr
+
+    from drycast.forecasts.weights import Weighting
 
 # The options that each weighting takes. It needs the first.
 _OPTIONS: dict[str, tuple[str, ...]] = {
@@ -27,7 +28,7 @@ _OPTIONS: dict[str, tuple[str, ...]] = {
 
 
 class WeightOptions(TercileJob):
-    """A command whose scenarios can be weighted. It must have the input `precip`."""
+    """A command whose scenarios can be weighted."""
 
     weights: Literal["equal", "soi3", "sst3", "soi5", "sst9", "knn", "kernel", "terciles"] = "equal"
     """How to weigh past years: equally; by the 3- or 5-phase SOI or the 3- or 9-phase SST system;
@@ -57,23 +58,19 @@ class WeightOptions(TercileJob):
                 )
         return self
 
-    def weighting(self) -> Weighting | None:
+    def weighting(self, precip: xr.DataArray) -> Weighting | None:
         """The weighting that the options describe, or None for equal weights."""
-        from drycast.forecasts import weights
-
         if self.weights == "equal":
             return None
         if self.weights == "terciles":
-            return self.tercile_weighting(self.cube("precip", "precip"))
+            return self.tercile_weighting(precip)
         indices = open_indices(self, "indices", usual=INDEX_OF.get(self.weights, ""))
         if self.weights == "knn":
-            return weights.by_neighbours(indices, k=self.k, index_months=self.index_months)
+            return forecasts.weights.by_neighbours(indices, **self.picked("k", "index_months"))
         if self.weights != "kernel":
-            return weights.by_phase(indices, system=self.weights)
+            return forecasts.weights.by_phase(indices, system=self.weights)
         if len(indices) > 1:
             raise DrycastError(
                 "Kernel weights take one index. Give FILE#NAME, or use --weights knn."
             )
-        return weights.by_kernel(
-            indices[0], bandwidth=self.bandwidth, index_months=self.index_months
-        )
+        return forecasts.weights.by_kernel(indices[0], **self.picked("bandwidth", "index_months"))

@@ -6,6 +6,8 @@ Each returns a `Weighting`: call it with each season's issue date to see its wei
 from drycast.forecasts.weights.kernel import by_kernel
 from drycast.forecasts.weights.neighbours import by_neighbours
 from drycast.forecasts.weights.phases import by_phase
+from drycast.forecasts.weights.phases import is_phases as is_phases
+from drycast.forecasts.weights.terciles import Terciles as Terciles
 from drycast.forecasts.weights.terciles import by_terciles
 from drycast.forecasts.weights.weighting import Weighting
 

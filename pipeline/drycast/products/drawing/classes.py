@@ -1,0 +1,73 @@
+"""From values to the classes of a legend."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from drycast.catalog import Legend
+from drycast.cube import meanings
+from drycast.products.drawing.figure import FAINT, literal
+
+NO_DATA = "#D9D9D9"
+_REASON_COLOURS = ("#8FA59B", "#A89F91", "#B9A7D1", "#6F7B85")
+
+
+class Overlay(NamedTuple):
+    """Cells drawn in a colour of their own, whatever their value: no start, dry season."""
+
+    label: str
+    where: xr.DataArray
+    colour: str
+
+
+def reason_overlays(status: xr.DataArray) -> list[Overlay]:
+    """A colour for each reason in a CF flag, other than 0 and data that are simply missing."""
+    status = status.compute()
+    reasons = [
+        (meaning.replace("_", " "), status == value)
+        for value, meaning in meanings(status).items()
+        if value and not meaning.startswith("missing")
+    ]
+    return [
+        Overlay(said, where, _REASON_COLOURS[number % len(_REASON_COLOURS)])
+        for number, (said, where) in enumerate(reasons)
+    ]
+
+
+def class_labels(legend: Legend) -> list[str]:
+    edges = [f"{edge:g}".replace("-", "\N{MINUS SIGN}") for edge in legend.breaks]
+    below, above = ("≤", ">") if legend.upper_inclusive else ("<", "≥")
+    between = [f"{a} to {b}" for a, b in pairwise(edges)]
+    labels = list(legend.labels or [f"{below} {edges[0]}", *between, f"{above} {edges[-1]}"])
+    if legend.ends:
+        labels[0], labels[-1] = f"{labels[0]}  {legend.ends[0]}", f"{labels[-1]}  {legend.ends[1]}"
+    return labels
+
+
+def classify(field: xr.DataArray, legend: Legend, overlays: Sequence[Overlay] = ()) -> NDArray[Any]:
+    """Each place's class: the legend's, then one per overlay, then one for no data."""
+    values = np.asarray(field.values, np.float32)
+    if legend.rounded:
+        values = np.floor(values + 0.5)
+    breaks = np.asarray(legend.breaks, np.float32)
+    classes = np.searchsorted(breaks, values, side="left" if legend.upper_inclusive else "right")
+    classes = np.where(np.isnan(values), len(legend.colours) + len(overlays), classes)
+    for number, overlay in enumerate(overlays, len(legend.colours)):
+        covered = overlay.where.broadcast_like(field).transpose(*field.dims).values
+        classes = np.where(covered, number, classes)
+    return classes
+
+
+def class_colours(colours: Sequence[str]) -> dict[str, Any]:
+    """For `imshow`: class n gets colour n."""
+    return {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(colours) - 0.5}
+
+
+def swatch(colour: str, label: str) -> Patch:
+    return Patch(facecolor=colour, edgecolor=FAINT, linewidth=0.5, label=literal(label))

@@ -1,0 +1,59 @@
+"""The words and colours that the WRSI figures share."""
+
+import calendar
+import datetime
+from typing import Any
+
+import xarray as xr
+
+from drycast.products.drawing import headings
+
+NAMES = {"extended": "Extended WRSI", "outlook": "WRSI Outlook"}
+COLOURS = {"extended": "#2166AC", "outlook": "#1B8A3A"}
+
+
+def dekad_name(dekad: int) -> str:
+    """Dekad 16 is "early Jun"."""
+    month, third = divmod(dekad - 1, 3)
+    return f"{('early', 'mid', 'late')[third]} {calendar.month_abbr[month + 1]}"
+
+
+def season_name(year: int, window: list[int]) -> str:
+    return f"{year}/{(year + 1) % 100:02d}" if window[1] < window[0] else str(year)
+
+
+def day_name(date: str) -> str:
+    day = datetime.date.fromisoformat(date)
+    return f"{day.day} {day:%B %Y}"
+
+
+def season_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
+    """`headings`, with the crop and the season or seasons."""
+    attrs = result.attrs
+    if "season" in attrs:
+        when = f"{season_name(attrs['season'], attrs['window'])} season"
+    else:
+        when = "seasons {}\N{EN DASH}{}".format(*attrs["seasons"])
+    if "as_of" in attrs:
+        when += f", data to {day_name(attrs['as_of'])}"
+    crop = str(attrs["crop"]).replace("_", " ").capitalize()
+    return headings(result, crop, when, *details, *_departures(attrs))
+
+
+def _departures(attrs: dict[Any, Any]) -> list[str]:
+    """What a reader of the picture alone would not expect."""
+    options = {
+        "restart": "with replanting",
+        "usual_start": "with start limits",
+        "wilt_soil_water": "with wilting",
+        "wilt_wrsi": "with wilting",
+        "input_forecast": "with a rain forecast",
+    }
+    said = list(dict.fromkeys(words for name, words in options.items() if name in attrs))
+    if attrs.get("model") == "lis":
+        said.append("NASA LIS's water balance")
+    if attrs.get("weighting", "equal") != "equal":
+        said.append(attrs["weighting"])
+    if str(attrs.get("input_refet")).endswith("assumed"):
+        said.append(f"RefET {attrs['input_refet']}")
+    return said

@@ -1,0 +1,184 @@
+"""Maps of the season under way."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from drycast.catalog import Legend
+from drycast.cube.space import is_grid
+from drycast.errors import DrycastError, suggest
+from drycast.products.drawing import Boundaries, Overlay, draw_map
+from drycast.products.figures.wrsi.captions import NAMES, dekad_name, season_headings
+from drycast_kernels.wrsi import Status
+
+_STATES = {
+    Status.NO_START: ("no start", "#FFA6CE"),
+    Status.YET_TO_START: ("yet to start", "#7BFFF7"),
+    Status.MASKED: ("masked", "#B8B2A7"),
+}
+
+Panels = Mapping[str, xr.DataArray]
+
+
+class Layer(NamedTuple):
+    """A map of the variable of the same name, unless `panels` draws on what it `needs`."""
+
+    title: str
+    legend: str
+    caption: str
+    needs: str = ""
+    panels: Callable[[xr.Dataset], Panels] | None = None
+
+
+def _panels(result: xr.Dataset, name: str) -> Panels:
+    if own := LAYERS[name].panels:
+        return own(result)
+    if f"{name}_by_stage" in result:
+        stages = result[f"{name}_by_stage"].where(result["requirement_by_stage"] > 0)
+        by_stage = {f"{x} stage".capitalize(): stages.sel(stage=x) for x in stages["stage"].values}
+        return {"Season to date": result[name], **by_stage}
+    return {"": 100 * result[name] if name.startswith("probability") else result[name]}
+
+
+def _range(result: xr.Dataset) -> Panels:
+    levels = np.sort(result["quantile"].values)[[0, -1]]
+    low, high = (result["quantiles"].sel(quantile=level) for level in levels)
+    return {
+        f"Low end ({levels[0]:.0%})": low,
+        "Outlook": result["outlook"],
+        f"High end ({levels[1]:.0%})": high,
+    }
+
+
+def _errors(result: xr.Dataset) -> Panels:
+    return {name: result["rmse"].sel(approach=approach) for approach, name in NAMES.items()}
+
+
+_AGAINST_MEDIAN = "Against the median WRSI of the scenario years."
+_BY_STAGE = "So far this season, in total and by growth stage."
+LAYERS = {
+    "outlook": Layer(
+        "WRSI Outlook",
+        "wrsi",
+        "The mean end-of-season WRSI when each past year's weather finishes the season.",
+    ),
+    "outlook_range": Layer(
+        "Range of the WRSI Outlook",
+        "wrsi",
+        "How the season ends in poor and in good scenarios, cell by cell.",
+        needs="outlook",
+        panels=_range,
+    ),
+    "error": Layer(
+        "Error of past forecasts at this lead",
+        "rmse",
+        "The hindcast's RMSE with as many dekads observed as each cell has now.",
+        needs="rmse",
+        panels=_errors,
+    ),
+    "outlook_percent_of_median": Layer(
+        "WRSI Outlook, percent of median", "percent-of-normal", _AGAINST_MEDIAN
+    ),
+    "probability_of_failure": Layer(
+        "Chance of crop failure", "chance", "The share of scenarios that end with WRSI below 50."
+    ),
+    "probability_below_normal": Layer(
+        "Chance of a below-normal season",
+        "chance",
+        "The share of scenarios that end below 90% of the median.",
+    ),
+    "wrsi_to_date": Layer(
+        "WRSI to date", "wrsi", "The share of the crop's water requirement met so far."
+    ),
+    "extended": Layer(
+        "Extended WRSI",
+        "wrsi",
+        "End-of-season WRSI if mean weather finishes the season. It tends to be too high.",
+    ),
+    "percent_of_median": Layer(
+        "Extended WRSI, percent of median", "percent-of-normal", _AGAINST_MEDIAN
+    ),
+    "percent_of_last_year": Layer(
+        "Extended WRSI, percent of last year", "percent-of-normal", "Against the season before."
+    ),
+    "start": Layer(
+        "Start of season", "start", "The first dekad with 25 mm that had 20 mm in the next two."
+    ),
+    "start_anomaly": Layer(
+        "Start of season anomaly",
+        "start-anomaly",
+        "Against the median start of the scenario years.",
+    ),
+    "probability_of_start": Layer(
+        "Chance that the season still starts",
+        "chance-of-start",
+        "The share of past years whose weather would bring a start within the window.",
+    ),
+    "progress": Layer("Season progress", "progress", "How much of the growing period has passed."),
+    "soil_water_index": Layer(
+        "Soil water index", "soil-water", "Soil water now, or at harvest, as a share of capacity."
+    ),
+    "aet": Layer("Actual evapotranspiration", "water", _BY_STAGE),
+    "requirement": Layer("Crop water requirement", "water", _BY_STAGE),
+    "deficit": Layer("Water deficit", "deficit", _BY_STAGE),
+    "surplus": Layer("Water surplus", "water", _BY_STAGE),
+}
+
+
+def _offered(result: xr.Dataset) -> dict[str, xr.DataArray]:
+    """The layers that `result` can give, each with the variable that it needs."""
+    needs = {name: layer.needs or name for name, layer in LAYERS.items()}
+    return {name: result[variable] for name, variable in needs.items() if variable in result}
+
+
+def season_layers(result: xr.Dataset) -> list[str]:
+    """The layers worth drawing. The first, if nothing else, shows where the season has started."""
+    found = [name for name, values in _offered(result).items() if values.notnull().any()]
+    if "probability_of_start" in found and not (result["status"] == Status.YET_TO_START).any():
+        found.remove("probability_of_start")
+    return found if "wrsi_to_date" in found else ["wrsi_to_date", *found]
+
+
+def season_map(
+    result: xr.Dataset, layer: str = "outlook", *, boundaries: Boundaries = None
+) -> Figure:
+    """One layer of the result of `drycast.outlook`, such as "outlook" or "wrsi_to_date"."""
+    if layer not in (offered := _offered(result)):
+        raise DrycastError(f"This result has no layer {layer!r}. {suggest(layer, offered)}")
+    panels, status = _panels(result, layer), result["status"]
+    overlays = [Overlay(name, status == state, colour) for state, (name, colour) in _STATES.items()]
+    if layer == "probability_of_start":
+        overlays[1] = Overlay("has started", result["start"].notnull(), "#9CCF66")
+    legend: str | Legend = LAYERS[layer].legend
+    if layer == "start":
+        after = (result["start"] - result.attrs["window"][0]) % 36
+        panels, legend = {"": after}, _start_legend(after, result.attrs["window"][0])
+    return draw_map(
+        panels,
+        legend=legend,
+        title=LAYERS[layer].title,
+        **season_headings(result),
+        boundaries=boundaries,
+        overlays=overlays,
+        no_data="no data, or stage\nnot reached" if f"{layer}_by_stage" in result else "no data",
+    )
+
+
+def _start_legend(after: xr.DataArray, opens: int) -> Legend:
+    """A class for each dekad in which a start occurred, or for each month if they are many."""
+    first, last = (int(x.fillna(0)) for x in (after.min(), after.max()))
+    width = 1 if last - first < 15 else 3
+    starts = range(first - (opens + first - 1) % width, max(last, first + width) + 1, width)
+    names = [dekad_name((opens + t - 1) % 36 + 1) for t in starts]
+    title = "Dekad" if width == 1 else "Month"
+    return Legend(
+        title=title if is_grid(after) else "Dekads after the window opens",
+        breaks=tuple(starts[1:]),
+        colours=tuple(to_hex(x) for x in colormaps["viridis"](np.linspace(0, 1, len(starts)))),
+        labels=tuple(name if width == 1 else name.split()[1] for name in names),
+    )

@@ -1,0 +1,135 @@
+"""Everything that one run of a command publishes: stores, pictures, rasters, tables, report."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from drycast.cube.space import is_grid, is_regular
+from drycast.errors import first_few, notes, warn
+from drycast.io.opening import Shapes
+from drycast.io.store import Folder, Kind, open_store, write_store
+from drycast.products.drawing import DPI
+from drycast.products.output.netcdf import write_netcdf
+from drycast.products.output.page import Image, Page, Table
+from drycast.products.rasters import write_bil, write_geotiff
+from drycast.progress import log
+
+
+@dataclass
+class Bulletin:
+    folder: Folder
+    place: str
+    note: str
+    boundaries: Shapes | None
+    settings: dict[str, Any]
+    inputs: object
+    _page: Page = field(default_factory=Page)
+    _by_station: dict[str, xr.DataArray] = field(default_factory=dict)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The attributes that the drawing functions print."""
+        return {key: text for key, text in (("place", self.place), ("note", self.note)) if text}
+
+    def store(self, name: str, result: xr.Dataset, *, kind: Kind = "result") -> xr.Dataset:
+        """Compute `result` into `<name>.zarr` and return it from there, to draw from.
+
+        Its attributes gain the `labels`.
+        """
+        own = result.attrs.get("note", "")
+        self.note = own if self.note in own else f"{own} {self.note}".strip()
+        path = self.folder.path(f"{name}.zarr")
+        write_store(result.assign_attrs(self.labels), path, kind=kind, inputs=self.inputs)
+        for key, value in result.attrs.items():
+            if key not in ("note", "place", "title"):  # the first store is the main one
+                self._page.settings.setdefault(key.replace("_", " "), _text(value))
+        log.info("Drawing")
+        return open_store(path)
+
+    def map(self, name: str, figure: Figure, label: str, caption: str = "") -> None:
+        """Save `maps/<name>.png` as a layer of the report."""
+        self._page.maps.append(self._image(f"maps/{name}.png", figure, label, caption))
+
+    def plot(self, name: str, figure: Figure, label: str, caption: str = "") -> None:
+        """Save `maps/<name>.png` as a section of the report."""
+        self._page.plots.append(self._image(f"maps/{name}.png", figure, label, caption))
+
+    def _image(self, name: str, figure: Figure, label: str, caption: str) -> Image:
+        path = self.folder.path(name)
+        figure.savefig(path, dpi=DPI, metadata={"Title": label, "Description": self.note})
+        return Image(label, caption, path)
+
+    def raster(self, name: str, values: xr.DataArray) -> None:
+        """Save `geotiff/<name>.tif`. For stations, add a column to `stations.csv` instead."""
+        if not is_grid(values):
+            extra = [dim for dim in values.dims if dim != "station"]
+            for layer in values.transpose(*extra, ...) if extra else [values]:
+                suffix = f"_{_text(layer[extra[0]].values)}" if extra else ""
+                self._by_station[name + suffix] = layer.compute()
+        elif is_regular(values):
+            write_geotiff(values, self.folder.path(f"geotiff/{name}.tif"), note=self.note)
+        else:
+            warn("The grid is unevenly spaced, so no GeoTIFFs were written. Use the Zarr store.")
+
+    def bil(self, name: str, codes: xr.DataArray, *, nodata: int) -> None:
+        """Save `bil/<name>.bil` with its header, for grids."""
+        if is_grid(codes) and is_regular(codes):
+            paths = [self.folder.path(f"bil/{name}.{end}") for end in ("bil", "hdr", "prj")]
+            write_bil(codes, paths[0], nodata=nodata)
+
+    def netcdf(self, name: str, result: xr.Dataset) -> None:
+        write_netcdf(result, self.folder.path(f"{name}.nc"))
+
+    def csv(self, name: str, table: pd.DataFrame) -> None:
+        """Save `tables/<name>.csv`. The note, if there is one, is its last column."""
+        noted = table.assign(note=self.note) if self.note else table
+        _write_csv(noted, self.folder.path(f"tables/{name}.csv"))
+
+    def table(
+        self, name: str, table: pd.DataFrame, label: str, caption: str = "", *, decimals: int = 2
+    ) -> None:
+        """Save a CSV file, and show it in the report, where it can be sorted."""
+        self.csv(name, table)
+        self._page.tables.append(Table(label, caption, table, decimals))
+
+    def report(self, title: str, finding: str) -> None:
+        """Write `report.html`. Call this last; `finding` is the result in a sentence."""
+        if self._by_station:
+            first = next(iter(self._by_station.values()))
+            names = first["station"].values.ravel() if "station" in first.coords else ["series"]
+            columns = {name: x.values.ravel() for name, x in self._by_station.items()}
+            self.table("stations", pd.DataFrame({"station": names} | columns), "Stations")
+        given = {k.replace("_", " "): _text(v) for k, v in self.settings.items() if v or v == 0}
+        page = self._page
+        page.title = f"{title}: {self.place}" if self.place else title
+        page.finding, page.note, page.warnings = finding, self.note, notes()
+        page.settings = given | page.settings
+        page.write(self.folder.path("report.html"))
+        log.info("%s", finding)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{key}={item}".lstrip("=") for key, item in value.items()]
+    if isinstance(value, list | tuple):
+        return first_few(value, 12) + (f" ({len(value)} in all)" if len(value) > 12 else "")
+    return str(value).removesuffix("T00:00:00.000000000")
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8 with a byte-order mark, without which Excel garbles accents. The index is left out."""
+    safe = table.rename(columns=_as_text)
+    for position, dtype in enumerate(safe.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(position, safe.iloc[:, position].map(_as_text))
+    safe.to_csv(path, index=False, float_format="%.6g", encoding="utf-8-sig")
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe prevents it."""
+    formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if formula else cell

@@ -1,3 +1,0 @@
-"""Figures and tables of phase forecasts."""
-
-from .tables import finding as finding

@@ -1,0 +1,10 @@
+from . import cdi as cdi
+from . import demo as demo
+from . import hindcast as hindcast
+from . import index as index
+from . import knn as knn
+from . import monitor as monitor
+from . import persistence as persistence
+from . import phases as phases
+from . import places as places
+from . import residuals as residuals

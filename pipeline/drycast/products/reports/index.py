@@ -1,0 +1,96 @@
+"""What the `drycast index` commands publish of an index through time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import xarray as xr
+
+from drycast import products
+from drycast.cube import meanings
+from drycast.cube.time import date_text
+from drycast.errors import warn
+from drycast.products.drawing import (
+    index_name,
+    period_text,
+    step_holding,
+    step_of,
+)
+from drycast.products.output import Bulletin
+from drycast.products.reports.places import (
+    as_table,
+    share_of_places,
+)
+from drycast_kernels.indices import MIN_YEARS
+
+_NORMAL_YEARS = 30
+_RECENT = {"month": 120, "dekad": 180, "pentad": 216, "day": 730}  # steps
+
+
+def mapped_steps(values: xr.DataArray, dates: Sequence[Any]) -> list[Any]:
+    """The time stamps of the steps that hold `dates`, or of the last step if there are none."""
+    return sorted({step_holding(values, date) for date in dates or [None]})
+
+
+def maps(
+    bulletin: Bulletin, layer: xr.Dataset, variable: str, times: Sequence[Any], legend: str | None
+) -> None:
+    """A variable at one scale, on each of `times`."""
+    values = layer[variable]
+    for time in times:
+        date = date_text(time)[: 7 if step_of(values) == "month" else 10]
+        figure = products.index_map(
+            layer, variable=variable, date=time, legend=legend, boundaries=bulletin.boundaries
+        )
+        bulletin.map(f"{_file_name(values)}_{date}", figure, f"{index_name(values)}, {date}")
+        bulletin.raster(f"{_file_name(values)}_{date}", values.sel(time=time))
+
+
+def series(
+    bulletin: Bulletin, layer: xr.Dataset, variable: str, last_map: Any, legend: str | None
+) -> None:
+    """The whole record and, if that is too long to show single events, its recent part."""
+    values = layer[variable]
+    stem, label, steps = _file_name(values), index_name(values), _RECENT[step_of(values)]
+    figure = products.index_plot(layer, variable=variable, legend=legend)
+    bulletin.plot(f"{stem}_series", figure, f"{label} through time")
+    if layer.sizes["time"] > 5 * steps:
+        recent = layer.sel(time=slice(None, last_map)).tail(time=steps)
+        figure = products.index_plot(recent, variable=variable, legend=legend)
+        bulletin.plot(f"{stem}_recent", figure, f"{label} up to the last map")
+
+
+def yearly_rasters(bulletin: Bulletin, values: xr.DataArray) -> None:
+    for year, bands in values.groupby("time.year"):
+        bulletin.raster(f"{_file_name(values)}_{year}", bands)
+
+
+def table(bulletin: Bulletin, name: str, result: xr.Dataset) -> None:
+    """A row for each station, scale and date, with the status in words."""
+    columns = [key for key in result if "time" in result[key].dims or key == "status"]
+    rows = as_table(result[columns], "station", "scale", "time")
+    bulletin.csv(name, rows.assign(status=rows["status"].map(meanings(result["status"]))))
+
+
+def doubt_calibration(years: Sequence[int]) -> None:
+    count = years[1] - years[0] + 1
+    if count < _NORMAL_YEARS:
+        effect = "gives no values" if count < MIN_YEARS else "leaves the extremes uncertain"
+        warn(
+            f"The calibration period {years[0]}-{years[1]} is short, which {effect}: "
+            f"{MIN_YEARS} years are needed and {_NORMAL_YEARS} are usual."
+        )
+
+
+def _file_name(values: xr.DataArray) -> str:
+    return f"{values.name}{int(values['scale']) if 'scale' in values.coords else ''}"
+
+
+def finding(field: xr.DataArray, dry: float) -> str:
+    field, step = field.compute(), field.attrs.get("step", "month")
+    period = period_text(field["time"].values, step, int(field.coords.get("scale", 1)))
+    subject = f"{index_name(field)} for {period}"
+    if field.isnull().all():
+        return f"{subject} has no value; the status gives the reason."
+    if field.size == 1:
+        return f"{subject} is {field.item():.2f}."
+    return f"{subject} is {dry:g} or less {share_of_places(field, field <= dry)}."

@@ -1,0 +1,198 @@
+"""What `drycast forecast knn` publishes. In its tables, chances and skill are in percent."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from drycast.cube import meanings
+from drycast.cube.space import Box, place_dims
+from drycast.forecasts.knn import AfterIssue, Predictor, last_months
+from drycast.products.drawing import one_place
+from drycast.products.figures import knn as figures
+from drycast.products.output import Bulletin
+from drycast.products.reports.places import at_place
+
+_BEST_SHOWN = 15
+_SCORES = {
+    "cases": "seasons",
+    "hits": "hits",
+    "misses": "misses",
+    "false_alarms": "false alarms",
+    "climatology_hits": "hits by climatology",
+    "strong": "strong forecasts",
+    "strong_hits": "strong hits",
+    "bias": "bias",
+    "rmse": "RMSE",
+    "climatology_rmse": "RMSE of climatology",
+    "correlation": "correlation",
+}
+_SHARES = {"rps_skill": "RPSS", "crps_skill": "CRPSS", "storage_sufficed": "storage sufficed"}
+
+
+def maps(bulletin: Bulletin, result: xr.Dataset) -> None:
+    if not place_dims(result):
+        return
+    for name, figure, label in (
+        ("probability_above_mean", figures.knn_probability_map, "Chance above the mean"),
+        ("terciles", figures.knn_tercile_maps, "Terciles"),
+        ("storage", figures.knn_storage_map, "Storage"),
+        ("skill", figures.knn_skill_maps, "Skill"),
+    ):
+        bulletin.map(name, figure(result, boundaries=bulletin.boundaries), label)
+    coming = result.sel(season=result.attrs["season"])
+    chances = "probability_above_mean", "probability_of_tercile"
+    for name in ("forecast", "anomaly", *chances, "storage_volume"):
+        bulletin.raster(name, coming[name])
+    bulletin.raster("rps_skill", result["rps_skill"])
+
+
+def at_one_place(
+    bulletin: Bulletin, result: xr.Dataset, outcomes: xr.DataArray, ending: str
+) -> None:
+    for name, figure, label in (
+        ("boxes", figures.knn_box_plot(result), "Forecasts and what came"),
+        ("tercile_probabilities", figures.knn_tercile_plot(result), "Tercile chances"),
+    ):
+        bulletin.plot(name + ending, figure, at_place(label, result))
+    judged = (
+        "A hit is a season on the likelier side of the mean. A miss is a deficit above the mean "
+        "that was forecast below it, and a false alarm the reverse. Strong is 60% or more."
+    )
+    for name, table, label, caption, decimals in (
+        ("scores", _score_table(result), "Hits, misses and skill", judged, 2),
+        ("seasons", _season_table(result), "Season by season", "", 0),
+        ("analogues", _analogue_table(result, outcomes), "Nearest years", "", 1),
+    ):
+        bulletin.table(name + ending, table, at_place(label, result), caption, decimals=decimals)
+
+
+def search(bulletin: Bulletin, scores: xr.Dataset, ending: str) -> None:
+    label, table = at_place("Best sets of predictors", scores), _subset_table(scores)
+    bulletin.plot(f"search{ending}", figures.predictor_search_plot(scores), label)
+    bulletin.table(f"best_subsets{ending}", table.head(_BEST_SHOWN), label)
+    bulletin.csv(f"subsets{ending}", table)
+
+
+def predictors(bulletin: Bulletin, result: xr.Dataset) -> None:
+    """What each predictor's name came to mean, its value, and where it is used."""
+    season, names = result.attrs["season"], result["predictor"].values.tolist()
+    last = int(last_months(result.attrs["planting"], result.attrs["days"], season))
+    chosen = result["chosen"].transpose("predictor", ...).values.reshape(len(names), -1)
+    columns = {
+        "predictor": names,
+        "months": [Predictor.named(name).dates(last) for name in names],
+        "value": result["predictors"].sel(season=season).values,
+        "used at (% of places)": 100 * chosen.sum(axis=1) // max(1, chosen.any(axis=0).sum()),
+    }
+    bulletin.table("predictors", pd.DataFrame(columns), f"Predictors for {season}")
+
+
+def correlation(
+    bulletin: Bulletin, found: xr.Dataset, boxes: Sequence[Box], name: str, label: str
+) -> None:
+    figure = figures.rank_correlation_map(found, boxes=boxes, boundaries=bulletin.boundaries)
+    bulletin.plot(name, figure, label, "The test years are left out.")
+
+
+def share_with_skill(result: xr.Dataset) -> str:
+    """The mean of an area is easier to forecast than its places are, so say how they did."""
+    period = str(result["period"].values[-1])
+    skill = result["rps_skill"].sel(period=period).values
+    return (
+        f"Place by place, {(skill > 0).sum():,} of {np.isfinite(skill).sum():,} beat climatology "
+        f"in {figures.period_label(result, period)}."
+    )
+
+
+def finding(result: xr.Dataset, hectares: float | None) -> str:
+    """The forecast at one place, and how far to trust it."""
+    season, period = result.attrs["season"], str(result["period"].values[-1])
+    now, scores = result.sel(season=season), result.sel(period=period)
+    if np.isnan(volume := float(now["storage_volume"])):
+        return f"{season} has no forecast, because too many of the earlier years lack data."
+    total = f", or {volume * hectares:,.0f} m³ for {hectares:g} ha" if hectares else ""
+    chance = float(now["probability_above_mean"])
+    said = (
+        f"In {season} the deficit has a {chance:.0%} chance of passing its mean "
+        f"of {float(now['normal']):.0f} mm. Storage for the {result.attrs['storage_quantile']:.0%} "
+        f"quantile is {volume:,.0f} m³ per hectare{total}."
+    )
+    if np.isnan(skill := float(scores["rps_skill"])):
+        return f"{said} Its skill could not be scored."
+    caution = " (no better than climatology)" if skill <= 0 else ""
+    judged = scores["scored"] | (result["season"] == season)
+    if (judged & (result["after_issue"] == AfterIssue.PREDICTOR)).any():
+        caution += ". Not a true forecast: it uses data from after the issue date"
+    return (
+        f"{said} Hindcast of {figures.period_label(result, period)}: {int(scores['hits'])} hits in "
+        f"{int(scores['cases'])}, RPSS {skill:+.2f}{caution}."
+    )
+
+
+def _season_table(result: xr.Dataset) -> pd.DataFrame:
+    """Each season's forecast at one place, what came, and the verdict."""
+    place = one_place(result)
+    units, normal = place["forecast"].attrs["units"], place["normal"]
+    chances = 100 * place["probability_of_tercile"]
+    columns = {
+        "season": place["season"],
+        "above mean (%)": 100 * place["probability_above_mean"],
+        "below mean (%)": 100 * place["probability_below_mean"],
+        **{f"{name} (%)": chances.sel(category=x) for x, name in figures.THIRDS.items()},
+        f"median ({units})": place["quantiles"].sel(quantile=0.5),
+        f"IQR ({units})": place["iqr"],
+        f"storage ({units})": place["storage"],
+        f"observed ({units})": place["truth"],
+        "observed anomaly (%)": 100 * (place["truth"] / normal.where(normal > 0) - 1),
+        "verdict": _in_words(place["verdict"]),
+        "used from after issue": _in_words(place["after_issue"]),
+    }
+    table = pd.DataFrame({name: np.asarray(values) for name, values in columns.items()})
+    if "search" in place.attrs:
+        later = table["season"] > place.attrs["search"][1]
+        table["chose the predictors"] = np.where(later, "", "yes")
+    return table.iloc[::-1]
+
+
+def _score_table(result: xr.Dataset) -> pd.DataFrame:
+    """Hits, misses, false alarms and scores at one place, by period."""
+    place = one_place(result)
+    columns: dict[str, Any] = {
+        "years": [figures.period_label(place, x) for x in place["period"].values]
+    }
+    columns |= {label: place[name].values for name, label in _SCORES.items()}
+    columns |= {f"{label} (%)": 100 * place[name].values for name, label in _SHARES.items()}
+    return pd.DataFrame(columns)
+
+
+def _analogue_table(result: xr.Dataset, outcomes: xr.DataArray) -> pd.DataFrame:
+    """The neighbours of the season forecast at one place, heaviest first, with their outcomes."""
+    weights = one_place(result)["weights"].to_series().sort_values(ascending=False)
+    weights = weights[weights > 0]
+    came = outcomes.sel(season=weights.index.to_numpy()).values.ravel()
+    columns = {"year": weights.index, "weight (%)": 100 * weights.to_numpy()}
+    return pd.DataFrame(columns | {f"outcome ({outcomes.attrs['units']})": came})
+
+
+def _subset_table(result: xr.Dataset) -> pd.DataFrame:
+    """`search_predictors` at one place, best first."""
+    scores = one_place(result)
+    names = scores["predictor"].values
+    columns = {
+        "predictors": [" ".join(names[row]) for row in scores["members"].values],
+        "size": scores["size"].values,
+        f"RMSE ({scores['rmse'].attrs['units']})": scores["rmse"].values,
+        "RPSS (%)": 100 * scores["rps_skill"].values,
+        "rank sum": scores["rank_sum"].values,
+        "collinear": np.where(scores["collinear"], "yes", ""),
+    }
+    return pd.DataFrame(columns).sort_values(["rank sum", "size"])
+
+
+def _in_words(flag: xr.DataArray) -> list[str]:
+    """A flag in words, and blank where it is zero."""
+    words = meanings(flag) | {0: ""}
+    return [words[code].replace("_", " ") for code in flag.values]

@@ -1,0 +1,23 @@
+import rasterio
+import xarray as xr
+from PIL import Image
+
+import drycast
+from drycast.cube import NOTE
+
+
+def test_every_output_of_the_demo_says_that_it_is_synthetic(tmp_path, drycast_cli):
+    drycast_cli("demo", "--resolution", 3, "--out", tmp_path)
+    result = xr.open_zarr(tmp_path / "hindcast.zarr")
+    assert result.sizes["season"] == 39
+    assert result["bias"][0, 0].mean() > 2 > abs(result["bias"][1, 0].mean())
+    said = [result.note, *(drycast.open_cube(path).note for path in tmp_path.glob("inputs/*.zarr"))]
+    said += [path.read_text() for path in (tmp_path / "report.html", *tmp_path.glob("tables/*"))]
+    for path in tmp_path.glob("maps/*"):
+        with Image.open(path) as image:
+            said.append(image.info["Description"])
+    for path in tmp_path.glob("geotiff/*"):
+        with rasterio.open(path) as raster:
+            said.append(raster.tags()["note"])
+    assert len(said) > 20
+    assert all(NOTE in text for text in said)

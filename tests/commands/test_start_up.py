@@ -1,0 +1,64 @@
+"""What a command must not wait for: heavy imports, and compiling what was compiled before."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import drycast
+import drycast_catalogs
+import drycast_kernels
+from drycast.cli import COMMANDS
+
+pytestmark = pytest.mark.slow
+
+HELP = """
+import contextlib, sys
+from drycast.cli import main
+
+for command in sys.argv[1:]:
+    with contextlib.suppress(SystemExit):
+        main([*command.split(), "--help"])
+    heavy = {"numpy", "pandas", "numba", "dask", "xarray", "matplotlib"} & set(sys.modules)
+    if heavy:
+        sys.exit(f"drycast {command} --help imports {heavy}")
+"""
+
+
+def test_help_imports_nothing_heavy(processes):
+    printed = processes.run(sys.executable, "-c", HELP, "", *COMMANDS)
+    assert all(f"usage: drycast {command} " in printed for command in COMMANDS)
+
+
+def test_workers_share_a_cold_cache_and_never_compile_again(
+    processes, hindcast_command, assert_right, tmp_path
+):
+    site, log = tmp_path / "site", tmp_path / "compiled.txt"
+    for package in (drycast, drycast_kernels, drycast_catalogs):
+        folder = Path(package.__file__).parent
+        shutil.copytree(folder, site / folder.name, ignore=shutil.ignore_patterns("__pycache__"))
+    installed = sorted(site.rglob("*"))
+    for path in (site, *installed):
+        path.chmod(0o555)
+    env = {
+        "PYTHONPATH": f"{site}:{processes.env['PYTHONPATH']}",
+        "PYTHONDONTWRITEBYTECODE": "1",  # root could write in spite of the modes
+        "NUMBA_CACHE_DIR": "",
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+        "TEST_COMPILATIONS": str(log),
+    }
+    where = "import drycast_kernels; print(drycast_kernels.__file__)"
+    assert str(site) in processes.run(sys.executable, "-c", where, env=env)
+
+    processes.run(*hindcast_command(tmp_path / "cold", "--workers", 3), env=env)
+    assert_right(tmp_path / "cold")
+    assert log.read_text()
+    log.write_text("")
+
+    processes.run(*hindcast_command(tmp_path / "warm", "--workers", 2), env=env)
+    processes.run(*hindcast_command(tmp_path / "threads"), env=env)
+    assert set(log.read_text().splitlines()) == set()
+    assert sorted(site.rglob("*")) == installed
+    for path in (site, *installed):
+        path.chmod(0o755)
