@@ -24,11 +24,31 @@ for command in sys.argv[1:]:
     if heavy:
         sys.exit(f"drycast {command} --help imports {heavy}")
 """
+IDLE = """
+import sys
+from drycast.cli import main
+
+main(["run", "job.yml"])
+print("Imported:", sorted({"numba", "matplotlib"} & set(sys.modules)))
+"""
+MONITOR = """
+products:
+  maize: {command: monitor, precip: rain.zarr, refet: 5 mm/day, whc: 100, lgp: 9, crop: maize,
+    window: 28-6}
+"""
 
 
 def test_help_imports_nothing_heavy(processes):
     printed = processes.run(sys.executable, "-c", HELP, "", *COMMANDS)
     assert all(f"usage: drycast {command} " in printed for command in COMMANDS)
+
+
+def test_an_idle_run_imports_no_kernels_and_no_figures(processes, write_rain):
+    write_rain(processes.folder / "rain.zarr", columns=4)
+    (processes.folder / "job.yml").write_text(MONITOR)
+    assert "Imported: ['matplotlib', 'numba']" in processes.run(sys.executable, "-c", IDLE)
+    printed = processes.run(sys.executable, "-c", IDLE)
+    assert "up to date" in printed and "Imported: []" in printed
 
 
 def test_workers_share_a_cold_cache_and_never_compile_again(

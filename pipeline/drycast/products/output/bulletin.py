@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from drycast.cube.space import is_grid, is_regular
-from drycast.errors import first_few, notes, warn
+from drycast.errors import first_few, warn
 from drycast.io.opening import Shapes
 from drycast.io.store import Folder, Kind, open_store, write_store
 from drycast.products.drawing import DPI
@@ -104,11 +104,9 @@ class Bulletin:
             columns = {name: x.values.ravel() for name, x in self._by_station.items()}
             self.table("stations", pd.DataFrame({"station": names} | columns), "Stations")
         given = {k.replace("_", " "): _text(v) for k, v in self.settings.items() if v or v == 0}
-        page = self._page
-        page.title = f"{title}: {self.place}" if self.place else title
-        page.finding, page.note, page.warnings = finding, self.note, notes()
-        page.settings = given | page.settings
-        page.write(self.folder.path("report.html"))
+        self._page.settings = given | self._page.settings
+        title = f"{title}: {self.place}" if self.place else title
+        self._page.write(self.folder.path("report.html"), title, finding, self.note)
         log.info("%s", finding)
 
 

@@ -10,6 +10,7 @@ import jinja2
 import pandas as pd
 
 from drycast import __version__
+from drycast.errors import notes
 
 MOST_ROWS = 2000
 
@@ -51,19 +52,16 @@ class Table:
 
 @dataclass
 class Page:
-    title: str = ""
-    finding: str = ""
-    note: str = ""
-    warnings: list[str] = field(default_factory=list)
     maps: list[Image] = field(default_factory=list)
     plots: list[Image] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, title: str, finding: str, note: str) -> None:
         source = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
         page = jinja2.Template(
             source, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
         )
-        text = page.render(report=self, version=__version__, most_rows=MOST_ROWS)
+        words = {"title": title, "finding": finding, "note": note, "warnings": notes()}
+        text = page.render(words, report=self, version=__version__, most_rows=MOST_ROWS)
         path.write_text(text, encoding="utf-8")
