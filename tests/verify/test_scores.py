@@ -6,7 +6,7 @@ import xskillscore as xs
 from scipy import stats
 
 from drycast import DrycastError, verify
-from drycast.products.verification import rank_histogram_plot, reliability_plot
+from drycast.products import rank_histogram_plot, reliability_plot
 from drycast.verify.categories import leps_table
 
 YEARS, MEMBERS, SITES = 40, 12, 3
