@@ -81,7 +81,7 @@ def plain_outlook(rain, refet, crop):
 
 def vector_instructions(crop: np.ndarray) -> tuple[int, int]:
     """How many minimum instructions of the inner loop are packed, and their widest register."""
-    plot, curves = new_plot(WHC, LGP, crop, np.zeros(4))
+    plot, curves = new_plot(27, WHC, LGP, crop, np.zeros(4), np.nan)
     weather, state = np.ones((60, 360), "f4"), lanes.new_state(360)
     ledger = np.zeros_like(new_ledger(plot))
     lanes.finish_season(weather, weather, 6, ledger, plot, curves, state, np.empty(360, "f4"))

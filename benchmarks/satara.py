@@ -17,8 +17,8 @@ from scipy.stats import spearmanr
 import drycast
 from drycast.cube.space.grid import at_point
 from drycast.forecasts import knn_forecast, seasonal_predictors
-from drycast.forecasts.knn.scores import Verdict
 from drycast.indices.deficit.cdi import seasonal_deficit
+from drycast.verify.events import Verdict
 
 DATA = Path(os.environ.get("DRYCAST_REFERENCE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 FILES = {

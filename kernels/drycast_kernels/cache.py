@@ -1,40 +1,56 @@
 """Where compiled kernels are kept between runs."""
 
+import ast
 import hashlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 
 import numba
 
-_PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r"^from (drycast_kernels)?\.([\w.]+) import", re.MULTILINE)
+_ROOT = Path(__file__).parents[1]
 
 
 def source_digest(module: str) -> str:
     """A digest of a kernel module and of every kernel module that it imports.
 
     Numba watches only a function's own file, and would run stale code after a change to a step
-    that the function imports.
+    that the function imports. A name taken from a folder leads to the one module that defines it,
+    so a change elsewhere in that folder recompiles nothing.
     """
-    sources: dict[str, str] = {}
-    pending = [module.partition(".")[2]]
-    while pending:
-        name = pending.pop()
-        if name not in sources:
-            path = _PACKAGE.joinpath(*name.split("."))
-            file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-            sources[name] = file.read_text(encoding="utf-8")
-            for absolute, imported in _IMPORT.findall(
-                sources[name]
-            ):  # only an __init__ is relative
-                pending.append(imported if absolute else f"{name}.{imported}")
+    sources, pending = {}, [(module, "*")]
+    for source, wanted in pending:  # the list grows as it is read
+        path = _ROOT.joinpath(*source.split("."))
+        is_folder = (path / "__init__.py").is_file()
+        file = path / "__init__.py" if is_folder else path.with_suffix(".py")
+        if source.partition(".")[0] != __package__ or not file.is_file():
+            continue
+        sources[source] = file.read_text(encoding="utf-8")
+        imports = _imports(sources[source], source if is_folder else source.rpartition(".")[0])
+        named = {origin for name, origin in imports if is_folder and name == wanted}
+        followed = named or {origin for _, origin in imports}
+        followed.add((f"{source}.{wanted}", "*"))  # in case the name is itself a module
+        pending += followed - set(pending)
     text = "".join(sources[name] for name in sorted(sources)) + numba.__version__
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@cache
+def _imports(text: str, package: str) -> list[tuple[str, tuple[str, str]]]:
+    """Each name that a source imports, with its module and its name there; "*" is all of it."""
+    found = []
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            found += [(x.asname or x.name, (x.name, "*")) for x in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            found += [(x.asname or x.name, (module, x.name)) for x in node.names]
+    return found
 
 
 def _folder(name: str) -> Path | None:

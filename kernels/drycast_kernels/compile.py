@@ -13,6 +13,7 @@ from drycast_kernels.cache import compilation_cache
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Blanket fastmath would delete the tests for NaN, which is how missing data travel.

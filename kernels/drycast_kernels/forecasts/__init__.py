@@ -1,17 +1,16 @@
-"""."""
+"""The loops of the statistical forecasts: neighbours, persistence, phases and residuals."""
 
-from .ensemble import crps_of as crps_of
-from .ensemble import ensemble_chances as ensemble_chances
-from .ensemble import ensemble_crps as ensemble_crps
-from .ensemble import ensemble_mean as ensemble_mean
-from .ensemble import ensemble_quantiles as ensemble_quantiles
-from .ensemble import gather as gather
-from .ensemble import quantile_of as quantile_of
-from .ensemble import weighted_mean as weighted_mean
 from .neighbours import nearest_years as nearest_years
 from .neighbours import rank_weights as rank_weights
-from .persistence_hindcast import hindcast_seasons as hindcast_seasons
+from .persistence import INDEX_CODES as INDEX_CODES
+from .persistence import PDSI_MEMORY as PDSI_MEMORY
+from .persistence import closed_form as closed_form
+from .persistence import monte_carlo as monte_carlo
+from .persistence import observed_correlation as observed_correlation
+from .persistence_hindcast import persistence_seasons as persistence_seasons
 from .phases import FEWEST_YEARS as FEWEST_YEARS
+from .phases import phase_tests as phase_tests
+from .phases import training_medians as training_medians
 from .residuals import LEAST_YEARS as LEAST_YEARS
 from .residuals import residual_members as residual_members
 from .subsets import LEAST_WEIGHT as LEAST_WEIGHT

@@ -27,16 +27,10 @@ def _tricube(distance: float, reach: float) -> float:
 
 
 @inline
-def _with(sums: Sums, weight: float, distance: float, value: float) -> Sums:
+def _with(sums: Sums, weight: float, distance: float, y: float) -> Sums:
     w, wd, wdd, wy, wdy = sums
     moment = weight * distance
-    return (
-        w + weight,
-        wd + moment,
-        wdd + moment * distance,
-        wy + weight * value,
-        wdy + moment * value,
-    )
+    return w + weight, wd + moment, wdd + moment * distance, wy + weight * y, wdy + moment * y
 
 
 @jit

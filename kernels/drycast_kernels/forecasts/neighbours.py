@@ -8,11 +8,8 @@ terms, so a search in dictionary order pays for one predictor a set.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
-
-Flags = NDArray[np.bool_]
+from drycast_kernels.compile import Bools, Floats, Ints, jit, kernel, vectorised
 
 # A predictor is left out when those before it explain all but this share of its variance.
 # What remains is rounding, which the distance would magnify to the weight of a real predictor.
@@ -97,7 +94,7 @@ def _order(bits: Ints, years: Ints, keys: Ints, ranks: Ints, nearest: Ints) -> N
 
 
 @jit
-def _find_nearest(past: Floats, now: Floats, usable: Flags, sets: Flags, nearest: Ints) -> Floats:
+def _find_nearest(past: Floats, now: Floats, usable: Bools, sets: Bools, nearest: Ints) -> Floats:
     """Fill `nearest(set, rank)` with rows of `past`. Returns the last set's factor."""
     years, size = np.flatnonzero(usable), len(now)
     gaps, covariance = _training(past, now, years)
@@ -124,7 +121,7 @@ def _find_nearest(past: Floats, now: Floats, usable: Flags, sets: Flags, nearest
     " -> u2(subset, rank)"
 )
 def nearest_years(
-    past: Floats, now: Floats, usable: Flags, sets: Flags, by_rank: Floats, nearest: Ints
+    past: Floats, now: Floats, usable: Bools, sets: Bools, by_rank: Floats, nearest: Ints
 ) -> None:
     _find_nearest(past, now, usable, sets, nearest)
 
@@ -136,11 +133,11 @@ def nearest_years(
 def rank_weights(
     past: Floats,
     now: Floats,
-    usable: Flags,
-    chosen: Flags,
+    usable: Bools,
+    chosen: Bools,
     by_rank: Floats,
     weights: Floats,
-    redundant: Flags,
+    redundant: Bools,
 ) -> None:
     weights[:], redundant[:] = 0.0, False
     columns = np.flatnonzero(chosen)

@@ -10,18 +10,19 @@ import numpy as np
 from drycast_kernels.compile import Floats, Ints, jit, kernel
 from drycast_kernels.indices import (
     MIN_YEARS,
-    compare,
-    fit,
+    compare_totals,
+    fit_totals,
     make_room,
+    read_period,
     running_totals,
     screen,
     standardize,
-    take,
 )
 from drycast_kernels.reasons import Reason
 
 # These follow the distributions of the SPI, GAMMA and PEARSON3.
 PERCENT, PERCENTILE, MEAN, PDSI = range(10, 14)
+INDEX_CODES = {"percent_of_median": PERCENT, "percentile": PERCENTILE, "mean": MEAN, "pdsi": PDSI}
 PDSI_MEMORY = 0.897
 
 Recipe = tuple[int, int, bool, bool, float]  # index, scale, optimal, centred zeros, min_wet
@@ -66,7 +67,7 @@ def closed_form(
 ) -> None:
     record, row, variance = running_totals(values, 1), np.empty(slots.shape[1]), np.ones(12)
     for month in range(12 if seasonal else 0):
-        take(record, slots, month, row)
+        read_period(record, slots, month, row)
         variance[month] = np.nanvar(row)
     for month in range(12):
         for number, lead in enumerate(leads):
@@ -93,19 +94,16 @@ def _index(values: Floats, slots: Ints, scale: int, recipe: Recipe) -> tuple[Flo
     index, _, _, centred, min_wet = recipe
     totals = _palmer_recursion(values) if index == PDSI else running_totals(values, scale)
     series, reasons = np.full(len(totals), np.nan), np.empty(12, np.int8)
-    row, scores, room = (
-        np.empty(slots.shape[1]),
-        np.empty(slots.shape[1]),
-        make_room(slots.shape[1]),
-    )
+    row, scores = np.empty(slots.shape[1]), np.empty(slots.shape[1])
+    room = make_room(slots.shape[1])
     for month in range(12):
-        take(totals, slots, month, row)
+        read_period(totals, slots, month, row)
         if index in (MEAN, PDSI):
             reason, scores[:] = screen(row, index == MEAN, min_wet, room[0])[0], row
         elif index in (PERCENT, PERCENTILE):
-            reason = compare(row, row, index == PERCENTILE, min_wet, scores, room[0])
+            reason = compare_totals(row, row, index == PERCENTILE, min_wet, scores, room[0])
         else:
-            reason, _, fitted = fit(row, index, True, min_wet, room)
+            reason, _, fitted = fit_totals(row, index, True, min_wet, room)
             if reason == Reason.VALID.value:
                 standardize(row, index, True, centred, fitted, scores, room)
         reasons[month] = Reason.MISSING_INPUT.value if np.isnan(row).all() else reason

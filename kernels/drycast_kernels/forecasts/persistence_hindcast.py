@@ -6,7 +6,7 @@ import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
 from drycast_kernels.forecasts.persistence import overlap_correlation
-from drycast_kernels.indices import fit, make_room, running_totals, standardize
+from drycast_kernels.indices import fit_totals, make_room, running_totals, standardize
 from drycast_kernels.reasons import Reason
 
 
@@ -32,7 +32,7 @@ def _held_out_spi(
         if not np.isnan(totals[year]):
             training = totals.copy()
             training[max(0, year - near) : year + near + 1] = np.nan
-            reasons[year], _, fitted = fit(training, family, True, min_wet, room)
+            reasons[year], _, fitted = fit_totals(training, family, True, min_wet, room)
             if reasons[year] == Reason.VALID.value:
                 own, out = totals[year : year + 1], spi[year : year + 1]
                 standardize(own, family, True, centred, fitted, out, (room[0][:1], room[1]))
@@ -57,7 +57,7 @@ def _held_out_variance(rain: Floats, near: int) -> Floats:
     "f4(time), i8(season), i8(), i8(), i8(), b1(), b1(), f8()"
     " -> f4(season), f4(season), f4(season), i1()"
 )
-def hindcast_seasons(
+def persistence_seasons(
     rain: Floats,
     issues: Ints,
     lead: int,

@@ -9,13 +9,10 @@ each phase, and the permutations fill the vector lanes.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
+from drycast_kernels.compile import Bools, Floats, Ints, jit, kernel, vectorised
 from drycast_kernels.reasons import Reason
-from drycast_kernels.scores import permutation_test
-
-Bools = NDArray[np.bool_]
+from drycast_kernels.scores import centred_ranks, permutation_test
 
 FEWEST_YEARS = 10
 
@@ -65,14 +62,6 @@ def _alike(sides: Ints, a: int, b: int) -> bool:
         if sides[a, other] != sides[b, other] or sides[other, a] != sides[other, b]:
             return False
     return True
-
-
-@jit
-def _ranks(values: Floats) -> Floats:
-    """Ranks less their mean, with ties averaged."""
-    ordered = np.sort(values)
-    twice = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
-    return ((twice - len(values)) / 2).astype(np.float32)
 
 
 @vectorised
@@ -189,7 +178,7 @@ def phase_tests(
     if not len(years) or np.isnan(medians[years]).any() or np.isnan(outcomes[:, years]).any():
         return
     kind, sides = _kinds(outcomes, medians, years)
-    ranks = _ranks(total[years])
+    ranks = centred_ranks(total[years]).astype(np.float32)
     counts, rank_sums = _tabulate(np.ascontiguousarray(labels), years, kind, ranks)
     sizes = np.zeros_like(rank_sums)
     for phase in range(counts.shape[0]):

@@ -3,8 +3,7 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
-from drycast_kernels.indices.standardized import put
-from drycast_kernels.indices.totals import running_totals, screen, take
+from drycast_kernels.indices.totals import read_period, running_totals, screen, write_period
 from drycast_kernels.reasons import Reason
 
 
@@ -30,7 +29,7 @@ def median_of(sample: Floats, count: int, zeros: int) -> float:
 
 
 @jit
-def compare(
+def compare_totals(
     row: Floats, base: Floats, ranked: bool, min_wet: float, out: Floats, sample: Floats
 ) -> int:
     """Each total as a percentile of `base`, or as a percent of its median. Returns a Reason."""
@@ -62,7 +61,7 @@ def compare_periods(
     row, scores = np.empty(slots.shape[1]), np.empty(slots.shape[1])
     base, sample = np.empty(base_slots.shape[1]), np.empty(base_slots.shape[1])
     for period in range(len(slots)):
-        take(totals, slots, period, row)
-        take(totals, base_slots, period, base)
-        reason = compare(row, base, ranked, min_wet, scores, sample)
-        put(row, scores, reason, slots, period, index, status)
+        read_period(totals, slots, period, row)
+        read_period(totals, base_slots, period, base)
+        reason = compare_totals(row, base, ranked, min_wet, scores, sample)
+        write_period(row, scores, reason, slots, period, index, status)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, inline, kernel
-from drycast_kernels.wrsi import crop_coefficient
+from drycast_kernels.crop import crop_coefficient
 
 
 @inline

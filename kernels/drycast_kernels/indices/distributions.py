@@ -20,6 +20,7 @@ from drycast_kernels.indices.totals import screen
 from drycast_kernels.reasons import Reason
 
 GAMMA, PEARSON3, LOGLOGISTIC = range(3)
+FAMILIES = {"gamma": GAMMA, "pearson3": PEARSON3, "loglogistic": LOGLOGISTIC}
 LIMIT = 3.09  # one chance in a thousand: no record supports more
 
 Fit = tuple[float, float, float, float]  # location, spread, shape, share of zeros
@@ -114,7 +115,9 @@ def fit_loglogistic(l1: float, l2: float, t3: float) -> tuple[float, float, floa
 
 
 @jit
-def fit(row: Floats, family: int, rain: bool, min_wet: float, room: Room) -> tuple[int, int, Fit]:
+def fit_totals(
+    row: Floats, family: int, rain: bool, min_wet: float, room: Room
+) -> tuple[int, int, Fit]:
     """A Reason, the number of known years, and the distribution of the totals in `row`."""
     sample, unfitted = room[0], (np.nan, np.nan, np.nan, np.nan)
     reason, years, count = screen(row, rain, min_wet, sample)

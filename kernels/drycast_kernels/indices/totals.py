@@ -1,4 +1,7 @@
-"""Running totals, and whether a period's totals can support an index."""
+"""Running totals by period of the year, and whether a period's totals can support an index.
+
+`slots(period, year)` says at which step of the record each period falls, or holds -1.
+"""
 
 import numpy as np
 
@@ -42,10 +45,22 @@ def _add(totals: Floats, values: Floats) -> None:
 
 
 @jit
-def take(totals: Floats, slots: Ints, period: int, row: Floats) -> None:
+def read_period(totals: Floats, slots: Ints, period: int, row: Floats) -> None:
     """One period's totals, year by year."""
     for year in range(len(row)):
         row[year] = totals[slots[period, year]]
+
+
+@jit
+def write_period(
+    row: Floats, scores: Floats, reason: int, slots: Ints, period: int, index: Floats, status: Ints
+) -> None:
+    """Write one period's index back into the record, with the reason for each gap."""
+    for year in range(len(row)):
+        step = slots[period, year]
+        if step >= 0:
+            index[step] = scores[year] if reason == Reason.VALID.value else np.nan
+            status[step] = Reason.MISSING_INPUT.value if np.isnan(row[year]) else reason
 
 
 @jit

@@ -1,8 +1,7 @@
-"""."""
+"""The parts of verification that need a loop: ranks and permutation tests."""
 
-from .spearman import spearman as spearman
-from .verification import area_under_roc as area_under_roc
-from .verification import category_shares as category_shares
-from .verification import permutation_test as permutation_test
-from .verification import rank_interval as rank_interval
-from .verification import sign_flip_test as sign_flip_test
+from .permutations import permutation_test as permutation_test
+from .permutations import sign_flip_test as sign_flip_test
+from .ranks import area_under_roc as area_under_roc
+from .ranks import centred_ranks as centred_ranks
+from .ranks import spearman as spearman

@@ -1,6 +1,5 @@
-"""."""
+"""The crop water balance: past seasons, the season under way, and the hindcast with its skill."""
 
-from .crop import crop_coefficient as crop_coefficient
 from .hindcast import hindcast_distributions as hindcast_distributions
 from .hindcast import hindcast_seasons as hindcast_seasons
 from .lanes import FIRST_FORECAST as FIRST_FORECAST

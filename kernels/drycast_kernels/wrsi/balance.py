@@ -1,6 +1,6 @@
 """The crop water balance of one season, in dekads and mm (Turner 2020, section 2.2).
 
-`rain` and `refet` are one season's rows from `record.lay_out`.
+`rain` and `refet` are one season's rows, in which the window opens at index `SPIN_UP`.
 """
 
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drycast_kernels.compile import Floats, inline, jit
-from drycast_kernels.wrsi.crop import critical_share, crop_coefficient
+from drycast_kernels.crop import critical_share, crop_coefficient
 
 SPIN_UP = 6  # dekads of bare soil before the start
 BARE_SOIL_KC = 0.15
@@ -27,6 +27,8 @@ LIS, RESTART, WILT_SOIL_WATER, WILT_WRSI = range(4)
 class Plot(NamedTuple):
     """A crop on one cell's soil, and the rules of the model."""
 
+    window: int  # its length
+    usual: float  # the usual start, in dekads after the window opens; NaN if none is given
     whc: float
     lgp: int
     dekads: int  # how many the balance runs: NASA LIS runs one more than the LGP
@@ -38,12 +40,14 @@ class Plot(NamedTuple):
 
 
 @jit
-def new_plot(whc: float, lgp: float, crop: Floats, rules: Floats) -> tuple[Plot, Floats]:
+def new_plot(
+    window: int, whc: float, lgp: float, crop: Floats, rules: Floats, usual: float
+) -> tuple[Plot, Floats]:
     """The plot, and its crop coefficient and critical soil water by age."""
     lis, length = rules[LIS] > 0, int(lgp)
     bare_kc = crop[3] if lis else BARE_SOIL_KC
-    wilting = rules[WILT_SOIL_WATER], rules[WILT_WRSI]
-    plot = Plot(np.float64(whc), length, length + lis, bare_kc, lis, rules[RESTART] > 0, *wilting)
+    options = lis, rules[RESTART] > 0, rules[WILT_SOIL_WATER], rules[WILT_WRSI]
+    plot = Plot(window, usual, np.float64(whc), length, length + lis, bare_kc, *options)
     curves = np.empty((plot.dekads + 1, 2))
     for age in range(plot.dekads + 1):
         x = min(1.0, age / length)

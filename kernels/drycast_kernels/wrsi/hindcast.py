@@ -1,13 +1,22 @@
-"""Extended WRSI and the WRSI Outlook at every lead of every season of a cell."""
+"""Extended WRSI and the WRSI Outlook at every lead of every season of a cell.
+
+The lanes run Turner's model alone, so `rules` must be the default: all zero.
+"""
 
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
-from drycast_kernels.forecasts import crps_of, gather, quantile_of, weighted_mean
-from drycast_kernels.wrsi.balance import SPIN_UP, WRSI, Plot, grow, least, new_ledger, new_plot
-from drycast_kernels.wrsi.lanes import FIRST_FORECAST, block_size, finish_season, new_state, spread
-from drycast_kernels.wrsi.record import climatology, lay_out, recorded
-from drycast_kernels.wrsi.seasons import grow_all, idle_status, summarise
+from drycast_kernels.ensemble import crps_of, quantile_of, sort_members, weighted_mean
+from drycast_kernels.wrsi.balance import SPIN_UP, WRSI, grow, least, new_ledger
+from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell, recorded
+from drycast_kernels.wrsi.lanes import (
+    FIRST_FORECAST,
+    block_size,
+    finish_season,
+    new_state,
+    to_lanes,
+)
+from drycast_kernels.wrsi.seasons import summarise
 
 EXTENDED, OUTLOOK = range(2)
 
@@ -29,11 +38,10 @@ def _both_forecasts(outcomes: Floats, season: int, forecast: Floats) -> None:
 
 
 @jit
-def _with_normal_refet(
-    rain: Floats, refet: Floats, opens: Ints, starts: Ints, plot: Plot, curves: Floats, wrsi: Floats
-) -> None:
-    normal, ledger = climatology(refet), new_ledger(plot)
-    for season, start in enumerate(starts):
+def _with_normal_refet(cell: Cell, opens: Ints, wrsi: Floats) -> None:
+    rain, plot, curves = cell.rain, cell.plot, cell.curves
+    normal, ledger = climatology(cell.refet), new_ledger(plot)
+    for season, start in enumerate(cell.starts):
         wrsi[season] = np.nan
         if start >= 0:
             grow(rain[season], normal, start, recorded(opens[season], 0)[0], plot, curves, ledger)
@@ -41,7 +49,7 @@ def _with_normal_refet(
 
 
 @kernel(
-    "f4(time), f4(time), i8(season), i8(), f4(), f4(), f8(crop), i8(approach), i8(observed)"
+    CELL.format("season") + ", i8(approach), i8(observed)"
     "-> f4(season), f4(season), i1(season), f4(season), f4(approach, observed, season)"
 )
 def hindcast_seasons(
@@ -52,6 +60,8 @@ def hindcast_seasons(
     whc: float,
     lgp: float,
     crop: Floats,
+    rules: Floats,
+    usual: float,
     approaches: Ints,
     observed: Ints,
     wrsi: Floats,
@@ -61,22 +71,15 @@ def hindcast_seasons(
     forecast: Floats,
 ) -> None:
     forecast[:] = np.nan
-    idle = idle_status(precip, pet, whc, lgp)
-    if idle > 0:
-        wrsi[:] = start[:] = wrsi_normal_refet[:] = np.nan
-        status[:] = idle
-        return
-    plot, curves = new_plot(whc, lgp, crop, np.zeros(4))
-    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
-    grown = grow_all(rain, refet, opens, len(precip), window, np.nan, plot, curves)
-    starts, statuses, ledgers = grown
-    summarise(starts, statuses, ledgers, wrsi, start, status)
-    _with_normal_refet(rain, refet, opens, starts, plot, curves, wrsi_normal_refet)
+    cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
+    summarise(cell, wrsi, start, status)
+    _with_normal_refet(cell, opens, wrsi_normal_refet)
 
+    plot, curves, rain, refet, starts, _, ledgers = cell
     leads = plot.lgp - FIRST_FORECAST
     if not 0 < leads <= len(observed):
         return
-    rain, refet = spread(rain, starts, plot), spread(refet, starts, plot)
+    rain, refet = to_lanes(rain, starts, plot), to_lanes(refet, starts, plot)
     state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
     by_lead = outcomes.reshape(leads, -1)
     for season, begins in enumerate(starts):
@@ -86,8 +89,7 @@ def hindcast_seasons(
 
 
 @kernel(
-    "f4(time), f4(time), i8(season), i8(), f4(), f4(), f8(crop), i8(observed),"
-    "f8(issue, season, scenario), i8(dekad), f8(quantile)"
+    CELL.format("season") + ", i8(observed), f8(issue, season, scenario), i8(dekad), f8(quantile)"
     "-> f4(observed, season), f4(quantile, observed, season), f4(observed, season),"
     "i1(observed, season)"
 )
@@ -99,6 +101,8 @@ def hindcast_distributions(
     whc: float,
     lgp: float,
     crop: Floats,
+    rules: Floats,
+    usual: float,
     observed: Ints,
     weights: Floats,
     issue_of: Ints,
@@ -114,14 +118,13 @@ def hindcast_distributions(
     """
     outlook[:] = quantiles[:] = crps[:] = np.nan
     no_analogue[:] = 0
-    if idle_status(precip, pet, whc, lgp) or not 0 < lgp - FIRST_FORECAST <= len(observed):
+    cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
+    plot, curves, rain, refet, starts, _, ledgers = cell
+    if not 0 < plot.lgp - FIRST_FORECAST <= len(observed):
         return
-    plot, curves = new_plot(whc, lgp, crop, np.zeros(4))
-    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
-    starts, _, ledgers = grow_all(rain, refet, opens, len(precip), window, np.nan, plot, curves)
 
     seasons, block = len(opens), block_size(len(opens))
-    rain, refet = spread(rain, starts, plot), spread(refet, starts, plot)
+    rain, refet = to_lanes(rain, starts, plot), to_lanes(refet, starts, plot)
     state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
     values, shares, equal = np.empty(seasons), np.empty(seasons), np.ones(seasons)
     for season, begins in enumerate(starts):
@@ -133,9 +136,9 @@ def hindcast_distributions(
             runs = outcomes[lead * block : lead * block + seasons]
             runs[season] = np.nan
             own = weights[issue_of[begins - SPIN_UP + FIRST_FORECAST + lead], season]
-            count = gather(runs, own, values, shares)
+            count = sort_members(runs, own, values, shares)
             if count == 0:  # none of the analogue years started here, so all years count alike
-                count = gather(runs, equal, values, shares)
+                count = sort_members(runs, equal, values, shares)
                 no_analogue[lead, season] = count > 0
             outlook[lead, season] = weighted_mean(values[:count], shares[:count])
             crps[lead, season] = crps_of(values, shares, count, truth)

@@ -19,7 +19,7 @@ from drycast_kernels.wrsi.balance import (
     satisfaction,
     two_burns,
 )
-from drycast_kernels.wrsi.record import climatology
+from drycast_kernels.wrsi.cell import climatology
 
 FIRST_FORECAST = 3  # dekads observed: it takes three to confirm a start
 
@@ -30,7 +30,7 @@ def block_size(seasons: int) -> int:
 
 
 @vectorised
-def spread(rows: Floats, starts: Ints, plot: Plot) -> Floats:
+def to_lanes(rows: Floats, starts: Ints, plot: Plot) -> Floats:
     """Weather as (dekad, lane), NaN in the lanes of seasons that had no start."""
     seasons, block, normal = len(starts), block_size(len(starts)), climatology(rows)
     lanes = np.empty((rows.shape[1], (plot.lgp - FIRST_FORECAST) * block), np.float32)

@@ -3,21 +3,9 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
-from drycast_kernels.wrsi.balance import (
-    AET,
-    DEMAND,
-    SOIL,
-    SPIN_UP,
-    SURPLUS,
-    WRSI,
-    Plot,
-    grow,
-    new_ledger,
-    new_plot,
-)
-from drycast_kernels.wrsi.crop import growth_stage, lis_stage
-from drycast_kernels.wrsi.record import climatology, lay_out, recorded
-from drycast_kernels.wrsi.seasons import grow_all, idle_status
+from drycast_kernels.crop import growth_stage, lis_stage
+from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, SURPLUS, WRSI, grow, new_ledger
+from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell, recorded
 from drycast_kernels.wrsi.start import NO_START, YET_TO_START, Status, find_start
 
 
@@ -37,24 +25,16 @@ def splice(own: Floats, other: Floats, future: int, ahead: Floats, joined: Float
 
 
 @jit
-def _planting(
-    rain: Floats,
-    refet: Floats,
-    window: int,
-    usual: float,
-    first: int,
-    start: int,
-    plot: Plot,
-    curves: Floats,
-) -> int:
-    """A scenario's start: the season's own, unless its crop fails young and is replanted."""
-    if not plot.restart:
-        return start
-    return max(start, find_start(rain, refet, window, usual, (first, len(rain)), plot, curves))
+def _grow_scenario(cell: Cell, rain: Floats, refet: Floats, first: int, ledger: Floats) -> None:
+    """Grow the last season's crop in this weather, from a later start if it is replanted."""
+    plot, curves, start = cell.plot, cell.curves, cell.starts[-1]
+    if plot.restart:
+        start = max(start, find_start(rain, refet, (first, len(rain)), plot, curves))
+    grow(rain, refet, start, first, plot, curves, ledger)
 
 
 @kernel(
-    "f4(time), f4(time), i8(season), i8(), f4(), f4(), f8(crop), f8(rule), f4(), i8(stage)"
+    CELL.format("season") + ", i8(stage)"
     "-> i1(), f4(), f4(), f4(), f4(), f4(), f4(stage), f4(stage), f4(stage), f4(), f4()"
 )
 def season_to_date(
@@ -84,19 +64,13 @@ def season_to_date(
     start[0] = observed[0] = wrsi_to_date[0] = soil_water_index[0] = progress[0] = np.nan
     aet_by_stage[:] = requirement_by_stage[:] = surplus_by_stage[:] = np.nan
     largest_deficit[0] = largest_surplus[0] = np.nan
-    status[0] = idle_status(precip, pet, whc, lgp)
-    if status[0]:
+    cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
+    plot, begins, ledger = cell.plot, cell.starts[0], cell.ledgers[0]
+    status[0] = cell.statuses[0]
+    if begins < 0:
         return
-    plot, curves = new_plot(whc, lgp, crop, rules)
-    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
-    starts, statuses, ledgers = grow_all(
-        rain, refet, opens, len(precip), window, usual, plot, curves
-    )
-    status[0], ledger = statuses[0], ledgers[0]
-    if starts[0] < 0:
-        return
-    seen = min(plot.dekads, recorded(opens[0], len(precip))[1] - starts[0])
-    start[0], observed[0] = starts[0] - SPIN_UP, seen
+    seen = min(plot.dekads, recorded(opens[0], len(precip))[1] - begins)
+    start[0], observed[0] = begins - SPIN_UP, seen
     progress[0] = 100 * min(1, seen / plot.lgp)
     if status[0] == Status.MISSING_INPUT.value:
         return
@@ -117,8 +91,8 @@ def season_to_date(
 
 
 @kernel(
-    "f4(time), f4(time), i8(scenario), i8(), f4(), f4(), f8(crop), f8(rule), f4(), i8(),"
-    "f4(ahead, part) -> f4(), f4(scenario), f4(scenario), f4(), f4(), f4(), f4()"
+    CELL.format("scenario") + ", i8(), f4(ahead, part)"
+    "-> f4(), f4(scenario), f4(scenario), f4(), f4(), f4(), f4()"
 )
 def season_scenarios(
     precip: Floats,
@@ -143,20 +117,15 @@ def season_scenarios(
     """Finish the season that opened at position `now` with each scenario's weather."""
     extended[0] = median_wrsi[0] = median_start[0] = no_start_share[0] = last_year_wrsi[0] = np.nan
     scenario_wrsi[:] = scenario_starts[:] = np.nan
-    if idle_status(precip, pet, whc, lgp):
-        return
-    plot, curves = new_plot(whc, lgp, crop, rules)
     count, opens = len(opens), np.concatenate((opens, np.array([now - 36, now])))
-    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
-    starts, statuses, ledgers = grow_all(
-        rain, refet, opens, len(precip), window, usual, plot, curves
-    )
+    cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
+    plot, curves, rain, refet, starts, statuses, ledgers = cell
+    if not len(rain):
+        return
     past, start, ledger = starts[:count], starts[-1], new_ledger(plot)
     started, failed = past[past >= 0], (past == NO_START).sum()
-    median_wrsi[0], last_year_wrsi[0] = (
-        np.nanmedian(ledgers[:count, -1, WRSI]),
-        ledgers[-2, -1, WRSI],
-    )
+    median_wrsi[0] = np.nanmedian(ledgers[:count, -1, WRSI])
+    last_year_wrsi[0] = ledgers[-2, -1, WRSI]
     median_start[0] = np.median(started) - SPIN_UP if len(started) else np.nan
     no_start_share[0] = np.float64(failed) / np.float64(failed + len(started))
 
@@ -173,18 +142,17 @@ def season_scenarios(
             p = splice(rain[-1], rain[other], future, ahead, joined[0])
             e = splice(refet[-1], refet[other], future, no_forecast, joined[1])
             if start >= 0 and (other == count or past[other] >= 0):
-                planted = _planting(p, e, window, usual, first, start, plot, curves)
-                grow(p, e, planted, first, plot, curves, ledger)
+                _grow_scenario(cell, p, e, first, ledger)
                 result = extended[:1] if other == count else scenario_wrsi[other:]
                 result[0] = ledger[-1, WRSI]
             elif start < 0 and other < count:
-                found = find_start(p, e, window, usual, (first, len(p)), plot, curves)
+                found = find_start(p, e, (first, len(p)), plot, curves)
                 scenario_starts[other] = 1 if found >= 0 else 0 if found == NO_START else np.nan
 
 
 @kernel(
-    "f4(time), f4(time), i8(scenario), i8(), f4(), f4(), f8(crop), f8(rule), f4(), i8(),"
-    "f4(ahead, part), i8(), i8(age) -> f4(), f4(), f4(age), f4(age), f4(scenario, age)"
+    CELL.format("scenario") + ", i8(), f4(ahead, part), i8(), i8(age)"
+    "-> f4(), f4(), f4(age), f4(age), f4(scenario, age)"
 )
 def season_plume(
     precip: Floats,
@@ -208,12 +176,9 @@ def season_plume(
 ) -> None:
     """WRSI to date at each age of the crop, with scenarios from `most_seen` dekads at most."""
     start[0] = observed[0] = actual[:] = extended[:] = scenario_wrsi[:] = np.nan
-    if idle_status(precip, pet, whc, lgp):
-        return
-    plot, curves = new_plot(whc, lgp, crop, rules)
     count, opens = len(opens), np.append(opens, now)
-    rain, refet = lay_out(precip, opens, window, plot), lay_out(pet, opens, window, plot)
-    starts, _, ledgers = grow_all(rain, refet, opens, len(precip), window, usual, plot, curves)
+    cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
+    plot, _, rain, refet, starts, _, ledgers = cell
     if starts[-1] < 0:
         return
     first, future = recorded(now, len(precip))
@@ -229,7 +194,6 @@ def season_plume(
             p = splice(rain[-1], normal_rain if normal else rain[other], future, ahead, joined[0])
             e = normal_refet if normal else refet[other]
             e = splice(refet[-1], e, future, ahead[:0], joined[1])
-            planted = _planting(p, e, window, usual, first, starts[-1], plot, curves)
-            grow(p, e, planted, first, plot, curves, ledger)
+            _grow_scenario(cell, p, e, first, ledger)
             if not np.isnan(ledger[-1, WRSI]):
                 (extended if normal else scenario_wrsi[other])[:shown] = ledger[1 : shown + 1, WRSI]

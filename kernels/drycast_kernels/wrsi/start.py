@@ -21,6 +21,8 @@ ONSET_RAIN, FOLLOWING_RAIN = 25.0, 20.0
 MOST_EARLY, MOST_LATE = 2, 9  # dekads from the usual start, where one is given
 REPLANT_WRSI, REPLANT_PROGRESS = 30, 40
 
+Span = tuple[int, int]  # where a row's record begins, and where the future does
+
 
 class Status(IntEnum):
     """Why a season has a WRSI, or has none."""
@@ -39,7 +41,7 @@ MISSING_INPUT = -Status.MISSING_INPUT.value
 
 
 @inline
-def start_at(rain: Floats, t: int, future: int) -> int:
+def _start_at(rain: Floats, t: int, future: int) -> int:
     """`t` if a season starts there. An unknown dekad matters only if it could change that."""
     following = rain[t + 1] + rain[t + 2]
     if rain[t] < ONSET_RAIN or following < FOLLOWING_RAIN:
@@ -53,51 +55,36 @@ def start_at(rain: Floats, t: int, future: int) -> int:
 
 
 @inline
-def allowed(window: int, usual: float) -> tuple[int, int]:
-    """The indices at which a season may start. `usual` counts from the window's first dekad."""
-    if np.isnan(usual):
-        return SPIN_UP, SPIN_UP + window
-    earliest, latest = max(0, int(usual) - MOST_EARLY), min(window - 1, int(usual) + MOST_LATE)
+def _allowed(plot: Plot) -> tuple[int, int]:
+    """The indices at which a season may start."""
+    if np.isnan(plot.usual):
+        return SPIN_UP, SPIN_UP + plot.window
+    earliest = max(0, int(plot.usual) - MOST_EARLY)
+    latest = min(plot.window - 1, int(plot.usual) + MOST_LATE)
     return SPIN_UP + earliest, SPIN_UP + latest + 1
 
 
 @inline
-def find_start(
-    rain: Floats,
-    refet: Floats,
-    window: int,
-    usual: float,
-    span: tuple[int, int],
-    plot: Plot,
-    curves: Floats,
-) -> int:
-    """The index of the start, or minus a `Status`. `span` is from `record.recorded`."""
+def find_start(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: Floats) -> int:
+    """The index of the start, or minus a `Status`."""
     if plot.restart:
-        return _last_planting(rain, refet, window, usual, span, plot, curves)
-    earliest, stop = allowed(window, usual)
+        return _last_planting(rain, refet, span, plot, curves)
+    earliest, stop = _allowed(plot)
     found = NO_START
     for t in range(earliest, stop):
-        found = start_at(rain, t, span[1])
+        found = _start_at(rain, t, span[1])
         if found != NO_START:
             break
     return found
 
 
 @jit
-def _last_planting(
-    rain: Floats,
-    refet: Floats,
-    window: int,
-    usual: float,
-    span: tuple[int, int],
-    plot: Plot,
-    curves: Floats,
-) -> int:
+def _last_planting(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: Floats) -> int:
     """GeoWRSI's replanting: a trial balance cancels a start if the young crop fails."""
-    earliest, stop = allowed(window, usual)
+    earliest, stop = _allowed(plot)
     start, soil, total_aet, total_demand = NO_START, 0.0, 0.0, 0.0
-    for t in range(max(0, span[0]), SPIN_UP + window + 8):
-        trial_rain = rain[t] if t < SPIN_UP + window else 0.0
+    for t in range(max(0, span[0]), SPIN_UP + plot.window + 8):
+        trial_rain = rain[t] if t < SPIN_UP + plot.window else 0.0
         if start < 0:
             soil = bare_soil(soil, trial_rain, refet[t], plot)
         else:
@@ -113,18 +100,7 @@ def _last_planting(
             if rounded(satisfaction(total_aet, total_demand)) <= REPLANT_WRSI:
                 start, total_aet, total_demand = NO_START, 0.0, 0.0
         if start < 0 and earliest <= t < stop:
-            start = start_at(rain, t, span[1])
+            start = _start_at(rain, t, span[1])
             if start < NO_START:
                 break
     return start
-
-
-@inline
-def status_of(start: int, last_known: float, future: int, plot: Plot, wilted: int) -> int:
-    """The `Status` of a season. `last_known` is its WRSI at the last dekad recorded."""
-    if start < 0:
-        return -start
-    if np.isnan(last_known):
-        return Status.MISSING_INPUT.value
-    done = wilted > 0 or start + plot.dekads <= future
-    return Status.COMPLETE.value if done else Status.IN_PROGRESS.value

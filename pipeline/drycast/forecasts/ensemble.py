@@ -11,7 +11,7 @@ import xarray as xr
 
 from drycast.cube import apply_kernel
 from drycast.errors import DrycastError
-from drycast_kernels.forecasts import ensemble_chances, ensemble_mean, ensemble_quantiles
+from drycast_kernels.ensemble import ensemble_chances, ensemble_mean, ensemble_quantiles
 
 
 def mean(outcomes: xr.DataArray, weights: xr.DataArray) -> xr.DataArray:

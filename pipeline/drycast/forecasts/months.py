@@ -1,4 +1,4 @@
-"""Runs of whole months, such as SON, and months and years in words."""
+"""Runs of whole months such as SON, issue dates, and months and years in words."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from drycast.cube.time import Numbers, date_text, first_day, step_number
+from drycast.cube.time import Dates, Numbers, date_text, first_day, step_number
 from drycast.errors import DrycastError
 
 _INITIALS = "JFMAMJJASOND" * 2
@@ -75,3 +75,35 @@ def years_text(years: ArrayLike) -> str:
 
 def month_text(number: int) -> str:
     return date_text(first_day(number, "month"))[:7]
+
+
+def issue_dates(issued: xr.DataArray) -> Dates:
+    """The dates of `issued(season)`, checked."""
+    if not isinstance(issued, xr.DataArray) or issued.dims != ("season",):
+        raise DrycastError("The issue dates must be a DataArray with the one dimension season.")
+    years = issued["season"].values
+    if "season" not in issued.coords or years.dtype.kind not in "iu":
+        raise DrycastError("The issue dates need a season coordinate of whole years, such as 1981.")
+    if issued.dtype.kind != "M" or issued.isnull().any():
+        raise DrycastError("Every season needs an issue date. Give them as datetime64 values.")
+    if len(np.unique(years)) < max(2, len(years)):
+        raise DrycastError("Weights need two or more seasons, each given once. Add more years.")
+    return np.asarray(issued.values, "datetime64[D]")
+
+
+def at_months(monthly: xr.DataArray, numbers: xr.DataArray) -> xr.DataArray:
+    """The values of the numbered months, with NaN for those that the record lacks."""
+    held = step_number(monthly["time"].values, "month")
+    position = np.searchsorted(held, numbers.values).clip(max=len(held) - 1)
+    bare = monthly.drop_vars([key for key, x in monthly.coords.items() if "time" in x.dims])
+    whole = bare.chunk(time=-1) if bare.chunks else bare
+    found: xr.DataArray = xr.apply_ufunc(
+        lambda block: np.where(held[position] == numbers.values, block[..., position], np.nan),
+        whole,
+        input_core_dims=[["time"]],
+        output_core_dims=[numbers.dims],
+        dask="parallelized",
+        output_dtypes=[monthly.dtype],
+        dask_gufunc_kwargs={"output_sizes": dict(numbers.sizes)},
+    )
+    return found.assign_coords(numbers.coords)

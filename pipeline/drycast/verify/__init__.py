@@ -12,4 +12,8 @@
 
 import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
+# The forecasts use these too, but they are not public.
+_PRIVATE = {"average", "ratio", "non_negative", "hits_and_misses"}
+_PRIVATE |= {"check_test", "discoveries", "field_significance"}
+__all__ = [name for name in _names if name not in _PRIVATE]

@@ -1,3 +1,6 @@
+from .cases import average as average
+from .cases import non_negative as non_negative
+from .cases import ratio as ratio
 from .categories import kuiper as kuiper
 from .categories import leps as leps
 from .categories import rps as rps
@@ -7,9 +10,13 @@ from .continuous import crps as crps
 from .continuous import rank_histogram as rank_histogram
 from .continuous import rmse as rmse
 from .events import brier as brier
+from .events import hits_and_misses as hits_and_misses
 from .events import reliability as reliability
 from .events import roc_area as roc_area
 from .events import roc_curve as roc_curve
-from .references import skill as skill
 from .significance import adjust_p_values as adjust_p_values
+from .significance import check_test as check_test
+from .significance import discoveries as discoveries
+from .significance import field_significance as field_significance
 from .significance import paired_test as paired_test
+from .skill_scores import skill as skill

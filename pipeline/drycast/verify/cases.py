@@ -15,8 +15,6 @@ from drycast.errors import DrycastError
 Arguments = ParamSpec("Arguments")
 Dims = str | Sequence[str]
 
-ROUNDING = 1e-6  # a probability of 0.7 in float32 must count as 0.7
-
 
 class Cases(NamedTuple):
     """A forecast as an ensemble, even if it has one member, aligned with the truth."""
@@ -32,9 +30,8 @@ def cases(
 ) -> Cases:
     """The cases that forecast and truth share along `dim`. Other coordinates must be the same."""
     dims = [dim] if isinstance(dim, str) else list(dim)
-    given = {"forecast": forecast, "truth": truth} | (
-        {} if weights is None else {"weights": weights}
-    )
+    given = {"forecast": forecast, "truth": truth}
+    given |= {} if weights is None else {"weights": weights}
     for name, array in given.items():
         if not isinstance(array, xr.DataArray):
             raise DrycastError(f"The {name} must be a DataArray, not a {type(array).__name__}.")
@@ -59,7 +56,7 @@ def cases(
     forecast, truth, *rest = _aligned(list(given.values()), dims)
     members = forecast if "scenario" in forecast.dims else forecast.expand_dims("scenario")
     equal = xr.DataArray(np.ones(members.sizes["scenario"]), dims="scenario")
-    shares = checked(rest[0], not_negative) if rest else equal
+    shares = non_negative(rest[0]) if rest else equal
     return Cases(members, shares, truth.astype(np.float64), dims)
 
 
@@ -92,7 +89,7 @@ def on_cases(value: xr.DataArray, pairs: Cases, label: str) -> xr.DataArray:
         raise DrycastError(f"Give {label} for the same places and years as the truth.") from error
 
 
-def checked(
+def check_lazily(
     array: xr.DataArray, check: Callable[[NDArray[Any]], NDArray[Any]], along: str | None = None
 ) -> xr.DataArray:
     """`array` passed through `check` as its values are read, so that it stays lazy."""
@@ -109,12 +106,15 @@ def checked(
     return result
 
 
-def not_negative(weights: NDArray[Any]) -> NDArray[Any]:
-    if (weights < 0).any():
-        raise DrycastError(
-            f"Weights cannot be negative, but one is {np.nanmin(weights):g}. Give 0 or more."
-        )
-    return weights
+def non_negative(weights: xr.DataArray) -> xr.DataArray:
+    def check(values: NDArray[Any]) -> NDArray[Any]:
+        if (values < 0).any():
+            raise DrycastError(
+                f"Weights cannot be negative, but one is {np.nanmin(values):g}. Give 0 or more."
+            )
+        return values
+
+    return check_lazily(weights, check)
 
 
 def ratio(top: xr.DataArray, bottom: xr.DataArray) -> xr.DataArray:
@@ -128,35 +128,14 @@ def average(values: xr.DataArray, dims: list[str]) -> xr.DataArray:
     return ratio(values.sum(dims), values.count(dims)) if dims else values
 
 
-def flattened(arrays: Sequence[xr.DataArray], dims: list[str]) -> list[xr.DataArray]:
-    """Arrays with `dims` joined into the one dimension `case`, for a kernel."""
-    if not dims:
-        raise DrycastError("This needs several cases. Name their dimension with dim=.")
-    flat = []
-    for array in xr.broadcast(*arrays):
-        along = [name for name, x in array.coords.items() if set(x.dims) & set(dims)]
-        whole = array.chunk(dict.fromkeys(dims, -1)) if array.chunks else array
-        flat.append(whole.drop_vars(along).stack(case=dims, create_index=False))
-    return flat
-
-
 def bin_centres(bins: int) -> xr.DataArray:
     """The middles of equal bins from 0 to 1."""
     centres = (np.arange(whole_number(bins, "bins", 2)) + 0.5) / bins
     return xr.DataArray(centres, {"bin": centres}, "bin")
 
 
-def from_zero_to_one(chance: NDArray[Any]) -> NDArray[Any]:
-    if (wrong := (chance < -ROUNDING) | (chance > 1 + ROUNDING)).any():
-        raise DrycastError(
-            f"A forecast probability is {chance[wrong][0]:g}. Divide percentages by 100, to lie "
-            "from 0 to 1, or give an ensemble over scenario with threshold=."
-        )
-    return chance
-
-
-def keeping_notes(score: Callable[Arguments, Data]) -> Callable[Arguments, Data]:
-    """Give a score the notes of its inputs, such as that they are synthetic."""
+def with_input_notes(score: Callable[Arguments, Data]) -> Callable[Arguments, Data]:
+    """Carry the inputs' `note` attribute, such as that they are synthetic, to a score's result."""
 
     @wraps(score)
     def noted(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Data:

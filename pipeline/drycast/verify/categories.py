@@ -9,13 +9,21 @@ from numpy.typing import NDArray
 
 from drycast.cube import CATEGORIES, apply_kernel, category_positions, named
 from drycast.errors import DrycastError
-from drycast.verify.cases import Dims, average, cases, checked, keeping_notes, on_cases, ratio
-from drycast_kernels.scores import category_shares
+from drycast.verify.cases import (
+    Dims,
+    average,
+    cases,
+    check_lazily,
+    on_cases,
+    ratio,
+    with_input_notes,
+)
+from drycast_kernels.ensemble import category_shares
 
 Edges = float | Sequence[float] | xr.DataArray
 
 
-@keeping_notes
+@with_input_notes
 def rps(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -31,7 +39,7 @@ def rps(
     return named(average(each, dims), "rps", "ranked probability score")
 
 
-@keeping_notes
+@with_input_notes
 def leps(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -64,7 +72,7 @@ def leps_table(count: int) -> NDArray[np.float64]:
     return np.asarray(3 * (1 - distance + curve[:, None] + curve) - 1)
 
 
-@keeping_notes
+@with_input_notes
 def kuiper(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -95,7 +103,7 @@ def _by_category(
 ) -> tuple[xr.DataArray, xr.DataArray, list[str]]:
     """Each category's probability, and 1 for the one that happened; both NaN if either is."""
     pairs = cases(forecast, truth, dim, weights)
-    cuts = checked(on_cases(_edge_axis(edges), pairs, "the edges"), _rising, "edge")
+    cuts = check_lazily(on_cases(_edge_axis(edges), pairs, "the edges"), _rising, "edge")
     slots = np.zeros(cuts.sizes["edge"] + 1)
     lone = pairs.truth.expand_dims("scenario")
     happened = apply_kernel(category_shares, lone, np.ones(1), cuts, slots)["shares"]
@@ -103,7 +111,7 @@ def _by_category(
         chances = apply_kernel(category_shares, pairs.members, pairs.weights, cuts, slots)["shares"]
     elif forecast.sizes["category"] == len(slots) and "scenario" not in forecast.dims:
         given = _lowest_first(pairs.members.squeeze("scenario"))
-        chances = checked(given, _summing_to_one, "category")
+        chances = check_lazily(given, _summing_to_one, "category")
     else:
         raise DrycastError(
             f"{len(slots) - 1} edges make {len(slots)} categories, but the forecast has the shape "

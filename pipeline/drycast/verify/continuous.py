@@ -4,12 +4,11 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube import apply_kernel, named
-from drycast.verify.cases import Cases, Dims, average, bin_centres, cases, keeping_notes, ratio
-from drycast_kernels.forecasts import ensemble_crps, ensemble_mean
-from drycast_kernels.scores import rank_interval
+from drycast.verify.cases import Cases, Dims, average, bin_centres, cases, ratio, with_input_notes
+from drycast_kernels.ensemble import ensemble_crps, ensemble_mean, rank_interval
 
 
-@keeping_notes
+@with_input_notes
 def bias(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -23,7 +22,7 @@ def bias(
     return named(score, "bias", "bias", truth.attrs.get("units", "1"))
 
 
-@keeping_notes
+@with_input_notes
 def rmse(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -37,7 +36,7 @@ def rmse(
     return named(score, "rmse", "root mean square error", truth.attrs.get("units", "1"))
 
 
-@keeping_notes
+@with_input_notes
 def correlation(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -59,7 +58,7 @@ def _standardised(values: xr.DataArray, dims: list[str]) -> xr.DataArray:
     return (values - centre) / spread.where(spread > 1e-12 * abs(centre))  # not mere rounding
 
 
-@keeping_notes
+@with_input_notes
 def crps(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -78,7 +77,7 @@ def crps(
     return named(average(each, pairs.dims), "crps", "continuous ranked probability score", units)
 
 
-@keeping_notes
+@with_input_notes
 def rank_histogram(
     forecast: xr.DataArray,
     truth: xr.DataArray,

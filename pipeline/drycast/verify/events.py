@@ -1,34 +1,41 @@
 """Scores of the probability of an event, such as crop failure or rain above the median."""
 
+from enum import IntEnum
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube import apply_kernel, choice, dataset, named
+from drycast.cube import apply_kernel, choice, dataset, flagged, named
 from drycast.errors import DrycastError
 from drycast.verify.cases import (
-    ROUNDING,
     Dims,
     average,
     bin_centres,
     cases,
-    checked,
-    flattened,
-    from_zero_to_one,
-    keeping_notes,
+    check_lazily,
     on_cases,
+    with_input_notes,
 )
 from drycast.verify.continuous import best_estimate
-from drycast_kernels.forecasts import ensemble_chances
+from drycast_kernels.ensemble import ensemble_chances
 from drycast_kernels.scores import area_under_roc
 
 Threshold = float | xr.DataArray | None
 Event = Literal["below", "above"]
 
+ROUNDING = 1e-6  # a probability of 0.7 in float32 must count as 0.7
 
-@keeping_notes
+
+class Verdict(IntEnum):
+    UNKNOWN = 0
+    HIT = 1
+    MISS = 2
+    FALSE_ALARM = 3
+
+
+@with_input_notes
 def brier(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -43,7 +50,7 @@ def brier(
     return named(average((chance - happened) ** 2, dims), "brier", "Brier score")
 
 
-@keeping_notes
+@with_input_notes
 def roc_area(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -58,11 +65,11 @@ def roc_area(
     p1 and p0 are the forecast probabilities in a case with the event and in one without.
     """
     chance, happened, dims = _as_event(forecast, truth, threshold, event, dim, weights)
-    area = apply_kernel(area_under_roc, *flattened([chance, happened], dims))["area"]
+    area = apply_kernel(area_under_roc, *_flattened([chance, happened], dims))["area"]
     return named(area, "roc_area", "area under the ROC curve")
 
 
-@keeping_notes
+@with_input_notes
 def roc_curve(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -87,7 +94,7 @@ def roc_curve(
     return dataset(*rates)
 
 
-@keeping_notes
+@with_input_notes
 def reliability(
     forecast: xr.DataArray,
     truth: xr.DataArray,
@@ -106,12 +113,43 @@ def reliability(
     chance, happened, dims = _as_event(forecast, truth, threshold, event, dim, weights)
     centres = bin_centres(bins)
     inside = ((chance + ROUNDING) * bins // 1).clip(max=bins - 1) == centres * bins // 1
-    found = [
+    return dataset(
         named(average(chance.where(inside), dims), "probability", "mean forecast probability"),
         named(average(happened.where(inside), dims), "frequency", "observed frequency"),
         named(inside.sum(dims), "cases", "number of forecasts"),
-    ]
-    return dataset(*found)
+    )
+
+
+def hits_and_misses(
+    chance_above: xr.DataArray, anomaly: xr.DataArray, *, strong: float = 0.6
+) -> xr.Dataset:
+    """Judge forecasts of a deficit above its mean, as Ravindranath et al. (2018) do.
+
+    `chance_above(season)` is the forecast, from 0 to 1, and `anomaly` is what came, less the mean.
+    A hit is a season on the likelier side of the mean, whichever that is. A miss is above the
+    mean but was forecast below, and a false alarm the reverse. Even odds count as below.
+    Returns each season's `verdict` and the counts, with those of the `strong` forecasts.
+    """
+    chance_above, anomaly = xr.align(check_lazily(chance_above, _from_zero_to_one), anomaly)
+    known = chance_above.notnull() & anomaly.notnull()
+    warned, came = chance_above > 0.5 + ROUNDING, anomaly > 0
+    wrong = Verdict.MISS * came + Verdict.FALSE_ALARM * warned
+    verdict = wrong.where(warned != came, Verdict.HIT).where(known, Verdict.UNKNOWN)
+    bold = known & (abs(chance_above - 0.5) >= strong - 0.5 - ROUNDING)
+    counted = {
+        "cases": (known, "seasons judged"),
+        "hits": (verdict == Verdict.HIT, "seasons on the forecast side of the mean"),
+        "misses": (verdict == Verdict.MISS, "seasons above the mean, forecast below"),
+        "false_alarms": (verdict == Verdict.FALSE_ALARM, "seasons below the mean, forecast above"),
+        "strong": (bold, f"forecasts of {strong:.0%} or more for one side"),
+        "strong_hits": (bold & (verdict == Verdict.HIT), "hits among the strong forecasts"),
+    }
+    counts = {
+        name: named(which.sum("season").astype(np.int32), name, f"number of {what}")
+        for name, (which, what) in counted.items()
+    }
+    verdict = flagged(verdict, Verdict, "how the forecast turned out")
+    return xr.Dataset({"verdict": verdict} | counts)
 
 
 def _as_event(
@@ -126,7 +164,7 @@ def _as_event(
     choice("event", event, ("below", "above"))
     pairs = cases(forecast, truth, dim, weights)
     if threshold is None:
-        happened = checked(pairs.truth, _yes_or_no)
+        happened = check_lazily(pairs.truth, _yes_or_no)
     else:
         limit = on_cases(xr.DataArray(threshold), pairs, "the threshold")
         beyond = pairs.truth < limit if event == "below" else pairs.truth > limit
@@ -134,7 +172,7 @@ def _as_event(
     if threshold is not None and "scenario" in forecast.dims:
         chance = apply_kernel(ensemble_chances, pairs.members, pairs.weights, limit)[event]
     else:
-        chance = checked(best_estimate(pairs), from_zero_to_one)
+        chance = check_lazily(best_estimate(pairs), _from_zero_to_one)
     both = chance.notnull() & happened.notnull()
     return chance.astype(np.float64).where(both), happened.where(both), pairs.dims
 
@@ -146,3 +184,24 @@ def _yes_or_no(truth: NDArray[Any]) -> NDArray[Any]:
             "threshold=, or give the truth as True and False."
         )
     return truth
+
+
+def _from_zero_to_one(chance: NDArray[Any]) -> NDArray[Any]:
+    if (wrong := (chance < -ROUNDING) | (chance > 1 + ROUNDING)).any():
+        raise DrycastError(
+            f"A forecast probability is {chance[wrong][0]:g}. Divide percentages by 100, to lie "
+            "from 0 to 1, or give an ensemble over scenario with threshold=."
+        )
+    return chance
+
+
+def _flattened(arrays: list[xr.DataArray], dims: list[str]) -> list[xr.DataArray]:
+    """Arrays with `dims` joined into the one dimension `case`, for a kernel."""
+    if not dims:
+        raise DrycastError("This needs several cases. Name their dimension with dim=.")
+    flat = []
+    for array in xr.broadcast(*arrays):
+        along = [name for name, x in array.coords.items() if set(x.dims) & set(dims)]
+        whole = array.chunk(dict.fromkeys(dims, -1)) if array.chunks else array
+        flat.append(whole.drop_vars(along).stack(case=dims, create_index=False))
+    return flat

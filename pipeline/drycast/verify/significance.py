@@ -11,13 +11,13 @@ from scipy.stats import false_discovery_control
 from drycast.cube import apply_kernel, dataset, named, whole_number
 from drycast.cube.space import cell_area, place_dims
 from drycast.errors import DrycastError
-from drycast.verify.cases import Dims, cases, keeping_notes, ratio
+from drycast.verify.cases import Dims, cases, ratio, with_input_notes
 from drycast_kernels.scores import sign_flip_test
 
 _MOST_PERMUTATIONS = 100_000
 
 
-@keeping_notes
+@with_input_notes
 def paired_test(
     errors: xr.DataArray,
     reference_errors: xr.DataArray,
@@ -58,7 +58,7 @@ def paired_test(
     return result.assign_attrs(alpha=alpha, permutations=permutations, seed=seed)
 
 
-@keeping_notes
+@with_input_notes
 def adjust_p_values(p_value: xr.DataArray, *, field: Dims | None = None) -> xr.DataArray:
     """Benjamini-Hochberg P-values: min over j >= i of p(j) n / j, for the i-th smallest of n.
 
@@ -112,11 +112,10 @@ def field_significance(
         hits, size = (hits * area).sum("lat"), (size * area).sum("lat")
     observed = hits.isel(permutation=0)
     chance = (hits >= observed).mean("permutation").where(size > 0)
-    found = [
+    return dataset(
         named(ratio(observed, size), "significant_share", "share of the field with P <= alpha"),
         named(chance, "field_p_value", "chance of so large a share without skill"),
-    ]
-    return dataset(*found)
+    )
 
 
 def check_test(alpha: float, permutations: int, seed: int) -> None:

@@ -1,7 +1,7 @@
-"""."""
+"""Palmer's indices: the water balance, the spells that follow from it, and self-calibration."""
 
 from .balance import INCH as INCH
-from .indices import LEAST_YEARS as LEAST_YEARS
-from .indices import Caution as Caution
-from .indices import PalmerReason as PalmerReason
-from .indices import palmer as palmer
+from .pdsi import LEAST_YEARS as LEAST_YEARS
+from .pdsi import Caution as Caution
+from .pdsi import PalmerReason as PalmerReason
+from .pdsi import palmer as palmer

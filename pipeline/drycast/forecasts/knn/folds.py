@@ -35,7 +35,7 @@ class Record:
                 )
         years = outcomes["season"].values
         if seasons is not None:
-            years = among(year_range("seasons", seasons), years, "seasons")
+            years = among(years, seasons, "seasons")
         lacking = table["truth"].reindex(season=years).isnull()
         covered = years[~lacking.any("predictor").values]
         if len(covered) < len(years):
@@ -110,8 +110,9 @@ def by_season(data: xr.DataArray, label: str) -> xr.DataArray:
     return data.astype(np.float32).where(np.isfinite(data))
 
 
-def among(wanted: Numbers, years: Numbers, name: str) -> Numbers:
+def among(years: Numbers, limits: tuple[int, int], name: str) -> Numbers:
     """The `years` within a range, which must not reach beyond them."""
+    wanted = year_range(name, limits)
     found = np.intersect1d(wanted, years)
     if wanted[0] < years[0] or wanted[-1] > years[-1] or not len(found):
         raise DrycastError(

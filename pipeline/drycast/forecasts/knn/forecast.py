@@ -18,21 +18,20 @@ from drycast.cube import (
     provenance,
     whole_number,
     with_attrs,
-    year_range,
 )
 from drycast.cube.space import area_mean
 from drycast.cube.time import Numbers
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.knn.folds import Folds, Predictors, Record, among, gaps_text
-from drycast.forecasts.knn.scores import hits_and_misses, period_scores
+from drycast.forecasts.knn.scores import period_scores
 from drycast.forecasts.knn.search import choose_predictors, in_small_tiles
 from drycast.forecasts.months import years_text
-from drycast.forecasts.weights.neighbours import kernel_of, neighbour_weights, resampled
+from drycast.forecasts.weights import neighbour_weights, weights_by_rank
 from drycast.indices.deficit import CUBIC_METRES_PER_HECTARE
-from drycast.verify.cases import ratio
+from drycast.verify import hits_and_misses, ratio
+from drycast_kernels.ensemble import category_shares
 from drycast_kernels.forecasts import LEAST_WEIGHT
-from drycast_kernels.scores import category_shares
 
 QUANTILES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
 
@@ -85,7 +84,7 @@ def knn_forecast(
         )
     if search is None and (pooled or max_predictors):
         raise DrycastError("pooled and max_predictors shape a search. Give its years too.")
-    record, by_rank = Record.of(outcomes, predictors, seasons), kernel_of(k)
+    record, by_rank = Record.of(outcomes, predictors, seasons), weights_by_rank(k)
     season = _coming(record) if season is None else whole_number(season, "season", 1)
     searched, tested = _periods(record, k, season, test, search)
 
@@ -99,7 +98,7 @@ def knn_forecast(
         chosen = choose_predictors(judge.folds(searched), by_rank, max_predictors)
     folds = record.folds(np.unique([*searched, *tested, season]))
     if samples is not None:
-        by_rank = resampled(by_rank, folds.now["season"], samples, seed)
+        by_rank = _resampled(by_rank, folds.now["season"], samples, seed)
     weights = neighbour_weights(folds.past, folds.now, folds.usable, by_rank, chosen)
 
     result = _distribution(folds, weights, storage_quantile, outcomes.attrs.get("units", "1"))
@@ -116,9 +115,8 @@ def knn_forecast(
     result["scored"] = named(within, "scored", "the season counts in the period's scores")
     result["chosen"] = named(used, "chosen", "the predictor is used")
     result["predictors"] = named(folds.now, "predictors", "predictors at issue")
-    result["weights"] = named(
-        weights.sel(season=season, drop=True), "weights", f"weight in {season}"
-    )
+    own = weights.sel(season=season, drop=True)
+    result["weights"] = named(own, "weights", f"weight in {season}")
 
     options = {"k": k, "season": season, "seasons": record.years[[0, -1]].tolist()}
     options |= {name: x[[0, -1]].tolist() for name, x in periods.items()}
@@ -150,9 +148,9 @@ def _periods(
 ) -> tuple[Numbers, Numbers]:
     """The years that choose the predictors, and the later years that test them."""
     years = record.years
-    searched = years[:0] if search is None else among(year_range("search", search), years, "search")
+    searched = years[:0] if search is None else among(years, search, "search")
     if test is not None:
-        tested = among(year_range("test", test), years, "test")
+        tested = among(years, test, "test")
     else:
         tested = record.default_hindcast(k) if search is None else years
     tested = tested[tested <= season]
@@ -177,14 +175,22 @@ def _periods(
     return searched, tested
 
 
+def _resampled(by_rank: xr.DataArray, seasons: xr.DataArray, size: int, seed: int) -> xr.DataArray:
+    """Each rank's share of `size` draws. A season's draws depend on its year and the seed alone."""
+    size, seed = whole_number(size, "samples", 1), whole_number(seed, "seed", 0)
+    draws = [
+        np.random.default_rng([seed, year]).multinomial(size, by_rank.values)
+        for year in seasons.values.tolist()
+    ]
+    return xr.DataArray(np.array(draws) / size, {"season": seasons.values}, ("season", "rank"))
+
+
 def _distribution(folds: Folds, weights: xr.DataArray, level: float, units: str) -> xr.Dataset:
     outcomes, edges = folds.outcomes, folds.terciles
     normal = ensemble.mean(outcomes, folds.equal)
     valid = ensemble.mean(outcomes.notnull(), weights) >= LEAST_WEIGHT
-    mean, spread = (
-        ensemble.mean(outcomes, weights),
-        ensemble.quantiles(outcomes, weights, QUANTILES),
-    )
+    mean = ensemble.mean(outcomes, weights)
+    spread = ensemble.quantiles(outcomes, weights, QUANTILES)
     above = ensemble.chance_above(outcomes, weights, normal)
     thirds = xr.DataArray(np.zeros(3), {"category": list(CATEGORIES)}, "category")
     shares = apply_kernel(category_shares, outcomes, weights, edges, thirds)["shares"]

@@ -11,13 +11,8 @@ from drycast.cube import as_cube, note_of, provenance, with_attrs
 from drycast.cube.space import area_mean, cell_edges, clip, describe_extent, is_grid
 from drycast.cube.time import Numbers, step_number, year_of
 from drycast.errors import DrycastError, suggest
+from drycast.forecasts.climate_indices import Indices, named_indices, one_series, values_in
 from drycast.forecasts.knn.predictor_names import Predictor
-from drycast.forecasts.weights.climate_indices import (
-    Indices,
-    monthly_index,
-    named_indices,
-    values_in,
-)
 from drycast.indices.deficit import season_length, yearly_dates
 
 Values = NDArray[np.float64]
@@ -44,16 +39,12 @@ def seasonal_predictors(
     """
     held, forecasts = named_indices(indices), dict(forecasts or {})
     wanted = _parsed(names, held, forecasts)
-    series = {
-        key: _series(held[key[0]], one)
-        for key, one in {(p.index, p.box): p for p in wanted}.items()
-    }
+    distinct = {(one.index, one.box): one for one in wanted}
+    series = {key: _series(held[one.index], one) for key, one in distinct.items()}
     years = np.concatenate([year_of(x["time"].values[[0, -1]]) for x in series.values()])
     seasons = np.arange(years.min() - 1, years.max() + 2 + max(p.years_earlier for p in wanted))
-    last, issue = (
-        last_months(planting, days, seasons),
-        _issue_months(planting, days, issued, seasons),
-    )
+    last = last_months(planting, days, seasons)
+    issue = _issue_months(planting, days, issued, seasons)
 
     columns = []
     for one in wanted:
@@ -134,7 +125,7 @@ def _series(data: xr.DataArray, predictor: Predictor) -> xr.DataArray:
                 f"{predictor.index} is a field, so {predictor.name} needs a box, as in "
                 f"{predictor.index}@170W-120W/5S-5N:MAM."
             )
-        return monthly_index(cube, label)
+        return one_series(cube, label)
     if not is_grid(cube):
         raise DrycastError(
             f"{predictor.name} has a box, but its index is not a grid. Drop the box."
@@ -193,11 +184,9 @@ def _table(columns: list[Any], seasons: Numbers, names: list[str]) -> xr.Dataset
         "after_issue": "an observation from after the issue date stands in for a forecast",
     }
     table = xr.Dataset(coords={"season": seasons, "predictor": names})
-    for (name, long_name), values in zip(
-        long_names.items(), zip(*columns, strict=True), strict=True
-    ):
-        attrs = {"long_name": long_name, "units": "1"}
-        table[name] = ("season", "predictor"), np.column_stack(values), attrs
+    for part, (name, long_name) in enumerate(long_names.items()):
+        values = np.column_stack([column[part] for column in columns])
+        table[name] = ("season", "predictor"), values, {"long_name": long_name, "units": "1"}
     known = table["at_issue"].notnull().any("predictor").values
     if not known.any():
         raise DrycastError(

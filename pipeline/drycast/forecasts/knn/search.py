@@ -7,20 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import (
-    apply_kernel,
-    dataset,
-    named,
-    note_of,
-    provenance,
-    whole_number,
-    with_attrs,
-    year_range,
-)
+from drycast.cube import apply_kernel, dataset, named, note_of, provenance, whole_number, with_attrs
 from drycast.cube.space import place_dims
 from drycast.errors import DrycastError
 from drycast.forecasts.knn.folds import Folds, Predictors, Record, among
-from drycast.forecasts.weights.neighbours import check_training, kernel_of
+from drycast.forecasts.weights import check_training, weights_by_rank
 from drycast_kernels.forecasts import best_subset, nearest_years, rank_weights, subset_scores
 
 _MOST_SUBSETS = 500_000
@@ -45,27 +36,23 @@ def search_predictors(
     says which predictors a subset holds, and `collinear` that one of them adds nothing to the
     others. The winner's scores are optimistic: `knn_forecast(search=...)` scores later years apart.
     """
-    record, by_rank = Record.of(outcomes, predictors, seasons), kernel_of(k)
-    years = (
-        among(year_range("search", search), record.years, "search")
-        if search is not None
-        else record.default_hindcast(k)
-    )
+    record, by_rank = Record.of(outcomes, predictors, seasons), weights_by_rank(k)
+    years = record.default_hindcast(k) if search is None else among(record.years, search, "search")
     folds = record.folds(years)
     sets, arguments = _prepared(folds, by_rank, max_predictors)
     found = apply_kernel(subset_scores, *arguments)
     now, usable = (x.isel(season=-1, drop=True) for x in (folds.now, folds.usable))
     redundant = apply_kernel(rank_weights, folds.past, now, usable, sets, by_rank)["redundant"]
-    variables = [
+    result = dataset(
         named(found["rmse"], "rmse", "root mean square error", outcomes.attrs.get("units", "1")),
         named(found["rpss"], "rps_skill", "ranked probability skill score"),
         named(found["rank_sum"], "rank_sum", "sum of the ranks by RMSE and by RPSS"),
         named(sets, "members", "the subset holds the predictor"),
         named(sets.sum("predictor"), "size", "number of predictors"),
         named(redundant.any("predictor"), "collinear", "a predictor follows from the others"),
-    ]
+    )
     attrs = {"k": int(k), "search": years[[0, -1]].tolist()} | provenance(outcomes=outcomes)
-    return with_attrs(dataset(*variables), attrs, note_of(record.predictors))
+    return with_attrs(result, attrs, note_of(record.predictors))
 
 
 def choose_predictors(

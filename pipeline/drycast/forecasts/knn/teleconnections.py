@@ -61,10 +61,7 @@ def rank_correlation(
         named(found["years"], "years", "number of years"),
     ]
     attrs = {"months": months, "planting": planting, "days": int(days)}
-    attrs |= {
-        "seasons": years[[0, -1]].tolist(),
-        "field": str(field.name or "the field"),
-    }
+    attrs |= {"seasons": years[[0, -1]].tolist(), "field": str(field.name or "the field")}
     attrs |= {"outcome": outcomes.attrs.get("long_name", "outcome")}
     attrs |= provenance(outcomes=outcomes, field=cube)
     return with_attrs(dataset(*variables), attrs)

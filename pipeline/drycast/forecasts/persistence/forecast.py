@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.special import ndtr, ndtri
 
 from drycast import verify
-from drycast.cube import apply_kernel, provenance, whole_numbers, with_attrs
+from drycast.cube import apply_kernel, label, provenance, whole_numbers, with_attrs
 from drycast.cube.time import Date, Numbers, date_text, first_day, last_day, step_number, until
 from drycast.errors import DrycastError
 from drycast.forecasts.persistence.memory import (
@@ -16,22 +16,23 @@ from drycast.forecasts.persistence.memory import (
     MONTH_ATTRS,
     Method,
     Predictor,
+    baseline_settings,
+    lag_correlations,
     one_scale,
-    persistence_correlation,
-    spi_settings,
 )
 from drycast.indices.standardized import (
-    FAMILIES,
     MIN_WET,
     STATUS_ATTRS,
     Distribution,
     Years,
-    apply_spi,
+    apply_index,
     calibration_years,
-    fit_spi,
+    fit_index,
     rain_cube,
+    spi_settings,
 )
-from drycast_kernels.forecasts import hindcast_seasons
+from drycast_kernels.forecasts import persistence_seasons
+from drycast_kernels.indices import FAMILIES
 from drycast_kernels.reasons import Reason
 
 _LONG_NAMES = {
@@ -77,16 +78,14 @@ def persistence_forecast(
     """
     cube = until(rain_cube(precip, "month"), as_of)
     scale, leads = one_scale(scale, cube), np.atleast_1d(whole_numbers(lead, "The lead in months"))
-    fitting: dict[str, Any] = {"calibration": calibration, "distribution": distribution}
-    fitting |= {"centred_zeros": centred_zeros, "min_wet": min_wet}
-    resampling: dict[str, Any] = {"method": method, "samples": samples, "seed": seed}
-    baseline = persistence_correlation(
-        cube, scale=scale, predictor=predictor, max_lead=int(leads[-1]), **fitting, **resampling
-    )
+    attrs = spi_settings(distribution, centred_zeros, min_wet)
+    attrs |= baseline_settings(predictor, method, samples, seed)
+    attrs |= {"scale": scale, "calibration": list(calibration_years(calibration, cube))}
+    baseline = lag_correlations(cube, scale, np.arange(1, leads[-1] + 1), attrs, seasonal=True)
     issue = int(step_number(cube["time"].values[-1], "month"))
     shared = np.maximum(scale - leads, 1) if predictor == "optimal" else np.full(len(leads), scale)
-    parameters = fit_spi(cube, scale=[scale, *shared], **fitting)
-    now = apply_spi(cube.isel(time=slice(-scale, None)), parameters).isel(time=-1, drop=True)
+    parameters = fit_index(cube, [scale, *shared], calibration, attrs)
+    now = apply_index(cube[-scale:], parameters, None, {}).isel(time=-1, drop=True)
     start = now.sel(scale=xr.Variable("lead", shared)).drop_vars("scale")
     target = parameters["status"].sel(scale=scale, drop=True)
     target = target.isel(period=xr.Variable("lead", (issue + leads) % 12)).drop_vars("period")
@@ -97,7 +96,7 @@ def persistence_forecast(
     status = target.where(
         (target != 0) & ~missing, start["status"].where(~silent | (target != 0), 0)
     )
-    rho = baseline["correlation"].sel(month=issue % 12 + 1, lead=leads).drop_vars("month")
+    rho = baseline["correlation"].isel(month=issue % 12, lead=leads - 1).assign_coords(lead=leads)
     rho = rho.where(~silent, 0).where(status == 0)
     # A season that is only just wet enough can be too dry in most resampled series.
     status = status.where(rho.notnull() | (status != 0), Reason.DRY_SEASON.value)
@@ -110,10 +109,8 @@ def persistence_forecast(
     result["value_at_probability"] = result["forecast"] + result["sd"] * scores
     valid = first_day(issue + leads, "month").astype("datetime64[ns]")
     result.coords["time"] = ("lead", valid, {"long_name": "month forecast"})
-    attrs = {
-        key: value for key, value in baseline.attrs.items() if key not in ("level", "seasonal")
-    }
-    return _described(result, attrs | {"as_of": date_text(last_day(issue, "month"))})
+    attrs["as_of"] = date_text(last_day(issue, "month"))
+    return _described(result, attrs | provenance(precip=cube))
 
 
 def persistence_hindcast(
@@ -140,20 +137,12 @@ def persistence_hindcast(
     cube = rain_cube(precip, "month")
     scale, (first, last) = one_scale(scale, cube), calibration_years(seasons, cube)
     leads = np.atleast_1d(whole_numbers(lead, "The lead in months"))
-    settings = spi_settings(predictor, distribution, centred_zeros, min_wet)
-    result = apply_kernel(
-        hindcast_seasons,
-        cube,
-        _issues(
-            cube, np.atleast_1d(whole_numbers(month, "month", 1, 12)), np.arange(first, last + 1)
-        ),
-        xr.DataArray(leads, {"lead": leads}),
-        FAMILIES[distribution],
-        scale,
-        predictor == "optimal",
-        centred_zeros,
-        min_wet,
-    ).transpose("month", "lead", "season", ...)
+    settings = spi_settings(distribution, centred_zeros, min_wet) | baseline_settings(predictor)
+    months = np.atleast_1d(whole_numbers(month, "month", 1, 12))
+    when = _issues(cube, months, np.arange(first, last + 1)), xr.DataArray(leads, {"lead": leads})
+    recipe = FAMILIES[distribution], scale, predictor == "optimal", centred_zeros, min_wet
+    result = apply_kernel(persistence_seasons, cube, *when, *recipe)
+    result = result.transpose("month", "lead", "season", ...)
     estimate, truth, limit = result["forecast"], result["truth"], _thresholds(threshold)
     chance, happened = _below(result, limit), (truth < limit).where(truth.notnull())
     climatology = xr.zeros_like(chance) + ndtr(limit)
@@ -161,7 +150,7 @@ def persistence_hindcast(
         chance, happened, score=verify.brier, reference=climatology
     )
     result["bias"], result["rmse"] = verify.bias(estimate, truth), verify.rmse(estimate, truth)
-    settings |= {"scale": scale, "method": "closed-form", "seasons": [first, last]}
+    settings |= {"scale": scale, "seasons": [first, last]}
     return _described(result, settings | provenance(precip=cube))
 
 
@@ -201,7 +190,7 @@ def _below(forecast: xr.Dataset, threshold: xr.DataArray) -> xr.DataArray:
 def _described(result: xr.Dataset, attrs: dict[str, Any]) -> xr.Dataset:
     for name in _LONG_NAMES.keys() & result.keys():
         result[name] = result[name].astype(np.float32)
-        result[name].attrs = {"long_name": _LONG_NAMES[name], "units": "1"}
+        result[name].attrs = label(_LONG_NAMES[name])
     result["status"].attrs, result["lead"].attrs = dict(STATUS_ATTRS), dict(LEAD_ATTRS)
     order = "threshold", "probability", "month", "lead", "season"
     return with_attrs(result.transpose(*order, ..., missing_dims="ignore"), attrs)

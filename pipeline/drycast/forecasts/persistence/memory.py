@@ -11,7 +11,6 @@ from drycast.cube import apply_kernel, as_cube, choice, provenance, whole_number
 from drycast.cube.time import Numbers
 from drycast.errors import DrycastError
 from drycast.indices.standardized import (
-    FAMILIES,
     MIN_WET,
     STATUS_ATTRS,
     Distribution,
@@ -20,10 +19,16 @@ from drycast.indices.standardized import (
     period_slots,
     rain_cube,
     scale_axis,
-    wet_share,
+    spi_settings,
 )
-from drycast_kernels.forecasts import persistence as kernels
-from drycast_kernels.indices import LANES
+from drycast_kernels.forecasts import (
+    INDEX_CODES,
+    PDSI_MEMORY,
+    closed_form,
+    monte_carlo,
+    observed_correlation,
+)
+from drycast_kernels.indices import FAMILIES, LANES
 
 Index = Literal["spi", "percent_of_median", "percentile", "mean", "pdsi"]
 Predictor = Literal["standard", "optimal"]
@@ -32,12 +37,6 @@ Method = Literal["closed-form", "monte-carlo"]
 MONTH_ATTRS = {"long_name": "calendar month of the last data"}
 LEAD_ATTRS = {"long_name": "months ahead"}
 
-_INDICES = {
-    "percent_of_median": kernels.PERCENT,
-    "percentile": kernels.PERCENTILE,
-    "mean": kernels.MEAN,
-    "pdsi": kernels.PDSI,
-}
 _YEARS = 100  # in a synthetic series
 _PDSI_SPIN_UP = 5  # years, which leave 0.1% of the start
 _LONG_NAMES = {
@@ -86,34 +85,22 @@ def persistence_correlation(
         record's own `observed_correlation`. By month: `duration`, `observed_duration` and `status`.
         By lead: the law for `no_seasonality`.
     """
-    choice("index", index, ("spi", *_INDICES))
-    choice("method", method, ("closed-form", "monte-carlo"))
+    choice("index", index, ("spi", *INDEX_CODES))
     if not 0 < level < 1:
         raise DrycastError(f"The level is a correlation between 0 and 1, not {level!r}.")
     cube = _z_index(data, scale) if index == "pdsi" else rain_cube(data, "month")
-    first, last = calibration_years(calibration, cube)
     months = 1 if index == "pdsi" else one_scale(scale, cube)
     longest = max(12, months) if max_lead is None else whole_number(max_lead, "max_lead", 1)
-    leads = np.arange(1, longest + 1)
-    settings = spi_settings(predictor, distribution, centred_zeros, min_wet)
-    optimal = predictor == "optimal"
-    slots = period_slots(cube, (first, last))
-    shared = cube, slots, leads, _INDICES.get(index, FAMILIES[distribution]), months
-    recipe = *shared, optimal, centred_zeros, min_wet
+    leads, optimal = np.arange(1, longest + 1), predictor == "optimal"
+    attrs = spi_settings(distribution, centred_zeros, min_wet) | {"index": index}
+    attrs |= baseline_settings(predictor, method, samples, seed)
+    attrs["calibration"] = list(calibration_years(calibration, cube))
 
-    if method == "monte-carlo":
-        spin_up = _PDSI_SPIN_UP if index == "pdsi" else math.ceil(months / 12)
-        draws = _draws(whole_number(samples, "samples", 2), whole_number(seed, "seed", 0), spin_up)
-        baseline = apply_kernel(kernels.monte_carlo, *recipe, seasonal, *draws)
-        settings |= {"samples": samples, "seed": seed}
-    else:
-        baseline = _with_band(apply_kernel(kernels.closed_form, *shared, optimal, seasonal))
-    result = _masked(baseline, apply_kernel(kernels.observed_correlation, *recipe), seasonal)
+    result = lag_correlations(cube, months, leads, attrs, seasonal=seasonal)
     result["no_seasonality"] = "lead", _law(index, months, leads, optimal)
     result = _summarised(result, level, forgets=months if optimal and index != "pdsi" else None)
-    attrs = settings | provenance(**{"z" if index == "pdsi" else "precip": cube})
-    attrs |= {"index": index, "method": method, "seasonal": int(seasonal), "level": level}
-    attrs |= {"calibration": [first, last]} | ({} if index == "pdsi" else {"scale": months})
+    attrs |= {"seasonal": int(seasonal), "level": level}
+    attrs |= provenance(z=cube) if index == "pdsi" else provenance(precip=cube) | {"scale": months}
     if index != "spi":
         del attrs["distribution"], attrs["centred_zeros"]
     result = result.assign_coords(
@@ -126,19 +113,34 @@ def one_scale(scale: Any, cube: xr.DataArray) -> int:
     return int(scale_axis(whole_number(scale, "The scale in months", 1), cube))
 
 
-def spi_settings(
-    predictor: Predictor, distribution: Distribution, centred_zeros: bool, min_wet: float
+def baseline_settings(
+    predictor: Predictor, method: Method = "closed-form", samples: int = 0, seed: int = 0
 ) -> dict[str, Any]:
-    """The options that every persistence function has, checked, as attributes."""
+    """The options of the baseline, checked, as attributes."""
     choice("predictor", predictor, ("standard", "optimal"))
-    choice("SPI distribution", distribution, ("gamma", "pearson3"))
-    return {
-        "index": "spi",
-        "predictor": predictor,
-        "distribution": distribution,
-        "centred_zeros": int(centred_zeros),
-        "min_wet": wet_share(min_wet),
-    }
+    choice("method", method, ("closed-form", "monte-carlo"))
+    settings: dict[str, Any] = {"predictor": predictor, "method": method}
+    if method == "monte-carlo":
+        settings["samples"] = whole_number(samples, "samples", 2)
+        settings["seed"] = whole_number(seed, "seed", 0)
+    return settings
+
+
+def lag_correlations(
+    cube: xr.DataArray, scale: int, leads: Numbers, settings: dict[str, Any], *, seasonal: bool
+) -> xr.Dataset:
+    """The baseline and the observed correlation at `leads`, which count from 1."""
+    index, optimal = settings["index"], settings["predictor"] == "optimal"
+    code = INDEX_CODES.get(index, FAMILIES[settings["distribution"]])
+    shared = cube, period_slots(cube, settings["calibration"]), leads, code, scale, optimal
+    recipe = *shared, settings["centred_zeros"], settings["min_wet"]
+    if settings["method"] == "monte-carlo":
+        spin_up = _PDSI_SPIN_UP if index == "pdsi" else math.ceil(scale / 12)
+        draws = _draws(settings["samples"], settings["seed"], spin_up)
+        baseline = apply_kernel(monte_carlo, *recipe, seasonal, *draws)
+    else:
+        baseline = _with_band(apply_kernel(closed_form, *shared, seasonal))
+    return _masked(baseline, apply_kernel(observed_correlation, *recipe), seasonal)
 
 
 def _z_index(z: xr.DataArray, scale: int | None) -> xr.DataArray:
@@ -183,16 +185,14 @@ def _masked(baseline: xr.Dataset, observed: xr.Dataset, seasonal: bool) -> xr.Da
 
 def _law(index: Index, scale: int, leads: Numbers, optimal: bool) -> Any:
     if index == "pdsi":
-        return kernels.PDSI_MEMORY**leads
+        return PDSI_MEMORY**leads
     return (np.maximum(scale - leads, 0) / scale) ** (0.5 if optimal else 1)
 
 
 def _summarised(result: xr.Dataset, level: float, forgets: int | None) -> xr.Dataset:
     """Add durations and names. From the lead `forgets` there is no predictor to correlate."""
-    for name, source in (
-        ("duration", "correlation"),
-        ("observed_duration", "observed_correlation"),
-    ):
+    for kind in ("", "observed_"):
+        name, source = f"{kind}duration", f"{kind}correlation"
         said = f"months for which the {_LONG_NAMES[source]} stays above {level:g}"
         result[name] = _duration(result[source], level).assign_attrs(long_name=said, units="1")
     if forgets:

@@ -1,6 +1,7 @@
 """Which phase system does best, over all places and twelve rolling seasons (Everingham 2007)."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,13 +10,13 @@ from drycast.cube import named, provenance, with_attrs
 from drycast.cube.space import area_mean, place_dims
 from drycast.cube.time import Date, as_day
 from drycast.errors import DrycastError
+from drycast.forecasts.climate_indices import Indices
 from drycast.forecasts.months import ROLLING
 from drycast.forecasts.phases.forecast import check_lead, index_inputs, monthly_rain, past_years
 from drycast.forecasts.phases.scores import left_out, phase_scores
 from drycast.forecasts.phases.zone_rain import Regions
-from drycast.forecasts.weights.climate_indices import Indices
-from drycast.forecasts.weights.phases import System, by_phase
-from drycast.verify.significance import check_test, field_significance
+from drycast.forecasts.weights import System, by_phase
+from drycast.verify import check_test, field_significance
 
 
 def compare_phase_systems(
@@ -38,6 +39,7 @@ def compare_phase_systems(
     every place and season, so the field keeps its dependence. Options are as in `phase_forecast`.
     """
     check_test(alpha, permutations, seed)
+    test: dict[str, Any] = {"alpha": alpha, "permutations": permutations, "seed": seed}
     check_lead(ROLLING[0], lead)
     if not isinstance(indices, Mapping) or not indices:
         raise DrycastError("Give each system's index by name: {'soi5': soi, 'sst3': nino34}.")
@@ -52,9 +54,7 @@ def compare_phase_systems(
         rejected, by_period = xr.DataArray(np.int8(0)), []
         for period, (record, past) in zip(ROLLING, records, strict=True):
             phase = system.phases(period.issued(years, lead))
-            tests = phase_scores(
-                record["total"], past, phase, alpha=alpha, permutations=permutations, seed=seed
-            )
+            tests = phase_scores(record["total"], past, phase, **test)
             rejected = rejected + tests["rejected"]
             by_period.append(tests.drop_dims("permutation"))
         found = xr.concat(by_period, "months", data_vars="all", coords="minimal", compat="override")
@@ -66,21 +66,16 @@ def compare_phase_systems(
         weighting=("system", [str(system) for system in systems.values()]),
     )
     inputs = {k: x for name, one in systems.items() for k, x in index_inputs(one, name).items()}
-    attrs = {
-        "lead": int(lead),
-        "seasons": [int(years[0]), int(years[-1])],
-        "alpha": alpha,
-        "permutations": permutations,
-        "seed": seed,
-    }
+    attrs = {"lead": int(lead), "seasons": [int(years[0]), int(years[-1])]}
     attrs |= {} if as_of is None else {"as_of": str(as_day(as_of))}
-    return with_attrs(result, attrs, provenance(precip=precip, **inputs))
+    return with_attrs(result, attrs | test, provenance(precip=precip, **inputs))
 
 
 def _field(p_value: xr.DataArray, rejected: xr.DataArray, alpha: float) -> xr.Dataset:
     dims = ["months", *place_dims(p_value)]
-    passed, tested = (p_value <= alpha + 1e-12).sum(dims), p_value.count(dims)
-    share = area_mean((p_value <= alpha + 1e-12).where(p_value.notnull()))
+    passes = p_value <= alpha + 1e-12
+    passed, tested = passes.sum(dims), p_value.count(dims)
+    share = area_mean(passes.where(p_value.notnull()))
     return field_significance(rejected, p_value, dims).assign(
         share_by_months=named(share, "share", "share of the places with P <= alpha"),
         significant_count=named(passed, "count", "places and seasons with P <= alpha"),

@@ -1,6 +1,7 @@
 """The chance of a wet season from the years in the same ENSO phase (Everingham 2007)."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -19,13 +20,12 @@ from drycast.cube.time import (
 )
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
+from drycast.forecasts.climate_indices import Indices
 from drycast.forecasts.months import Period, month_text, years_text
 from drycast.forecasts.phases.scores import Past, left_out, phase_scores
 from drycast.forecasts.phases.zone_rain import Regions
-from drycast.forecasts.weights.climate_indices import Indices
-from drycast.forecasts.weights.phases import PhaseSystem, System, by_phase
-from drycast.forecasts.weights.weighting import over_scenarios
-from drycast.verify.significance import check_test, discoveries, field_significance
+from drycast.forecasts.weights import PhaseSystem, System, by_phase, over_scenarios
+from drycast.verify import check_test, discoveries, field_significance
 from drycast_kernels.forecasts import FEWEST_YEARS
 from drycast_kernels.reasons import Reason
 
@@ -62,14 +62,12 @@ def phase_forecast(
     `alpha`, and has a `field_p_value`.
     """
     check_test(alpha, permutations, seed)
+    test: dict[str, Any] = {"alpha": alpha, "permutations": permutations, "seed": seed}
     phases = by_phase(indices, system=system)
     rain = monthly_rain(precip, as_of)
     unseen = _month_after_index(phases) if as_of is None else last_whole("month", as_of) + 1
-    period = (
-        Period((unseen + whole_number(lead, "lead", 0)) % 12)
-        if months is None
-        else Period.named(months)
-    )
+    lead = whole_number(lead, "lead", 0)
+    period = Period((unseen + lead) % 12) if months is None else Period.named(months)
     check_lead(period, lead)
     target = 1970 + (unseen + lead - period.first) // 12
     held = period.years_in(rain)
@@ -83,9 +81,7 @@ def phase_forecast(
     past_phase, totals = phase.sel(season=years), period.totals(rain, years)
 
     result, past = left_out(totals, zones)
-    tests = phase_scores(
-        result["total"], past, past_phase, alpha=alpha, permutations=permutations, seed=seed
-    )
+    tests = phase_scores(result["total"], past, past_phase, **test)
     places = place_dims(result)
     result.update(_coming(totals, phase, target, zones, quantiles, phases))
     result.update(_hindcast(result["total"], past, past_phase) | {"phase": past_phase})
@@ -97,18 +93,17 @@ def phase_forecast(
         "system": system,
         "weighting": str(phases),
         "months": str(period),
-        "lead": int(lead),
+        "lead": lead,
         "season": int(target),
         "issued": date_text(first_day(period.starts(target) - lead, "month")),
         "forecast_phase": now,
         "forecast_phase_name": phases.names[now - 1],
         "seasons": [int(years[0]), int(years[-1])],
-        "alpha": alpha,
-        "permutations": permutations,
-        "seed": seed,
     }
     attrs |= {} if as_of is None else {"as_of": str(as_day(as_of))}
-    return with_attrs(result, attrs, provenance(precip=precip, **index_inputs(phases, "index")))
+    return with_attrs(
+        result, attrs | test, provenance(precip=precip, **index_inputs(phases, "index"))
+    )
 
 
 def index_inputs(phases: PhaseSystem, name: str) -> dict[str, xr.DataArray]:

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from drycast.cube import apply_kernel, dataset, named
 from drycast.forecasts.phases.zone_rain import Regions, zone_indices
-from drycast_kernels.forecasts import phases as kernels
+from drycast_kernels.forecasts import phase_tests, training_medians
 
 MEASURES = ("kruskal_wallis", "leps", "roc_above", "roc_below")
 
@@ -28,7 +28,7 @@ class Past(NamedTuple):
             folds = xr.DataArray(trains.values, dims=("fold", "season"))
             outcomes = zone_indices(totals, zones, folds)["index"]
         outcomes = outcomes.rename(season="scenario")
-        found = apply_kernel(kernels.training_medians, outcomes, trains)
+        found = apply_kernel(training_medians, outcomes, trains)
         return cls(outcomes, found["median"], found["status"])
 
     @property
@@ -70,13 +70,12 @@ def phase_scores(
     labels = np.ascontiguousarray(phase.values[shuffled_years(len(phase), permutations, seed)])
     measures = xr.DataArray(np.zeros(len(MEASURES)), {"measure": list(MEASURES)})
     outcomes = past.outcomes.rename(scenario="season")
-    found = apply_kernel(kernels.phase_tests, total, outcomes, past.median, labels, alpha, measures)
+    found = apply_kernel(phase_tests, total, outcomes, past.median, labels, alpha, measures)
     h, freedom = found["score"].sel(measure=MEASURES[0], drop=True), found["freedom"]
     chi_square = xr.apply_ufunc(chdtrc, freedom.where(freedom > 0), h, dask="allowed")
-    variables = [
+    return dataset(
         named(found["score"], "score", "Kruskal-Wallis H, LEPS skill or area under the ROC curve"),
         named(found["p_value"], "p_value", "share of shuffled years that score as well"),
         named(chi_square, "chi_square_p_value", "Kruskal-Wallis P-value by chi-square"),
         found["rejected"],
-    ]
-    return dataset(*variables)
+    )

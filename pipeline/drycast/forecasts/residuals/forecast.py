@@ -12,9 +12,8 @@ from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.months import month_text
 from drycast.forecasts.residuals.members import Index, Model, checked_model
-from drycast.forecasts.weights.terciles import Terciles
-from drycast.forecasts.weights.weighting import Weighting
-from drycast.verify.cases import average, ratio
+from drycast.forecasts.weights import Terciles, Weighting
+from drycast.verify import average, ratio
 from drycast_kernels.reasons import Reason
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)

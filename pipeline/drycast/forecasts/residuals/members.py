@@ -13,7 +13,6 @@ from drycast.cube import (
     apply_kernel,
     as_cube,
     common_period,
-    companion,
     merged,
     note_of,
     on_places,
@@ -26,8 +25,8 @@ from drycast.cube.space import place_dims, tile_chunks
 from drycast.cube.time import Date, describe_period, first_day, until, year_of
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
-from drycast.forecasts.weights.terciles import Terciles, at_months
-from drycast.forecasts.weights.weighting import Weighting, weights_note
+from drycast.forecasts.months import at_months
+from drycast.forecasts.weights import Terciles, Weighting, weights_note
 from drycast_kernels.forecasts import LEAST_YEARS, residual_members
 
 Index = xr.DataArray | xr.Dataset
@@ -123,7 +122,7 @@ def checked_model(
     target = until(_monthly(chosen_index(index), "The index"), as_of)
     source = target
     if predictor is not None:
-        other = companion(_monthly(predictor, "The predictor"), target, "other", "The predictor")
+        other = on_places(_monthly(predictor, "The predictor"), target, "The predictor")
         target, source = common_period(index=target, predictor=other)
     if re.fullmatch(r"(sc_?)?pdsi", str(source.name).lower()):
         warn(
@@ -144,9 +143,8 @@ def checked_model(
     lazy = bool(target.chunks or source.chunks)
     target, source = (_in_tasks(x, len(axis) * (others + 1) ** 2) for x in (target, source))
     lead = xr.DataArray(axis, {"lead": ("lead", axis, {"long_name": "months ahead"})}, "lead")
-    return Model(
-        target, source, lead, years, count, edges, weights, not lazy and bool(target.chunks)
-    )
+    tiled_here = not lazy and bool(target.chunks)
+    return Model(target, source, lead, years, count, edges, weights, tiled_here)
 
 
 def chosen_index(index: Index, name: str | None = None) -> xr.DataArray:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from drycast.cube import apply_kernel, whole_number
 from drycast.errors import DrycastError, warn
-from drycast.forecasts.weights.climate_indices import Indices, named_indices, recent_mean
+from drycast.forecasts.climate_indices import Indices, monthly_index, named_indices, recent_mean
 from drycast.forecasts.weights.weighting import Weighting, normalised
 from drycast_kernels.forecasts import rank_weights
 
@@ -18,11 +18,9 @@ def by_neighbours(indices: Indices, *, k: int = 25, index_months: int = 3) -> We
     Each monthly index is averaged over the last whole `index_months` before the issue date.
     Distances are Mahalanobis, with the covariance of the other years.
     """
-    return _Neighbours(
-        named_indices(indices),
-        whole_number(k, "k", 1),
-        whole_number(index_months, "index_months", 1),
-    )
+    given = named_indices(indices)
+    series = {name: monthly_index(index, f"The index {name}") for name, index in given.items()}
+    return _Neighbours(series, whole_number(k, "k"), whole_number(index_months, "index_months"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +38,7 @@ class _Neighbours:
         now = xr.DataArray(np.stack(means), coords, ("predictor", "season"))
         past = now.rename(season="scenario")
         others = past["scenario"] != now["season"]
-        return normalised(neighbour_weights(past, now, others, kernel_of(self.k)), self)
+        return normalised(neighbour_weights(past, now, others, weights_by_rank(self.k)), self)
 
     @property
     def inputs(self) -> list[xr.DataArray]:
@@ -50,20 +48,10 @@ class _Neighbours:
         return f"{self.k} nearest years by {self.months}-month {', '.join(self.indices)}"
 
 
-def kernel_of(k: int) -> xr.DataArray:
+def weights_by_rank(k: int) -> xr.DataArray:
     """The weight of each rank: 1 / rank, scaled to sum to one."""
     inverse = 1 / np.arange(1, whole_number(k, "k", 1) + 1)
     return xr.DataArray(inverse / inverse.sum(), dims="rank")
-
-
-def resampled(by_rank: xr.DataArray, seasons: xr.DataArray, size: int, seed: int) -> xr.DataArray:
-    """Each rank's share of `size` draws. A season's draws depend on its year and the seed alone."""
-    size, seed = whole_number(size, "samples", 1), whole_number(seed, "seed", 0)
-    draws = [
-        np.random.default_rng([seed, year]).multinomial(size, by_rank.values)
-        for year in seasons.values.tolist()
-    ]
-    return xr.DataArray(np.array(draws) / size, {"season": seasons.values}, ("season", "rank"))
 
 
 def check_training(usable: xr.DataArray, k: int, predictors: int) -> None:

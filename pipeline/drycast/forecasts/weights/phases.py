@@ -12,14 +12,14 @@ from drycast.cube import as_cube, choice
 from drycast.cube.space import is_grid
 from drycast.cube.time import Numbers
 from drycast.errors import DrycastError, warn
-from drycast.forecasts.weights.climate_indices import (
+from drycast.forecasts.climate_indices import (
     Indices,
     is_raw_temperature,
     monthly_index,
     months_before,
     named_indices,
+    one_series,
     recent_mean,
-    recent_months,
     values_in,
     without_seasonal_cycle,
 )
@@ -67,12 +67,11 @@ class PhaseSystem(ABC):
 
     def phases(self, issued: xr.DataArray) -> xr.DataArray:
         """Each season's phase, from the months that ended before its issue date."""
-        recent_months(self.series, issued, self.months, f"The index for the {self.title} system")
+        recent_mean(self.series, issued, self.months, f"The index for the {self.title} system")
         attrs = {"long_name": f"{self.title} phase", "units": "1", "names": list(self.names)}
         coords = {"season": issued["season"].values}
-        return xr.DataArray(
-            self._classify(issued).astype(np.int8), coords, "season", "phase", attrs
-        )
+        phase = self._classify(issued).astype(np.int8)
+        return xr.DataArray(phase, coords, "season", "phase", attrs)
 
     @abstractmethod
     def _classify(self, issued: xr.DataArray) -> Numbers: ...
@@ -89,11 +88,11 @@ def by_phase(indices: Indices, *, system: System) -> PhaseSystem:
       order, or a field of SST to take rotated principal components from.
     """
     choice("phase system", system, _SYSTEMS)
-    given = list(named_indices(indices).values())
-    field = as_cube(given[0], "other", label="The climate index")
-    if system == "sst9" and len(given) == 1 and is_grid(field):
-        return _NinePhasesOfField(field)
-    return _SYSTEMS[system]([monthly_index(one) for one in given])
+    given, label = named_indices(indices).values(), "The climate index"
+    cubes = [as_cube(one, "other", step="month", label=label) for one in given]
+    if system == "sst9" and len(cubes) == 1 and is_grid(cubes[0]):
+        return _NinePhasesOfField(cubes[0])
+    return _SYSTEMS[system]([one_series(cube, label) for cube in cubes])
 
 
 def is_phases(series: xr.DataArray) -> bool:
@@ -165,8 +164,8 @@ class _ThreeSstPhases(PhaseSystem):
         return _three_way(-recent_mean(series, issued, self.months), 0.5)
 
 
-def _three_way(mean: xr.DataArray, limit: float) -> Numbers:
-    rounded = mean.values.round(4)  # exactly on the limit is neutral, whatever float32 makes of it
+def _three_way(mean: NDArray[np.float64], limit: float) -> Numbers:
+    rounded = mean.round(4)  # exactly on the limit is neutral, whatever float32 makes of it
     return np.asarray(1 + (rounded >= -limit) + (rounded > limit))
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube import as_cube
 from drycast.cube.space import Box, cell_area, clip, describe_extent
 from drycast.cube.time import Numbers, step_number
 from drycast.errors import DrycastError
@@ -18,8 +17,8 @@ _MOST_CELLS = 20_000
 
 
 def ocean_field(sst: xr.DataArray) -> xr.DataArray:
-    """Monthly SST of the Indian and Pacific Oceans, thinned if the grid is fine. Still lazy."""
-    field = clip(as_cube(sst, "other", step="month"), _OCEANS, "the SST field")
+    """The Indian and Pacific Oceans of a cube of SST, thinned if the grid is fine. Still lazy."""
+    field = clip(sst, _OCEANS, "the SST field")
     stride = int(np.ceil(np.sqrt(field[0].size / _MOST_CELLS)))
     return field.thin(lat=stride, lon=stride).transpose("time", "lat", "lon")
 

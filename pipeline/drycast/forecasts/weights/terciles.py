@@ -10,8 +10,8 @@ import xarray as xr
 from drycast.cube import Outlook, apply_kernel, as_cube, as_outlook, on_places, whole_number
 from drycast.cube.time import Numbers, date_text, describe_period, step_number
 from drycast.errors import DrycastError
-from drycast.forecasts.months import years_text
-from drycast.forecasts.weights.weighting import Weighting, issue_dates, normalised
+from drycast.forecasts.months import at_months, issue_dates, years_text
+from drycast.forecasts.weights.weighting import Weighting, normalised
 from drycast_kernels.forecasts import tercile_weights
 
 
@@ -23,8 +23,7 @@ def by_terciles(
     temperature: xr.DataArray | None = None,
     tercile_months: int = 3,
 ) -> Weighting:
-    """Weigh past years so that each tercile of `precip` has its probability in an outlook,
-    `terciles`.
+    """Weigh past years so that each tercile of `precip` has its probability in `terciles`.
 
     An outlook is three probabilities (below, normal, above), or tables or grids of them as
     `open_terciles` reads, whose `time` is the first of the `tercile_months` that each is about. A
@@ -49,24 +48,6 @@ def by_terciles(
                 f"The outlook given for {variable.name} is one of {about}. Check the files."
             )
     return Terciles(tuple(variables), months).at(rain)
-
-
-def at_months(monthly: xr.DataArray, numbers: xr.DataArray) -> xr.DataArray:
-    """The values of the numbered months, with NaN for those that the record lacks."""
-    held = step_number(monthly["time"].values, "month")
-    position = np.searchsorted(held, numbers.values).clip(max=len(held) - 1)
-    bare = monthly.drop_vars([key for key, x in monthly.coords.items() if "time" in x.dims])
-    whole = bare.chunk(time=-1) if bare.chunks else bare
-    found: xr.DataArray = xr.apply_ufunc(
-        lambda block: np.where(held[position] == numbers.values, block[..., position], np.nan),
-        whole,
-        input_core_dims=[["time"]],
-        output_core_dims=[numbers.dims],
-        dask="parallelized",
-        output_dtypes=[monthly.dtype],
-        dask_gufunc_kwargs={"output_sizes": dict(numbers.sizes)},
-    )
-    return found.assign_coords(numbers.coords)
 
 
 class _Variable(NamedTuple):

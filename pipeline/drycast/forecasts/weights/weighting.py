@@ -11,9 +11,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from drycast.cube import label, note_of
-from drycast.cube.time import Dates
-from drycast.errors import DrycastError, warn
-from drycast.forecasts.months import years_text
+from drycast.errors import warn
+from drycast.forecasts.months import issue_dates, years_text
 
 
 @runtime_checkable
@@ -28,20 +27,6 @@ class Weighting(Protocol):
         no season is its own scenario, and each row sums to one. A season without an analogue
         has equal weights, and is marked in the boolean coordinate `no_analogue`.
         """
-
-
-def issue_dates(issued: xr.DataArray) -> Dates:
-    """The dates of `issued(season)`, checked."""
-    if not isinstance(issued, xr.DataArray) or issued.dims != ("season",):
-        raise DrycastError("The issue dates must be a DataArray with the one dimension season.")
-    years = issued["season"].values
-    if "season" not in issued.coords or years.dtype.kind not in "iu":
-        raise DrycastError("The issue dates need a season coordinate of whole years, such as 1981.")
-    if issued.dtype.kind != "M" or issued.isnull().any():
-        raise DrycastError("Every season needs an issue date. Give them as datetime64 values.")
-    if len(np.unique(years)) < max(2, len(years)):
-        raise DrycastError("Weights need two or more seasons, each given once. Add more years.")
-    return np.asarray(issued.values, "datetime64[D]")
 
 
 def over_scenarios(weights: ArrayLike, seasons: ArrayLike) -> xr.DataArray:

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drycast.cube import as_map, parameter
+from drycast.cube import as_map, on_places
 from drycast.cube.space import Zones, cell_area, coverage, is_grid, share_on_grid
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
@@ -48,7 +48,7 @@ class _Districts:
 def _cropped_share(cropland: xr.DataArray, like: xr.DataArray, wanted: Values) -> xr.DataArray:
     # Masks often declare "not cropland" as missing, and a mean of valid pixels would then be 1.
     label = "The cropland map"
-    share = parameter(as_map(cropland, label).fillna(0), like, label).broadcast_like(like).compute()
+    share = on_places(as_map(cropland, label).fillna(0), like, label).broadcast_like(like).compute()
     if (share < 0).any() or not (share > 0).any():
         raise DrycastError(
             f"{label} is negative, or has no cropland here. "

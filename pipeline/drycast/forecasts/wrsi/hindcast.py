@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from drycast.cube import apply_kernel, flag_label, label, labelled
+from drycast.cube.time import Numbers
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
-from drycast.forecasts.weights.weighting import weights_note
+from drycast.forecasts.weights import weights_note
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_issue
+from drycast.indices.wrsi import LABELS as WRSI_LABELS
 from drycast.indices.wrsi import Cropping, Lgp, Map
-from drycast.indices.wrsi import seasons as wrsi
 from drycast_kernels.wrsi import (
     FIRST_FORECAST,
     Skill,
@@ -26,7 +26,7 @@ SUBSETS = ("all", "dry", "average", "wet")
 QUANTILES = (0.1, 0.5, 0.9)
 FEWEST_SEASONS, ENOUGH_SEASONS = 3, 10
 
-LABELS = wrsi.LABELS | {
+LABELS = WRSI_LABELS | {
     "forecast": label("forecast of end-of-season WRSI", "percent"),
     "bias": label("mean forecast over mean WRSI, less 100", "percent"),
     "rmse": label("root mean square error of the forecast", "percent"),
@@ -72,7 +72,7 @@ def hindcast(
         `skill_status` says why a cell has none. Quantiles add `quantiles`, `crps` and `coverage`;
         weights add `equal_weight_outlook` and `no_analogue`.
     """
-    cropping = Cropping.of(precip, refet, whc=whc, lgp=lgp, crop=crop, window=window)
+    cropping = Cropping.of(locals())
     years = cropping.years(seasons)
     if len(years) < FEWEST_SEASONS:
         raise DrycastError(
@@ -91,13 +91,13 @@ def hindcast(
 
 def replay(
     cropping: Cropping,
-    years: NDArray[np.int64],
+    years: Numbers,
     lgp: xr.DataArray,
     weights: Weights | None = None,
     quantiles: Sequence[float] | None = None,
 ) -> xr.Dataset:
     """`hindcast`, on inputs that are already checked."""
-    arguments = cropping.arguments(cropping.opens(years), lgp)
+    arguments = cropping.arguments(years, lgp)
     leads = np.arange(FIRST_FORECAST, cropping.longest_lgp)
     observed = xr.DataArray(leads, {"observed": leads}, "observed")
     observed["observed"].attrs = label("dekads of the crop already observed")
@@ -119,13 +119,9 @@ def replay(
     skill = apply_kernel(hindcast_skill, *inputs, axis("subset", SUBSETS))
     scored = skill["skill_status"] == Skill.SCORED
     result = result.drop_vars("wrsi_normal_refet").assign(skill.data_vars)
-    result = result.assign(
-        {x: result[x].where(scored) for x in ("crps", "coverage") if x in result}
-    )
-    start = cropping.dekad_of_year(result["start"])
-    return labelled(
-        result.assign(start=start, lgp=lgp, whc=cropping.whc), LABELS, attrs, weights_note(weights)
-    )
+    result.update({x: result[x].where(scored) for x in ("crps", "coverage") if x in result})
+    result = result.assign(start=cropping.dekad_of_year(result["start"]), lgp=lgp, whc=cropping.whc)
+    return labelled(result, LABELS, attrs, weights_note(weights))
 
 
 def axis(dim: str, names: Sequence[str]) -> xr.DataArray:

@@ -9,12 +9,12 @@ import xarray as xr
 from drycast.cube import apply_kernel, label, labelled, merged, provenance
 from drycast.cube.time import Date
 from drycast.forecasts import ensemble
-from drycast.forecasts.weights.weighting import weights_note
+from drycast.forecasts.weights import weights_note
 from drycast.forecasts.wrsi.hindcast import FEWEST_SEASONS, QUANTILES, axis, replay
 from drycast.forecasts.wrsi.hindcast import LABELS as HINDCAST_LABELS
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe
 from drycast.forecasts.wrsi.season import Season
-from drycast.indices.wrsi import Cropping, Lgp, Map, Model, Rules
+from drycast.indices.wrsi import Cropping, Lgp, Map, Model
 from drycast_kernels.wrsi import (
     DRY_BELOW,
     FIRST_FORECAST,
@@ -100,24 +100,14 @@ def outlook(
     With the same scenario years, `outlook` equals the hindcast's. `extended` differs slightly,
     because the hindcast's mean weather includes the season that it forecasts.
     """
-    rules = Rules(model, restart, wilt_soil_water, wilt_wrsi)
-    cropping = Cropping.of(
-        precip, refet, whc=whc, lgp=lgp, crop=crop, window=window, usual_start=usual_start
-    )
-    season = Season.on(as_of, cropping, seasons, rules)
+    cropping = Cropping.of(locals())
+    season = Season.on(as_of, cropping, seasons)
     state = _state(season)
-    ends = apply_kernel(
-        season_scenarios,
-        *season.arguments(season.scenarios, "scenario"),
-        season.position,
-        season.rain_ahead(forecast),
-    )
+    ends = apply_kernel(season_scenarios, *season.arguments(forecast))
     if not len(season.scenarios):  # the cells already harvested are no fair sample of the rest
         ends = ends.assign({name: ends[name] * np.nan for name in ("extended", "scenario_wrsi")})
     result = state.assign(ends.drop_vars(["scenario_starts", "median_start"]).data_vars)
-    result = result.assign(
-        _forecasts(ends, season.weights(weights), quantiles, weights is not None)
-    )
+    result.update(_forecasts(ends, season.weights(weights), quantiles, weights is not None))
     result = result.assign(
         start=cropping.dekad_of_year(state["start"]),
         start_anomaly=state["start"] - ends["median_start"],
@@ -128,8 +118,8 @@ def outlook(
         lgp=season.lgp,
         whc=cropping.whc,
     )
-    plain = rules == Rules() and usual_start is None and cropping.longest_lgp > FIRST_FORECAST
-    if plain and len(season.scenarios) >= FEWEST_SEASONS:
+    enough = cropping.longest_lgp > FIRST_FORECAST and len(season.scenarios) >= FEWEST_SEASONS
+    if enough and cropping.options.can_hindcast:
         result = result.assign(_errors_at_lead(season, state, weights).data_vars)
     return labelled(result, LABELS, describe_run(season, weights, forecast))
 
@@ -138,7 +128,7 @@ def describe_run(
     season: Season, weights: Weights | None, forecast: xr.DataArray | None
 ) -> dict[str, Any]:
     attrs = merged(season.cropping.attrs, provenance(forecast=forecast), weights_note(weights))
-    attrs |= season.rules.attrs
+    attrs |= season.cropping.options.rules
     attrs |= {"season": season.year, "as_of": season.last_day, "weighting": describe(weights)}
     if forecast is not None:
         attrs.setdefault("input_forecast", "given")
@@ -148,7 +138,7 @@ def describe_run(
 
 
 def _state(season: Season) -> xr.Dataset:
-    arguments = season.arguments(np.array([season.year]), "season")
+    arguments = season.cropping.arguments(np.array([season.year]), season.lgp)
     state = apply_kernel(season_to_date, *arguments, axis("stage", STAGES))
     state["deficit_by_stage"] = state["requirement_by_stage"] - state["aet_by_stage"]
     return state.assign({x: state[f"{x}_by_stage"].sum("stage", skipna=False) for x in TOTALS})

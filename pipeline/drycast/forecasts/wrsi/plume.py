@@ -10,7 +10,7 @@ from drycast.forecasts import ensemble
 from drycast.forecasts.wrsi.outlook import LABELS, describe_run, usable_weights
 from drycast.forecasts.wrsi.scenario_weights import Weights
 from drycast.forecasts.wrsi.season import Season
-from drycast.indices.wrsi import LONGEST_LGP, Cropping, Lgp, Map, Model, Rules
+from drycast.indices.wrsi import LONGEST_LGP, Cropping, Lgp, Map, Model
 from drycast_kernels.wrsi import FIRST_FORECAST, season_plume
 
 _LABELS = LABELS | {"actual": label("WRSI to date, as it turned out", "percent")}
@@ -42,12 +42,9 @@ def plume(
     the equal-weight forecast that `hindcast` makes of it from `observed` dekads. Pass the rain of
     one cell, or pass lazy cubes and select a cell from the result.
     """
-    rules = Rules(model, restart, wilt_soil_water, wilt_wrsi)
-    cropping = Cropping.of(
-        precip, refet, whc=whc, lgp=lgp, crop=crop, window=window, usual_start=usual_start
-    )
+    cropping = Cropping.of(locals())
     if season is None:
-        now, most_seen = Season.on(as_of, cropping, seasons, rules), LONGEST_LGP + 1
+        now, most_seen = Season.on(as_of, cropping, seasons), LONGEST_LGP + 1
         given = now.weights(weights)
     else:
         years = cropping.years(seasons)
@@ -58,18 +55,12 @@ def plume(
                 f"There is no forecast of season {season} from {observed} dekads. Choose a season "
                 f"within {years[0]}-{years[-1]} and {FIRST_FORECAST} or more dekads observed."
             )
-        now, most_seen = Season(cropping, int(season), years, rules, cropping.lgp(years)), observed
+        now, most_seen = Season(cropping, int(season), years, cropping.lgp(years)), observed
         given = xr.DataArray(np.ones(len(years)), dims="scenario")
 
     ages = np.arange(1, cropping.longest_lgp + 1 + (model == "lis"))
-    result = apply_kernel(
-        season_plume,
-        *now.arguments(now.scenarios, "scenario"),
-        now.position,
-        now.rain_ahead(forecast),
-        most_seen,
-        xr.DataArray(ages, {"age": ages}, "age"),
-    )
+    age = xr.DataArray(ages, {"age": ages}, "age")
+    result = apply_kernel(season_plume, *now.arguments(forecast), most_seen, age)
     paths = result["scenario_wrsi"]
     result = result.assign(
         start=cropping.dekad_of_year(result["start"]),

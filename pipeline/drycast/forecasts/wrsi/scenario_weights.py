@@ -2,15 +2,14 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from drycast.cube import on_places
-from drycast.cube.time import dekad_number, first_day
+from drycast.cube.time import Numbers, dekad_number, first_day
 from drycast.errors import DrycastError
 from drycast.forecasts.months import years_text
-from drycast.forecasts.weights.weighting import Weighting, equal_weights
+from drycast.forecasts.weights import Weighting, equal_weights
 from drycast.indices.wrsi import Cropping
-from drycast.verify.cases import checked, not_negative
+from drycast.verify import non_negative
 from drycast_kernels.wrsi import FIRST_FORECAST
 
 Weights = Weighting | xr.DataArray
@@ -23,7 +22,7 @@ def describe(weights: Weights | None) -> str:
 
 
 def weights_at(
-    weights: Weights | None, cropping: Cropping, years: NDArray[np.int64], dekads: int
+    weights: Weights | None, cropping: Cropping, years: Numbers, dekads: int
 ) -> xr.DataArray:
     """Weights over (season, scenario) for forecasts issued `dekads` after each window opens."""
     days = first_day(dekad_number(years, cropping.window[0]) + dekads, "dekad")
@@ -44,8 +43,8 @@ def weights_at(
 
 
 def weights_by_issue(
-    weights: Weights | None, cropping: Cropping, years: NDArray[np.int64]
-) -> tuple[xr.DataArray, NDArray[np.int64]]:
+    weights: Weights | None, cropping: Cropping, years: Numbers
+) -> tuple[xr.DataArray, Numbers]:
     """Weights for each month of issue, and the month of each dekad after the window opens.
 
     Weightings use whole months, so the three dekads of a month share their weights.
@@ -64,7 +63,7 @@ def weights_by_issue(
     return xr.concat(issues, "issue"), issue_of
 
 
-def _given(weights: xr.DataArray, years: NDArray[np.int64]) -> xr.DataArray:
+def _given(weights: xr.DataArray, years: Numbers) -> xr.DataArray:
     if "scenario" not in weights.coords:
         raise DrycastError("The weights need a scenario coordinate that holds the years.")
     if "season" not in weights.dims:
@@ -72,4 +71,4 @@ def _given(weights: xr.DataArray, years: NDArray[np.int64]) -> xr.DataArray:
     for dim in ("season", "scenario"):
         if len(absent := np.setdiff1d(years, weights[dim].values)):
             raise DrycastError(f"The weights have no {dim} {years_text(absent)}. Add those years.")
-    return checked(weights, not_negative).sel(season=years, scenario=years)
+    return non_negative(weights).sel(season=years, scenario=years)

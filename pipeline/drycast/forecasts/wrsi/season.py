@@ -5,12 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from drycast.cube import as_cube, on_places
 from drycast.cube.space import place_dims
 from drycast.cube.time import (
     Date,
+    Numbers,
     as_day,
     date_text,
     days_in_step,
@@ -24,21 +24,18 @@ from drycast.errors import DrycastError, warn
 from drycast.forecasts.months import years_text
 from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, FEWEST_SEASONS
 from drycast.forecasts.wrsi.scenario_weights import Weights, weights_at
-from drycast.indices.wrsi import Cropping, Rules
+from drycast.indices.wrsi import Cropping
 
 
 @dataclass(frozen=True)
 class Season:
     cropping: Cropping  # nothing after the date is in it
     year: int
-    scenarios: NDArray[np.int64]  # none if the record is too short
-    rules: Rules
+    scenarios: Numbers  # none if the record is too short
     lgp: xr.DataArray
 
     @classmethod
-    def on(
-        cls, as_of: Date | None, cropping: Cropping, seasons: tuple[int, int] | None, rules: Rules
-    ) -> Self:
+    def on(cls, as_of: Date | None, cropping: Cropping, seasons: tuple[int, int] | None) -> Self:
         first, last = cropping.dekads
         day = last_day(last, "dekad") if as_of is None else np.datetime64(as_day(as_of))
         if as_of is None and cropping.behind:
@@ -62,7 +59,7 @@ class Season:
             raise DrycastError(
                 "lgp='auto' needs past seasons, and there are too few. Give the LGP."
             )
-        return cls(cropping, year, scenarios, rules, cropping.lgp(scenarios))
+        return cls(cropping, year, scenarios, cropping.lgp(scenarios))
 
     @property
     def last_day(self) -> str:
@@ -79,12 +76,12 @@ class Season:
         """Whole dekads since the window opened."""
         return self.cropping.precip.sizes["time"] - self.position
 
-    def arguments(self, years: NDArray[np.int64], dim: str) -> tuple[Any, ...]:
-        """What every monitoring kernel takes first."""
+    def arguments(self, forecast: xr.DataArray | None) -> tuple[Any, ...]:
+        """What the kernels that finish the season with each scenario take first."""
         # With no scenarios, one year from before the record makes every forecast missing.
-        years = years if len(years) else np.array([self.year - FEWEST_SEASONS - 1])
-        basics = self.cropping.arguments(self.cropping.opens(years, dim), self.lgp)
-        return *basics, self.rules.array, self.cropping.usual_start
+        years = self.scenarios if len(self.scenarios) else [self.year - FEWEST_SEASONS - 1]
+        cell = self.cropping.arguments(np.asarray(years), self.lgp, "scenario")
+        return *cell, self.position, self._rain_ahead(forecast)
 
     def weights(self, weights: Weights | None) -> xr.DataArray:
         """The weight of each scenario, as of the first day not yet observed."""
@@ -101,7 +98,7 @@ class Season:
         found = weights_at(weights, self.cropping, years, self.elapsed)
         return found.sel(season=self.year, scenario=self.scenarios, drop=True)
 
-    def rain_ahead(self, forecast: xr.DataArray | None) -> xr.DataArray:
+    def _rain_ahead(self, forecast: xr.DataArray | None) -> xr.DataArray:
         """For each coming dekad, the rain that a forecast gives and the share that it covers."""
         if forecast is None:
             return xr.DataArray(np.zeros((1, 2), np.float32), dims=("ahead", "part"))
@@ -128,9 +125,7 @@ class Season:
         return xr.concat(dekads, "ahead").round(6)
 
 
-def _scenario_years(
-    cropping: Cropping, seasons: tuple[int, int] | None, year: int
-) -> NDArray[np.int64]:
+def _scenario_years(cropping: Cropping, seasons: tuple[int, int] | None, year: int) -> Numbers:
     asked = cropping.opened_years() if seasons is None else cropping.years(seasons)
     years = asked[asked < year]
     if seasons is not None and asked[-1] > year:

@@ -1,6 +1,5 @@
 """The cumulative deficit index: the water that storage must supply to see a crop through."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
@@ -63,15 +62,7 @@ def cdi(
     `season` is the year of planting. A season with a missing day is NaN, unless the gap is in
     RefET and `fill_refet` gives the first and last year of a daily climatology to fill it with.
     """
-    found = seasonal_deficit(
-        precip,
-        refet,
-        crop=crop,
-        planting=planting,
-        days=days,
-        effective_rain=effective_rain,
-        fill_refet=fill_refet,
-    )
+    found = seasonal_deficit(**locals())
     return found["cdi"].assign_attrs(found.attrs)
 
 
@@ -91,7 +82,7 @@ def seasonal_deficit(
     `anomaly` is in percent of the mean of all seasons, and `volume` in m³ per hectare. `rain` and
     `requirement` are the season's totals, and `status` says why an index is missing.
     """
-    field = _Field.of(precip, refet, crop, planting, days, effective_rain, fill_refet)
+    field = _Field(precip, refet, crop, planting, days, effective_rain, fill_refet)
     years, dates = field.whole_seasons(seasons), _days(field.precip)
     starts = (yearly_dates(planting, years) - dates[0]).astype(np.int64)
     found = apply_kernel(
@@ -108,9 +99,8 @@ def seasonal_deficit(
     index = found["cdi"]
     found["anomaly"] = percent_anomaly(index)
     found["volume"] = CUBIC_METRES_PER_HECTARE * index
-    status = (Status.MISSING_REFET * index.isnull()).where(
-        found["rain"].notnull(), Status.MISSING_RAIN
-    )
+    status = Status.MISSING_REFET * index.isnull()
+    status = status.where(found["rain"].notnull(), Status.MISSING_RAIN)
     found["season"].attrs["long_name"] = "year of planting"
     return labelled(found.assign(status=status.astype(np.int8)), _LABELS, field.attrs)
 
@@ -136,7 +126,7 @@ def daily_deficit(
 
     The season may be under way. From the first day without data, the deficit is NaN.
     """
-    field = _Field.of(precip, refet, crop, planting, days, effective_rain, fill_refet)
+    field = _Field(precip, refet, crop, planting, days, effective_rain, fill_refet)
     dates = yearly_dates(planting, year_range("season", (season, season))) + np.arange(days)
     if dates[0] not in _days(field.precip):
         raise DrycastError(
@@ -156,19 +146,11 @@ def daily_deficit(
     return labelled(found, _LABELS, field.attrs, {"season": int(season)})
 
 
-@dataclass(frozen=True)
 class _Field:
     """The weather and the crop, checked."""
 
-    precip: xr.DataArray
-    refet: xr.DataArray
-    normal: xr.DataArray  # RefET by calendar day; NaN unless a fill was asked for
-    kc: Any
-    attrs: dict[str, Any]
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         precip: xr.DataArray,
         refet: xr.DataArray | str,
         crop: str,
@@ -176,25 +158,25 @@ class _Field:
         days: int,
         effective_rain: float,
         fill_refet: tuple[int, int] | None,
-    ) -> "_Field":
+    ) -> None:
         season_length(days)
         if not isinstance(effective_rain, int | float | np.number) or not 0 < effective_rain <= 1:
             raise DrycastError(
                 "effective_rain is the share of rain that the crop can use, above 0 and at most "
                 f"1, such as 0.7, not {effective_rain!r}."
             )
-        kc = crop_curve((np.arange(days) + 0.5) / days, catalog.crop(crop).coefficients)
-        precip = as_cube(precip, "precip", step="day")
-        refet = companion(refet, precip, "refet", "The RefET")
-        attrs = {"crop": crop, "planting": planting, "days": int(days)}
-        attrs |= {"effective_rain": float(effective_rain)} | provenance(precip=precip, refet=refet)
-        normal = xr.DataArray(np.full(365, np.nan, np.float32), dims="calendar_day")
+        self.kc = crop_curve((np.arange(days) + 0.5) / days, catalog.crop(crop).coefficients)
+        self.precip = as_cube(precip, "precip", step="day")
+        self.refet = companion(refet, self.precip, "refet", "The RefET")
+        self.attrs: dict[str, Any] = {"crop": crop, "planting": planting, "days": int(days)}
+        self.attrs["effective_rain"] = float(effective_rain)
+        self.attrs |= provenance(precip=self.precip, refet=self.refet)
+        self.normal = xr.DataArray(np.full(365, np.nan, np.float32), dims="calendar_day")
         if fill_refet is not None:
-            normal = _climatology(refet, fill_refet)
-            first, last = attrs["fill_refet"] = [int(year) for year in fill_refet]
+            self.normal = _climatology(self.refet, fill_refet)
+            first, last = self.attrs["fill_refet"] = [int(year) for year in fill_refet]
             said = f"Days without RefET take its daily mean of {first}-{last}."
-            attrs = merged(attrs, {"note": said})
-        return cls(precip, refet, normal, kc, attrs)
+            self.attrs = merged(self.attrs, {"note": said})
 
     def whole_seasons(self, wanted: tuple[int, int] | None) -> Numbers:
         """The years whose seasons lie within the rain, and within RefET unless that is filled."""

@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube import provenance
-from drycast.indices.refet.sun import Block, extraterrestrial_radiation, over_steps
-from drycast.indices.refet.weather import (
+from drycast.indices.refet.inputs import (
     MM_PER_MJ,
     as_refet,
     by_block,
     daily_range,
     temperature_pair,
 )
+from drycast.indices.refet.sun import Block, extraterrestrial_radiation, over_steps
 
 
 def hargreaves(

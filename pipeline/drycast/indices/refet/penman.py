@@ -11,14 +11,14 @@ import xarray as xr
 
 from drycast.cube import choice, common_period, companion, parameter, provenance
 from drycast.errors import DrycastError
-from drycast.indices.refet.sun import Block, extraterrestrial_radiation, over_steps
-from drycast.indices.refet.weather import (
+from drycast.indices.refet.inputs import (
     MM_PER_MJ,
     as_refet,
     by_block,
     daily_range,
     temperature_pair,
 )
+from drycast.indices.refet.sun import Block, extraterrestrial_radiation, over_steps
 
 _SURFACES = {"short": (900.0, 0.34), "tall": (1600.0, 0.38)}  # Cn and Cd
 _A_DAY = r"(d|day)(-1)?"
@@ -123,16 +123,13 @@ def _converted(cube: xr.DataArray, name: str) -> xr.DataArray:
 
 
 def _within(data: xr.DataArray, least: float, most: float, message: str) -> xr.DataArray:
-    checked: xr.DataArray = xr.apply_ufunc(
-        _checked, data, least, most, kwargs={"message": message}, dask="parallelized"
-    )
+    def check(block: Block) -> Block:
+        if np.any((block < least) | (block > most)):
+            raise DrycastError(message)
+        return block
+
+    checked: xr.DataArray = xr.apply_ufunc(check, data, dask="parallelized")
     return checked
-
-
-def _checked(block: Block, least: float, most: float, *, message: str) -> Block:
-    if np.any((block < least) | (block > most)):
-        raise DrycastError(message)
-    return block
 
 
 def _metres(elevation: float | xr.DataArray, like: xr.DataArray) -> xr.DataArray:

@@ -8,8 +8,8 @@ import xarray as xr
 from drycast.cube import as_cube, choice, provenance
 from drycast.cube.time import describe_period
 from drycast.errors import DrycastError
+from drycast.indices.refet.inputs import as_refet, by_block
 from drycast.indices.refet.sun import Block, daylight_hours, over_steps
-from drycast.indices.refet.weather import as_refet, by_block
 from drycast.indices.standardized import calibration_years
 
 _HOT = 26.5  # °C; above it Thornthwaite reads one table for every climate

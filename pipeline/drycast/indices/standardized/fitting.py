@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import apply_kernel, whole_numbers, with_attrs
+from drycast.cube import apply_kernel, label, whole_numbers, with_attrs
 from drycast.cube.space import TOLERANCE, describe_extent, is_grid, place_dims
 from drycast.cube.time import Step
 from drycast.errors import DrycastError
@@ -18,9 +18,7 @@ from drycast.indices.standardized.periods import (
     period_slots,
     scale_axis,
 )
-from drycast_kernels.indices import GAMMA, LOGLOGISTIC, PEARSON3, apply_periods, fit_periods
-
-FAMILIES = {"gamma": GAMMA, "pearson3": PEARSON3, "loglogistic": LOGLOGISTIC}
+from drycast_kernels.indices import FAMILIES, apply_periods, fit_periods
 
 _LONG_NAMES = {
     "spi": "Standardized Precipitation Index",
@@ -41,21 +39,14 @@ def fit_index(
     """The parameters of each period of the year. `attrs` are the settings, which they keep."""
     step, distribution = cube.attrs["step"], attrs["distribution"]
     scales, years = scale_axis(scale, cube), calibration_years(calibration, cube)
-    found = apply_kernel(
-        fit_periods,
-        cube,
-        scales,
-        period_slots(cube, years),
-        FAMILIES[distribution],
-        attrs["index"] == "spi",
-        attrs.get("min_wet", 0.0),
-    )
-    for name, meaning, units in zip(
-        _FITTED, _MEANINGS[distribution], ("mm", "mm", "1"), strict=False
-    ):
-        found[name].attrs = {"long_name": f"{meaning} of the {distribution} fit", "units": units}
-    found["zero_share"].attrs = {"long_name": "share of years with no rain", "units": "1"}
-    found["years"].attrs = {"long_name": "calibration years with data", "units": "1"}
+    slots, is_rain = period_slots(cube, years), attrs["index"] == "spi"
+    family, min_wet = FAMILIES[distribution], attrs.get("min_wet", 0.0)
+    found = apply_kernel(fit_periods, cube, scales, slots, family, is_rain, min_wet)
+    for name, meaning in zip(_FITTED, _MEANINGS[distribution], strict=False):
+        units = "1" if name == "shape" else "mm"
+        found[name].attrs = label(f"{meaning} of the {distribution} fit", units)
+    found["zero_share"].attrs = label("share of years with no rain")
+    found["years"].attrs = label("calibration years with data")
     found["status"].attrs = dict(STATUS_ATTRS)
     periods = np.arange(1, found.sizes["period"] + 1)
     found.coords["period"] = ("period", periods, {"long_name": f"{step} in which the total ends"})

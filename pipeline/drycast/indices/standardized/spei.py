@@ -26,10 +26,9 @@ def spei(
     Each period of the year is fitted by unbiased L-moments, on the dates that both inputs cover.
     The other options are those of `spi`. `apply_spei` also gives the reason for each NaN.
     """
-    parameters = fit_spei(
-        precip, pet, scale=scale, distribution=distribution, calibration=calibration, step=step
-    )
-    return apply_spei(precip, pet, parameters)["spei"]
+    settings, (balance, origin) = _settings(distribution), _balance(precip, pet, step)
+    parameters = fit_index(balance, scale, calibration, settings)
+    return apply_index(balance, parameters, None, origin)["spei"]
 
 
 def fit_spei(
@@ -42,9 +41,7 @@ def fit_spei(
     step: Step = "month",
 ) -> xr.Dataset:
     """The parameters of `spei`, laid out as those of `fit_spi`."""
-    choice("SPEI distribution", distribution, ("loglogistic", "pearson3"))
-    balance, origin = _balance(precip, pet, step)
-    settings = {"index": "spei", "distribution": distribution}
+    settings, (balance, origin) = _settings(distribution), _balance(precip, pet, step)
     return fit_index(balance, scale, calibration, settings | origin)
 
 
@@ -59,6 +56,11 @@ def apply_spei(
     """`spei` from fitted parameters, and its `status`, as `apply_spi` gives them."""
     balance, origin = _balance(precip, pet, fitted_step(parameters, "spei", step))
     return apply_index(balance, parameters, scale, origin)
+
+
+def _settings(distribution: Distribution) -> dict[str, str]:
+    choice("SPEI distribution", distribution, ("loglogistic", "pearson3"))
+    return {"index": "spei", "distribution": distribution}
 
 
 def _balance(

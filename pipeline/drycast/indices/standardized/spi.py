@@ -1,6 +1,6 @@
 """The Standardized Precipitation Index (McKee et al. 1993; Guttman 1999)."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import xarray as xr
 
@@ -39,8 +39,8 @@ def spi(
     Dry seasons, constant totals and periods with fewer than ten years are NaN. This is
     `apply_spi(precip, fit_spi(precip, ...))["spi"]`; the `status` beside it gives the reasons.
     """
-    cube = rain_cube(precip, step)
-    parameters = _fit(cube, scale, distribution, calibration, centred_zeros, min_wet)
+    cube, settings = rain_cube(precip, step), spi_settings(distribution, centred_zeros, min_wet)
+    parameters = fit_index(cube, scale, calibration, settings)
     return apply_index(cube, parameters, None, provenance(precip=cube))["spi"]
 
 
@@ -59,7 +59,8 @@ def fit_spi(
     Returns `location`, `spread`, `shape`, `zero_share`, `years` and `status` for each `period` of
     the year. The attributes hold every setting.
     """
-    return _fit(rain_cube(precip, step), scale, distribution, calibration, centred_zeros, min_wet)
+    cube, settings = rain_cube(precip, step), spi_settings(distribution, centred_zeros, min_wet)
+    return fit_index(cube, scale, calibration, settings | provenance(precip=cube))
 
 
 def apply_spi(
@@ -78,19 +79,12 @@ def apply_spi(
     return apply_index(cube, parameters, scale, provenance(precip=cube))
 
 
-def _fit(
-    cube: xr.DataArray,
-    scale: Scales,
-    distribution: Distribution,
-    calibration: Years | None,
-    centred_zeros: bool,
-    min_wet: float,
-) -> xr.Dataset:
+def spi_settings(distribution: Distribution, centred_zeros: bool, min_wet: float) -> dict[str, Any]:
+    """The options of a fit, checked, as attributes."""
     choice("SPI distribution", distribution, ("gamma", "pearson3"))
-    settings = {
+    return {
         "index": "spi",
         "distribution": distribution,
         "centred_zeros": int(centred_zeros),  # NetCDF attributes cannot be booleans
         "min_wet": wet_share(min_wet),
     }
-    return fit_index(cube, scale, calibration, settings | provenance(precip=cube))

@@ -1,7 +1,7 @@
 """Soil capacity, growing period and usual start: a number, or a map on any grid."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,7 @@ from drycast.errors import DrycastError, warn
 from drycast_kernels.wrsi import MOST_EARLY, MOST_LATE
 
 Map = float | xr.DataArray
+Lgp = Map | Literal["auto"]
 
 _LEAST_CAPACITY = 3  # mm; less is metres, or a fraction of the volume
 _BYTE_FILL = 255
@@ -31,8 +32,10 @@ def soil_capacity(whc: Map, like: xr.DataArray, name: str = "WHC") -> xr.DataArr
     return found.assign_attrs(long_name="water holding capacity", units="mm")
 
 
-def stated_lgp(lgp: Map, like: xr.DataArray) -> xr.DataArray:
-    """LGP in whole dekads. A map may be in days if its units say so."""
+def stated_lgp(lgp: Lgp, like: xr.DataArray) -> xr.DataArray | None:
+    """LGP in whole dekads, or None for "auto". A map may be in days if its units say so."""
+    if isinstance(lgp, str) and lgp == "auto":
+        return None
     days = str(getattr(lgp, "attrs", {}).get("units", "")).lower() in ("d", "day", "days")
     fix = "Give the growing period in whole dekads, 1 to 36, such as 12, or 'auto'."
     if isinstance(lgp, str) or (not isinstance(lgp, xr.DataArray) and lgp % 1):
@@ -86,14 +89,14 @@ def _on_grid(
         return np.where(values == 0, np.float32(np.nan), values)
 
     label = f"The {name} map"
-    given = (
-        as_map(value, label) if isinstance(value, xr.DataArray) else parameter(value, like, name)
-    )
+    if isinstance(value, xr.DataArray):
+        given = as_map(value, label)
+    else:
+        given = parameter(value, like, name)
     cleaned = xr.apply_ufunc(clean, given.variable, dask="parallelized", output_dtypes=[np.float32])
     found = on_places(given.copy(deep=False, data=cleaned.data), like, label, method=method)
     if found.chunks is None and found.isnull().all():
-        what = (
-            f"{label} has no value above 0 here" if given.ndim else f"The {name} cannot be {value}"
-        )
-        raise DrycastError(f"{what}. {fix}")
+        if given.ndim:
+            raise DrycastError(f"{label} has no value above 0 here. {fix}")
+        raise DrycastError(f"The {name} cannot be {value}. {fix}")
     return found

@@ -1,39 +1,37 @@
 """The checked inputs of a crop water balance, ready for its kernels."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from pydantic import TypeAdapter, ValidationError
 
 from drycast import catalog
 from drycast.catalog import Crop, Window, Years, explain
 from drycast.cube import apply_kernel, as_cube, common_period, companion, provenance
-from drycast.cube.time import dekad_number, describe_period, step_number
+from drycast.cube.time import Numbers, dekad_number, describe_period, step_number
 from drycast.errors import DrycastError
-from drycast.indices.wrsi.crop_maps import Map, soil_capacity, stated_lgp, usual_start_map
+from drycast.indices.wrsi.crop_maps import Lgp, Map, soil_capacity, stated_lgp, usual_start_map
 from drycast_kernels.wrsi import growing_period
 
 Model = Literal["turner", "lis"]
-Lgp = Map | Literal["auto"]
 LONGEST_LGP = 36
 
 
-def checked(name: str, kind: Any, value: Any) -> tuple[int, int]:
-    """A window or a range of years, with the errors that flags and job files give."""
-    try:
-        pair: tuple[int, int] = TypeAdapter(kind).validate_python(value)
-    except ValidationError as error:
-        raise DrycastError(f"{name}={value!r} cannot be used: {explain(error)}") from error
-    return pair
-
-
 @dataclass(frozen=True)
-class Rules:
-    """The model, and GeoWRSI's options."""
+class Options:
+    """The crop arguments of `wrsi`, which documents them, and of the forecasts of WRSI.
 
+    A public function takes one of these by naming it in its signature.
+    """
+
+    whc: Map
+    lgp: Lgp
+    crop: str
+    window: tuple[int, int]
+    usual_start: Map | None = None
     model: Model = "turner"
     restart: bool = False
     wilt_soil_water: float | None = None
@@ -47,20 +45,24 @@ class Rules:
                 raise DrycastError(f"{name} is a percentage. Give a number from 0 to 100.")
 
     @property
-    def array(self) -> NDArray[np.float64]:
-        wilting = self.wilt_soil_water or 0, self.wilt_wrsi or 0
-        return np.array([self.model == "lis", self.restart, *wilting], np.float64)
+    def rules(self) -> dict[str, Any]:
+        """The model and GeoWRSI's options as attributes, which in NetCDF cannot be booleans."""
+        wilting = {"wilt_soil_water": self.wilt_soil_water, "wilt_wrsi": self.wilt_wrsi}
+        chosen = {"model": self.model, "restart": int(self.restart)} | wilting
+        return {name: value for name, value in chosen.items() if value}
 
     @property
-    def attrs(self) -> dict[str, Any]:
-        chosen = vars(self) | {"restart": int(self.restart)}  # NetCDF has no booleans
-        return {name: value for name, value in chosen.items() if value}
+    def can_hindcast(self) -> bool:
+        """Whether this is the plain model, which is all that the hindcast runs."""
+        unset = all(x is None for x in (self.usual_start, self.wilt_soil_water, self.wilt_wrsi))
+        return unset and self.model == "turner" and not self.restart
 
 
 @dataclass(frozen=True)
 class Cropping:
     """Dekads of rain and RefET on the same places and dates, and the crop grown there."""
 
+    options: Options
     precip: xr.DataArray
     refet: xr.DataArray
     whc: xr.DataArray
@@ -72,37 +74,30 @@ class Cropping:
     behind: str  # the input whose record ends before the other's, if one does
 
     @classmethod
-    def of(
-        cls,
-        precip: xr.DataArray,
-        refet: xr.DataArray | str,
-        *,
-        whc: Map,
-        lgp: Lgp,
-        crop: str,
-        window: tuple[int, int],
-        usual_start: Map | None = None,
-    ) -> Self:
-        entry, window = catalog.crop(crop), checked("window", Window, window)
-        rain = as_cube(precip, "precip", step="dekad")
-        demand = companion(refet, rain, "refet", "The RefET")
-        maps = {"whc": whc, "lgp": lgp, "usual_start": usual_start}
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a public function's `locals()`: its `precip`, its `refet` and its `Options`."""
+        names = {field.name for field in fields(Options)} & arguments.keys()
+        options = Options(**{name: arguments[name] for name in names})
+        crop, window = catalog.crop(options.crop), _pair("window", Window, options.window)
+        rain = as_cube(arguments["precip"], "precip", step="dekad")
+        demand = companion(arguments["refet"], rain, "refet", "The RefET")
+        maps = {"whc": options.whc, "lgp": options.lgp, "usual_start": options.usual_start}
         attrs = provenance(precip=rain, refet=demand, **maps) | {
-            "crop": crop,
-            "crop_coefficients": list(entry.coefficients),
+            "crop": options.crop,
+            "crop_coefficients": list(crop.coefficients),
             "window": list(window),
             **{name: _described(value) for name, value in maps.items() if value is not None},
         }
         lead = int((rain["time"][-1].values - demand["time"][-1].values).astype(np.int64))
         rain, demand = common_period(rain=rain, RefET=demand)
-        automatic = isinstance(lgp, str) and lgp == "auto"
         return cls(
+            options,
             rain.drop_vars("preliminary", errors="ignore"),
             demand.drop_vars("preliminary", errors="ignore"),
-            soil_capacity(whc, rain),
-            None if automatic else stated_lgp(lgp, rain),  # type: ignore[arg-type]
-            usual_start_map(usual_start, rain, window),
-            entry,
+            soil_capacity(options.whc, rain),
+            stated_lgp(options.lgp, rain),
+            usual_start_map(options.usual_start, rain, window),
+            crop,
             window,
             attrs,
             "RefET" if lead > 0 else "rain" if lead < 0 else "",
@@ -123,12 +118,12 @@ class Cropping:
         first, last = step_number(self.precip["time"].values[[0, -1]], "dekad")
         return int(first), int(last)
 
-    def opened_years(self) -> NDArray[np.int64]:
+    def opened_years(self) -> Numbers:
         """The seasons whose window opens within the record."""
         first, last = (number - dekad_number(0, self.window[0]) for number in self.dekads)
         return np.arange(-(-first // 36), last // 36 + 1)
 
-    def years(self, seasons: tuple[int, int] | None) -> NDArray[np.int64]:
+    def years(self, seasons: tuple[int, int] | None) -> Numbers:
         """The seasons asked for, or by default those whose whole window is on record."""
         opened = self.opened_years()
         record = f"rain and RefET share {describe_period(self.precip)}"
@@ -140,7 +135,7 @@ class Cropping:
         if seasons is None:
             closes = dekad_number(opened, self.window[0]) + self.window_length - 1
             return opened[closes <= self.dekads[1]] if closes[0] <= self.dekads[1] else opened
-        first, last = checked("seasons", Years, seasons)
+        first, last = _pair("seasons", Years, seasons)
         if first < opened[0] or last > opened[-1]:
             raise DrycastError(
                 f"The seasons {first}-{last} are not all on record: {record}. "
@@ -148,12 +143,12 @@ class Cropping:
             )
         return np.arange(first, last + 1)
 
-    def opens(self, years: NDArray[np.int64], dim: str = "season") -> xr.DataArray:
+    def opens(self, years: Numbers, dim: str = "season") -> xr.DataArray:
         """The position in the record of each season's first dekad."""
         label = xr.Variable(dim, years, {"long_name": "year in which the season's window opens"})
         return xr.DataArray(dekad_number(years, self.window[0]) - self.dekads[0], {dim: label}, dim)
 
-    def lgp(self, years: NDArray[np.int64]) -> xr.DataArray:
+    def lgp(self, years: Numbers) -> xr.DataArray:
         """The growing period in dekads; for "auto", from the climate of `years`."""
         if self.given_lgp is not None:
             return self.given_lgp
@@ -167,14 +162,25 @@ class Cropping:
             return self.crop.lgp_limits[1]
         return LONGEST_LGP if self.given_lgp.chunks else int(self.given_lgp.max())
 
-    def arguments(self, opens: xr.DataArray, lgp: xr.DataArray) -> tuple[Any, ...]:
+    def arguments(self, years: Numbers, lgp: xr.DataArray, dim: str = "season") -> tuple[Any, ...]:
         """What every water-balance kernel takes first."""
-        crop = np.array(self.crop.coefficients)
-        return self.precip, self.refet, opens, self.window_length, self.whc, lgp, crop
+        options, crop = self.options, np.array(self.crop.coefficients)
+        wilting = options.wilt_soil_water or 0, options.wilt_wrsi or 0
+        rules = np.array([options.model == "lis", options.restart, *wilting], np.float64)
+        weather = self.precip, self.refet, self.opens(years, dim), self.window_length
+        return *weather, self.whc, lgp, crop, rules, self.usual_start
 
     def dekad_of_year(self, after_opening: xr.DataArray) -> xr.DataArray:
         dekad = after_opening + np.float32(self.window[0])
         return dekad.where(dekad <= 36, dekad - 36)
+
+
+def _pair(name: str, kind: Any, value: Any) -> tuple[int, int]:
+    """A window or a range of years, with the errors that flags and job files give."""
+    try:
+        return TypeAdapter[tuple[int, int]](kind).validate_python(value)
+    except ValidationError as error:
+        raise DrycastError(f"{name}={value!r} cannot be used: {explain(error)}") from error
 
 
 def _described(value: Any) -> Any:

@@ -3,8 +3,8 @@
 import xarray as xr
 
 from drycast.cube import apply_kernel, flag_label, label, labelled
-from drycast.indices.wrsi.crop_maps import Map
-from drycast.indices.wrsi.cropping import Cropping, Lgp, Model, Rules
+from drycast.indices.wrsi.crop_maps import Lgp, Map
+from drycast.indices.wrsi.cropping import Cropping, Model
 from drycast_kernels.wrsi import Status, wrsi_seasons
 
 LABELS = {
@@ -55,14 +55,10 @@ def wrsi(
         `wrsi`, `start` (dekad of year), `aet`, `requirement`, `deficit` and `surplus` by season;
         `status`, which says why a season has no WRSI; and the `lgp` and `whc` used.
     """
-    rules = Rules(model, restart, wilt_soil_water, wilt_wrsi)
-    cropping = Cropping.of(
-        precip, refet, whc=whc, lgp=lgp, crop=crop, window=window, usual_start=usual_start
-    )
+    cropping = Cropping.of(locals())
     years = cropping.years(seasons)
     period = cropping.lgp(years)
-    arguments = cropping.arguments(cropping.opens(years), period)
-    result = apply_kernel(wrsi_seasons, *arguments, rules.array, cropping.usual_start)
+    result = apply_kernel(wrsi_seasons, *cropping.arguments(years, period))
     result = result.assign(
         start=cropping.dekad_of_year(result["start"]),
         deficit=result["requirement"] - result["aet"],
@@ -70,4 +66,4 @@ def wrsi(
         whc=cropping.whc,
     )
     span = {"seasons": years[[0, -1]].tolist()}
-    return labelled(result, LABELS, cropping.attrs | rules.attrs | span)
+    return labelled(result, LABELS, cropping.attrs | cropping.options.rules | span)

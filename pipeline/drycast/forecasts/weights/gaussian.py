@@ -7,7 +7,7 @@ import xarray as xr
 
 from drycast.cube import whole_number
 from drycast.errors import DrycastError
-from drycast.forecasts.weights.climate_indices import (
+from drycast.forecasts.climate_indices import (
     is_raw_temperature,
     monthly_index,
     months_before,
@@ -25,9 +25,8 @@ def by_kernel(index: xr.DataArray, *, bandwidth: float = 1.0, index_months: int 
     """
     if not 1e-6 <= bandwidth < np.inf:
         raise DrycastError(f"The bandwidth must be above 0 standard deviations, not {bandwidth}.")
-    return _Gaussian(
-        monthly_index(index), float(bandwidth), whole_number(index_months, "index_months", 1)
-    )
+    months = whole_number(index_months, "index_months")
+    return _Gaussian(monthly_index(index), float(bandwidth), months)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class _Gaussian:
         series = self.series
         if is_raw_temperature(series):  # matters only if the years are issued in different months
             series = without_seasonal_cycle(series, months_before(issued, self.months))
-        values = recent_mean(series, issued, self.months).values
+        values = recent_mean(series, issued, self.months)
         spread = np.array([np.delete(values, year).std(ddof=0) for year in range(len(values))])
         if not (spread > 1e-9 * np.abs(values).max()).all():
             raise DrycastError(

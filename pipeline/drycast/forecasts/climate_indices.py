@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from drycast.cube import as_cube, whole_number
 from drycast.cube.time import Numbers, step_number
 from drycast.errors import DrycastError
-from drycast.forecasts.months import month_text, years_text
-from drycast.forecasts.weights.weighting import issue_dates
+from drycast.forecasts.months import issue_dates, month_text, years_text
 
 Indices = xr.DataArray | xr.Dataset | Sequence[xr.DataArray] | Mapping[str, xr.DataArray]
 
@@ -40,7 +39,11 @@ def named_indices(indices: Indices) -> dict[str, xr.DataArray]:
 
 def monthly_index(index: xr.DataArray, label: str = "The climate index") -> xr.DataArray:
     """A climate index as one monthly series, in memory."""
-    series = as_cube(index, "other", step="month", label=label)
+    return one_series(as_cube(index, "other", step="month", label=label), label)
+
+
+def one_series(series: xr.DataArray, label: str) -> xr.DataArray:
+    """A cube that holds a single series, without its places and in memory."""
     others = [dim for dim in series.dims if dim != "time"]
     if series.size != series.sizes["time"]:
         raise DrycastError(
@@ -50,14 +53,13 @@ def monthly_index(index: xr.DataArray, label: str = "The climate index") -> xr.D
     return series.squeeze(others, drop=True).reset_coords(drop=True).compute()
 
 
-def recent_months(
-    index: xr.DataArray, issued: xr.DataArray, months: int, label: str = "The climate index"
-) -> xr.DataArray:
-    """The last whole `months` of an index before each issue date: `(season, month)`, oldest first.
+def recent_mean(
+    series: xr.DataArray, issued: xr.DataArray, months: int, label: str = "The climate index"
+) -> NDArray[np.float64]:
+    """The mean of a `monthly_index` over the last whole `months` before each issue date.
 
     A month that the index lacks is an error.
     """
-    series = monthly_index(index, label)
     wanted = months_before(issued, months)
     values = values_in(series, wanted)
     if (lacking := np.isnan(values)).any():
@@ -68,8 +70,7 @@ def recent_months(
             f"holds {span} and lacks {month_text(wanted[lacking][0])}. "
             "Use a longer or more recent index, or choose seasons that it covers."
         )
-    coords = {"season": issued["season"].values}
-    return xr.DataArray(values, coords, ("season", "month"), attrs=series.attrs)
+    return np.asarray(values.mean(axis=1))
 
 
 def months_before(issued: xr.DataArray, months: int) -> Numbers:
@@ -83,13 +84,6 @@ def values_in(series: xr.DataArray, months: Numbers) -> NDArray[np.float64]:
     at = months - step_number(series["time"].values[0], "month")
     inside = (at >= 0) & (at < len(series))
     return np.where(inside, series.values[np.where(inside, at, 0)], np.nan).astype(np.float64)
-
-
-def recent_mean(
-    index: xr.DataArray, issued: xr.DataArray, months: int, label: str = "The climate index"
-) -> xr.DataArray:
-    """The mean of an index over the last whole `months` before each season's issue date."""
-    return recent_months(index, issued, months, label).mean("month", keep_attrs=True)
 
 
 def is_raw_temperature(series: xr.DataArray) -> bool:

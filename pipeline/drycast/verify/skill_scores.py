@@ -8,7 +8,7 @@ import xarray as xr
 
 from drycast.cube import named
 from drycast.errors import DrycastError
-from drycast.verify.cases import Dims, cases, keeping_notes, ratio
+from drycast.verify.cases import Dims, cases, ratio, with_input_notes
 from drycast.verify.categories import rps
 from drycast.verify.continuous import crps, rmse
 from drycast.verify.events import brier
@@ -16,7 +16,7 @@ from drycast.verify.events import brier
 Reference = xr.DataArray | Literal["climatology", "equal weights"]
 
 
-@keeping_notes
+@with_input_notes
 def skill(
     forecast: xr.DataArray,
     truth: xr.DataArray,
