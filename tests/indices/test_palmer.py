@@ -5,7 +5,7 @@ import xarray as xr
 
 import ncei
 from drycast import DrycastError, DrycastWarning, open_store, pdsi
-from drycast_kernels.indices.palmer.indices import Caution, PalmerReason
+from drycast_kernels.indices.palmer import Caution, PalmerReason
 
 INDICES = ["pdsi", "phdi", "pmdi", "z", "pdsi_realtime"]
 

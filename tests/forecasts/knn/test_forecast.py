@@ -193,7 +193,8 @@ def test_lazy_outcomes_stay_lazy(no_compute):
 def test_a_cell_is_forecast_as_it_would_be_alone_whatever_the_chunks():
     options = {"search": (1961, 1990), "samples": 500}
     cut = knn_forecast(grid().chunk(season=30, lon=2), X, **options).compute()
-    xr.testing.assert_allclose(cut.isel(lat=1, lon=2), knn_forecast(grid()[:, 1, 2], X, **options))
+    cell = cut.isel(lat=1, lon=2).drop_vars("spatial_ref")  # only a grid has a CRS
+    xr.testing.assert_allclose(cell, knn_forecast(grid()[:, 1, 2], X, **options))
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import xarray as xr
 
 import drycast
 from drycast.forecasts.knn.predictors import seasonal_predictors
-from drycast.forecasts.knn.scores import Verdict, hits_and_misses
 from drycast.indices.deficit.cdi import seasonal_deficit
+from drycast.verify.events import Verdict, hits_and_misses
 
 KHARIF = {"planting": "06-01", "days": 122}
 YEARS = {"season": np.arange(2001, 2014)}

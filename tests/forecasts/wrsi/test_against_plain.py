@@ -75,7 +75,8 @@ def test_hindcast_equals_the_plain_version(case):
 def test_water_is_conserved_in_every_dekad(seed, whc, lgp, lis):
     rng = np.random.default_rng(seed)
     rain, refet = rng.gamma(0.6, 60, 40).astype("f4"), rng.uniform(0, 80, 40).astype("f4")
-    plot, curves = balance.new_plot(whc, lgp, np.array(plain.MAIZE), np.array([lis, 0, 0, 0.0]))
+    rules = np.array([lis, 0, 0, 0.0])
+    plot, curves = balance.new_plot(27, whc, lgp, np.array(plain.MAIZE), rules, np.nan)
     ledger = balance.new_ledger(plot)
     balance.grow(rain, refet, 6, 0, plot, curves, ledger)
     soil, aet, demand, surplus = np.diff(ledger, axis=0).T[:4]

@@ -8,9 +8,9 @@ import xarray as xr
 
 import drycast
 from drycast import DrycastError, DrycastWarning
+from drycast.forecasts.climate_indices import monthly_index, recent_mean
 from drycast.forecasts.months import Period, years_text
 from drycast.forecasts.weights import Weighting, by_kernel, by_phase
-from drycast.forecasts.weights.climate_indices import recent_mean
 from drycast.forecasts.weights.phases import approximate_phases
 from drycast.forecasts.weights.sst_patterns import rotated_components
 from drycast.forecasts.weights.weighting import equal_weights
@@ -73,7 +73,7 @@ def test_weightings_keep_their_contract_and_never_look_ahead(name):
 def test_only_whole_months_before_the_issue_date_count():
     dates = pd.to_datetime(["1960-07-01", "1961-06-30"])
     issued = xr.DataArray(dates, {"season": [1960, 1961]})
-    assert recent_mean(monthly(np.arange(24.0)), issued, 3).values.tolist() == [4, 15]
+    assert recent_mean(monthly(np.arange(24.0)), issued, 3).tolist() == [4, 15]
 
 
 @pytest.mark.parametrize(("system", "limit"), [("soi3", -5), ("sst3", 0.5)])
@@ -155,7 +155,7 @@ def test_varimax_finds_the_best_angle():
 
 def test_kernel_weights_are_gaussian_in_the_other_years_spread():
     index = synthetic_index(0)
-    values = recent_mean(index, ISSUED, 2).values
+    values = recent_mean(monthly_index(index), ISSUED, 2)
     expected = np.exp(-0.5 * ((values[1:] - values[0]) / (0.7 * values[1:].std(ddof=1))) ** 2)
     found = by_kernel(index, bandwidth=0.7, index_months=2)(ISSUED)
     np.testing.assert_allclose(found[0, 1:], expected / expected.sum())

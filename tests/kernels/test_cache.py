@@ -1,0 +1,63 @@
+"""A kernel is compiled anew when any code that it may run changes, and only then."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import drycast_kernels
+from drycast_kernels import cache
+
+KERNELS = ("wrsi.hindcast", "indices.deficit", "indices.standardized", "forecasts.persistence")
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    """A copy of the kernels, which `source_digest` reads."""
+    copy, ignore = tmp_path / "drycast_kernels", shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(drycast_kernels.__file__).parent, copy, ignore=ignore)
+    monkeypatch.setattr(cache, "_ROOT", tmp_path)
+    return copy
+
+
+def recompiled(file, kernels):
+    before = {name: cache.source_digest(f"drycast_kernels.{name}") for name in kernels}
+    file.write_text(file.read_text(encoding="utf-8") + "# edited\n", encoding="utf-8")
+    return {x for x in kernels if cache.source_digest(f"drycast_kernels.{x}") != before[x]}
+
+
+@pytest.mark.parametrize(
+    ("edited", "expected"),
+    [
+        ("compile.py", KERNELS),
+        ("crop.py", ["wrsi.hindcast", "indices.deficit"]),
+        ("wrsi/start.py", ["wrsi.hindcast"]),
+        ("wrsi/monitor.py", []),
+        ("indices/special.py", ["indices.standardized", "forecasts.persistence"]),
+        ("indices/__init__.py", ["forecasts.persistence"]),
+        ("indices/deficit.py", ["indices.deficit"]),
+    ],
+)
+def test_an_edit_recompiles_the_kernels_that_use_it(package, edited, expected):
+    assert recompiled(package / edited, KERNELS) == set(expected)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from drycast_kernels.outer.inner.steps import step",
+        "from drycast_kernels.outer import (\n    renamed as mine,\n)",
+        "from drycast_kernels.outer.inner import steps",
+        "from drycast_kernels import outer",
+        "import drycast_kernels.outer.inner.steps as steps",
+        "from .outer import renamed",
+    ],
+)
+def test_every_form_of_import_is_followed(package, statement):
+    inner = package / "outer" / "inner"
+    inner.mkdir(parents=True)
+    (inner / "steps.py").write_text("def step(): ...\n")
+    (inner / "__init__.py").write_text("from .steps import step as step\n")
+    (inner.parent / "__init__.py").write_text("from .inner import step as renamed\n")
+    (package / "new.py").write_text(statement)
+    assert recompiled(inner / "steps.py", ["new"]) == {"new"}
