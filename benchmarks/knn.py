@@ -15,7 +15,7 @@ import xarray as xr
 from drycast.forecasts import knn_forecast, search_predictors
 from measure import cpu_seconds, show
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from plain_knn import plain_scores
 
 YEARS, SEARCH, K, CELLS = np.arange(1901, 2015), (1941, 2013), 25, 100

@@ -18,7 +18,7 @@ from drycast.forecasts import phase_forecast
 from drycast.forecasts.phases.scores import shuffled_years
 from measure import cpu_seconds, show
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from plain_phases import plain_p_values, plain_rejections, plain_scores
 
 SIDE, YEARS, PERMUTATIONS, SAMPLE = 100, 73, 1000, 100

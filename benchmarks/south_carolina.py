@@ -51,7 +51,7 @@ def outlook_skill(outlook: xr.DataArray, monthly: xr.DataArray) -> xr.DataArray:
 
 
 def main() -> None:
-    sys.path.insert(0, str(ROOT / "tests"))
+    sys.path.insert(0, str(ROOT / "tests" / "support"))
     import ncei
 
     warnings.filterwarnings("ignore", "Published PDSI")
