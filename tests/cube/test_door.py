@@ -25,7 +25,7 @@ def test_a_clean_cube_is_not_copied():
 
 
 def test_the_callers_array_is_left_alone():
-    data = rain().assign_attrs(units="in").rename(lat="y")
+    data = (rain() / 25).assign_attrs(units="in").rename(lat="y")
     data.values[0, 0, :2] = -9999, -1e-5
     before = data.copy(deep=True)
     as_cube(data)

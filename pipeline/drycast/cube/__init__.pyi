@@ -16,6 +16,7 @@ from .door import as_map as as_map
 from .door import cube_attrs as cube_attrs
 from .door import stated_step as stated_step
 from .door import stated_units as stated_units
+from .door import unvouched as unvouched
 from .door import vouched_for as vouched_for
 from .labels import dataset as dataset
 from .labels import flag_label as flag_label
@@ -27,6 +28,9 @@ from .labels import merged as merged
 from .labels import named as named
 from .labels import note_of as note_of
 from .labels import with_attrs as with_attrs
+from .plausibility import READ_AS as READ_AS
+from .plausibility import inspect as inspect
+from .pooling import Pool as Pool
 from .splicing import Layer as Layer
 from .splicing import marked as marked
 from .splicing import require_same_places as require_same_places

@@ -10,6 +10,7 @@ from drycast.cube.door import PROVENANCE, as_cube, as_map
 from drycast.cube.space import Method, cell_edges, is_grid, place_dims, regrid
 from drycast.cube.time import Step, describe_period
 from drycast.cube.units import Quantity, parse_depth
+from drycast.cube.values import judged_again
 from drycast.errors import DrycastError, first_few
 
 _CONSTANT = re.compile(r"\s*(\d+\.?\d*)\s*([a-zA-Z].*)")
@@ -80,7 +81,8 @@ def companion(
             f"not {data!r}. Open files with drycast.open_cube."
         )
     step: Step = like.attrs["step"]
-    return on_places(as_cube(data, quantity, step=step), like, label)
+    cube = as_cube(data, quantity, step=step)
+    return judged_again(on_places(cube, like, label), cube, label)
 
 
 def common_period(**cubes: xr.DataArray) -> list[xr.DataArray]:
@@ -90,7 +92,10 @@ def common_period(**cubes: xr.DataArray) -> list[xr.DataArray]:
     if first > last:
         spans = "; ".join(f"{name} covers {describe_period(c)}" for name, c in cubes.items())
         raise DrycastError(f"The years do not overlap: {spans}. Use data for the same period.")
-    return [cube.sel(time=slice(first, last)) for cube in cubes.values()]
+    return [
+        judged_again(cube.sel(time=slice(first, last)), cube, f"The {name}")
+        for name, cube in cubes.items()
+    ]
 
 
 def parameter(

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from drycast.cube.plausibility import READ_AS
 from drycast.cube.space import in_degrees, standard_dims, standard_grid
 from drycast.cube.time import STEPS, Step, fill_gaps, stamp_steps, to_real_days, to_step
 from drycast.cube.units import AMOUNTS, Quantity, guess_quantity, step_in_units
-from drycast.cube.values import clean_values, mask_fills
+from drycast.cube.values import Cleaning, clean_values, mask_fills
 from drycast.errors import DrycastError, MissingUnits
 
 # Where the data came from, and what every product made from them must say.
@@ -49,13 +50,16 @@ def as_cube(
         )
     units, quantity = stated_units(data, quantity, label)
     stamped, native = stamp_steps(data, native=native, hint=stated_step(data.attrs), label=label)
-    cube = clean_values(stamped, units, quantity, native, label)
+    # What `open_cube` returned is judged as its files are read, when their units are still known.
+    judged = READ_AS in data.encoding and (units, quantity) == ("mm", data.attrs.get("quantity"))
+    cube = clean_values(stamped, Cleaning(units, quantity, native, label), judging=not judged)
     if calendar := stamped.attrs.get("model_calendar"):
         cube = to_real_days(cube, calendar, amount=quantity in AMOUNTS)
     cube = fill_gaps(cube, native, label).rename(data.name)
     cube.attrs = cube_attrs(data, units, quantity, native)
-    cube.encoding = {}
-    return to_step(cube, step, label) if step else cube
+    cube = to_step(cube, step, label) if step else cube
+    cube.encoding = {READ_AS: data.encoding[READ_AS] if judged else units or "1"}
+    return cube
 
 
 def vouched_for(cube: xr.DataArray) -> xr.DataArray:
@@ -65,8 +69,14 @@ def vouched_for(cube: xr.DataArray) -> xr.DataArray:
     the encoding, which xarray keeps through selections and drops in arithmetic.
     """
     marked = cube.copy(deep=False)
-    marked.encoding = {_PASSED: True}
+    marked.encoding = cube.encoding | {_PASSED: True}
     return marked
+
+
+def unvouched(cube: xr.DataArray) -> xr.DataArray:
+    """A cube for a user, who may do anything with it."""
+    cube.encoding.pop(_PASSED, None)
+    return cube
 
 
 def _is_vouched_for(data: Any, quantity: Quantity | None) -> bool:

@@ -50,6 +50,9 @@ def _plain(units: str) -> str:
 
 def parse_depth(units: str) -> Depth | None:
     """A depth of water or its rate, or None if `units` is neither."""
+    if units.strip().lower().startswith("negative "):
+        positive = parse_depth(units.strip()[9:])
+        return positive and Depth(-positive.mm, positive.per)
     if scaled := re.fullmatch(r"\s*(0\.0{0,2}1) ?\*? ?([a-zA-Z].*)", units):  # 0.1 mm
         whole = parse_depth(scaled[2])
         return whole and Depth(whole.mm * float(scaled[1]), whole.per)

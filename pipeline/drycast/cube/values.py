@@ -1,4 +1,4 @@
-"""Fill values, unit conversion and checks of magnitude, done where the data are read anyway."""
+"""Fill values, unit conversion and impossible values, dealt with where the data are read anyway."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,55 +8,58 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.base import tokenize
-from numpy.typing import NDArray
 
+from drycast.cube.plausibility import LONGEST, MOST_REFET_A_DAY, judge, units_advice, wrong_sign
+from drycast.cube.pooling import Pool
+from drycast.cube.tally import Block, Tally, along
 from drycast.cube.time import Step, days_in_step, year_of
 from drycast.cube.units import AMOUNTS, Quantity, conversion
 from drycast.errors import DrycastError, warn
 
-Block = NDArray[Any]
-
 _FILLS = (-99999.99, -99999.0, -32768.0, -32767.0, -9999.9, -9999.0, -999.9, -999.0, -99.99, -99.9)
 _HUGE = 1e19  # netCDF's default fill, the models' 1e20 and GDAL's -3.4e38 lie beyond
-# A little above the world records, in mm.
+# Codes that stand for missing data only where, in the cube's units, no weather comes near them.
+_HIGH_FILLS = [10**n - less for n in range(2, 7) for less in (1, 0.1, 0.01)] + [32767, 65535]
+# A little above the world records, in mm and °C.
 _MOST_RAIN: dict[Step, float] = {"day": 2000, "pentad": 5500, "dekad": 7000, "month": 10000}
-_NOISE_A_DAY = 0.01  # mm below zero
-_MOST_REFET_A_DAY = 35.0
-# Between 60°S and 60°N, RefET passes this many mm a day at some time of every year.
-_LEAST_PEAK_REFET_A_DAY = 1.5
-_LEAST_MEAN_REFET_A_DAY = 0.8  # between 45°S and 45°N
+_COLDEST, _HOTTEST = -95, 65
+# In mm a day below zero: rounding in rain, and dew in RefET.
+_NOISE = {"precip": 0.01, "refet": 1.0}
 _WET_YEAR = 250.0
 
 
-def clean_values(
-    data: xr.DataArray, units: str, quantity: Quantity, step: Step, label: str
-) -> xr.DataArray:
+def clean_values(data: xr.DataArray, cleaning: "Cleaning", *, judging: bool) -> xr.DataArray:
     """`data` in the cube's units as float32, with NaN for fills. Time is its first dimension."""
-    cleaning = Cleaning(units, quantity, step, label)
-    time, lat = _spread(data, "time"), _spread(data, "lat")
-    if data.chunks is None:
-        return data.copy(deep=False, data=cleaning.block(data.values, time, lat))
+    return _by_block(cleaning.block, data, cleaning, pooled=judging)
 
-    def along(values: Block) -> Any:
+
+def judged_again(part: xr.DataArray, whole: xr.DataArray, label: str) -> xr.DataArray:
+    """A `part` of a lazy cube. If it leaves blocks unread, the whole never gets its verdict."""
+    quantity, step = whole.attrs.get("quantity"), whole.attrs.get("step")
+    if quantity not in AMOUNTS or not whole.chunks or whole.data.npartitions == 1:
+        return part
+    if part.shape[1:] == whole.shape[1:] and part.data.numblocks == whole.data.numblocks:
+        return part
+    cleaning = Cleaning("mm", quantity, step, label)  # type: ignore[arg-type]
+    return _by_block(cleaning.judged, part, cleaning, pooled=True)
+
+
+def _by_block(function: Any, data: xr.DataArray, *token: Any, pooled: bool) -> xr.DataArray:
+    time, lat = along(data, "time"), along(data, "lat")
+    if data.chunks is None:
+        values = function(data.values, time, lat, Pool("", 1) if pooled else None)
+        return data.copy(deep=False, data=values)
+
+    def in_blocks(values: Block) -> Any:
         sizes = zip(data.data.chunks, values.shape, strict=True)
         return da.from_array(values, tuple(own if size > 1 else 1 for own, size in sizes))
 
-    cleaned = da.map_blocks(
-        cleaning.block,
-        data.data,
-        along(time),
-        along(lat),
-        name=f"clean-{tokenize(data.data, cleaning, time, lat)}",
-        meta=np.empty((0,) * data.ndim, np.float32),
+    name = f"checked-{tokenize(data.data, function.__name__, *token, time, lat, pooled)}"
+    pool = Pool(name, data.data.npartitions) if pooled else None
+    arrays, meta = (data.data, in_blocks(time), in_blocks(lat)), np.empty((0,) * data.ndim, "f4")
+    return data.copy(
+        deep=False, data=da.map_blocks(function, *arrays, pool=pool, name=name, meta=meta)
     )
-    return data.copy(deep=False, data=cleaned)
-
-
-def _spread(data: xr.DataArray, name: str) -> Block:
-    """A coordinate's values, shaped to broadcast against `data`; NaN if there is none."""
-    coordinate = data.coords.variables.get(name, xr.Variable((), np.nan))
-    shape = [coordinate.sizes.get(dim, 1) for dim in data.dims]
-    return np.reshape(coordinate.transpose(*data.dims, missing_dims="ignore").values, shape)
 
 
 def mask_fills(block: Block) -> Block:
@@ -97,69 +100,97 @@ class Cleaning:
     def __post_init__(self) -> None:
         conversion(self.units, self.quantity, self.step, np.ones(1, np.int64), self.label)
 
-    def block(self, block: Block, time: Block, lat: Any) -> Block:
+    def block(
+        self, block: Block, time: Block, lat: Any, pool: Pool | None = None, block_id: Any = None
+    ) -> Block:
         """One block, with time first, cleaned and checked. It is never changed in place."""
         block, low, high = _without_fills(block)
-        if np.isnan(low):
-            return block
         time = time.ravel()
         days = days_in_step(time, self.step)
         factor, offset = conversion(self.units, self.quantity, self.step, days, self.label)
+        if codes := [code for code in self._high_fills() if code <= high * (1 + 1e-6)]:
+            block = self._without(codes, block)
+            low, high = _extremes(block)
+        given = block
         if offset or (factor != 1).any():
             block = block * factor.astype(np.float32).reshape(-1, *[1] * (block.ndim - 1))
             block += np.float32(offset)
             low, high = _extremes(block)
-        if self.quantity == "temperature" and (low < -95 or high > 65):
-            raise self._impossible(f"temperature of {low if low < -95 else high:.6g} °C")
+        if self.quantity == "temperature" and (low < _COLDEST or high > _HOTTEST):
+            raise self._impossible(f"temperature of {low if low < _COLDEST else high:.6g} °C")
+        if self.quantity not in AMOUNTS:
+            return block
+        if low < -_NOISE[self.quantity] * LONGEST[self.step]:
+            raise self._negative(given, low)
+        if high > self._most:
+            raise self._impossible(f"{high:.6g} mm in a {self.step}")
+        if low < 0 and high <= 0 and days.sum() >= 360 and not (np.abs(lat) > 60).any():
+            raise wrong_sign(
+                self.label, self.quantity, self.units
+            )  # for those who read only part of a record
+        self.judged(block, time, lat, pool, block_id)
         if self.quantity == "precip":
-            self._check_rain(low, high, days)
-            self._doubt_rain(block, high, days, year_of(time))
-        if self.quantity == "refet":
-            self._check_refet(block, low, high, days, np.abs(lat))
-        return np.maximum(block, 0) if self.quantity in AMOUNTS and low < 0 else block
+            self._doubt_zeros(block, days, year_of(time))
+        return np.maximum(block, 0) if low < 0 else block
+
+    def judged(
+        self, block: Block, time: Block, lat: Any, pool: Pool | None, block_id: Any = None
+    ) -> Block:
+        """`block` itself. The whole record is judged when its last block joins the `pool`."""
+        if pool and (whole := pool.add(block_id, Tally.of(block, time, lat, self.step))):
+            judge(whole, self.quantity, self.step, self.units, self.label)
+        return block
 
     @property
-    def _fix(self) -> str:
-        return f"Check its units (read as {self.units!r}) and its fill value."
+    def _most(self) -> float:
+        if self.quantity == "temperature":
+            return _HOTTEST
+        refet = MOST_REFET_A_DAY * LONGEST[self.step]
+        return _MOST_RAIN[self.step] if self.quantity == "precip" else refet
+
+    def _high_fills(self) -> list[float]:
+        if self.quantity == "other":
+            return []
+        days = np.array([LONGEST[self.step]])
+        (factor,), offset = conversion(self.units, self.quantity, self.step, days, self.label)
+        # Only cyclones on a few islands have brought 999 mm in a day, and no month has had 9999.
+        share = 0.49 if (self.quantity, self.step) == ("precip", "day") else 0.9
+        unheard_of = self._most * (1 if self.quantity == "temperature" else share)
+        return [code for code in _HIGH_FILLS if code * abs(factor) + offset > unheard_of]
+
+    def _without(self, codes: list[float], block: Block) -> Block:
+        for code in codes:
+            if (missing := np.abs(block - np.float32(code)) <= code * 2e-7).any():
+                warn(f"{self.label} holds {code:.8g}, which was taken to mean missing data.")
+                block = np.where(missing, np.nan, block)
+        return block
 
     def _impossible(self, what: str) -> DrycastError:
-        return DrycastError(f"{self.label} holds an impossible {what}. {self._fix}")
+        return DrycastError(
+            f"{self.label} holds an impossible {what}, read as {self.units!r}. If those are not "
+            f"its units, give {units_advice('UNITS')}. If a code stands for missing data, give "
+            "it with --fill (in Python, fill=)."
+        )
 
-    def _check_rain(self, low: float, high: float, days: Block) -> None:
-        if low < -_NOISE_A_DAY * days.max():
-            raise DrycastError(
-                f"{self.label} holds negative rain ({low:.6g} mm). If that marks missing data, "
-                "declare it as the file's fill value or replace it with NaN."
+    def _negative(self, given: Block, low: float) -> DrycastError:
+        """Which it is: a code for missing data, the wrong sign, or departures from normal."""
+        below = given[given < 0]
+        codes = np.unique(below[below < below.min(initial=0) / 1000])  # less rounding noise
+        what = f"{self.label} holds negative {'rain' if self.quantity == 'precip' else 'RefET'}"
+        if not 0 < len(codes) <= 3 and np.count_nonzero(given > 0) < len(below) / 10:
+            return wrong_sign(self.label, self.quantity, self.units)
+        if not 0 < len(codes) <= 3:
+            return DrycastError(
+                f"{what} of many sizes, down to {low:.6g} mm, so these look like anomalies. "
+                "drycast needs the amounts themselves. To keep anomalies as they are, ingest "
+                "them with --quantity other."
             )
-        if high > _MOST_RAIN[self.step]:
-            raise self._impossible(f"{high:.6g} mm in a {self.step}")
+        return DrycastError(
+            f"{what} ({low:.6g} mm). If that marks missing data, give --fill={codes[0]:g} "
+            f"(in Python, fill={codes[0]:g})."
+        )
 
-    def _check_refet(self, block: Block, low: float, high: float, days: Block, lat: Any) -> None:
-        longest = int(days.max())
-        if low < -longest or high > _MOST_REFET_A_DAY * longest:  # dew gives small negatives
-            raise self._impossible(f"{low if low < -longest else high:.6g} mm in a {self.step}")
-        if not 0 < high <= max(_MOST_REFET_A_DAY, _LEAST_PEAK_REFET_A_DAY * longest):
-            return
-        valid = ~np.isnan(block)
-        seen = days[valid.reshape(len(days), -1).any(axis=1)]
-        lat = np.broadcast_to(lat, block.shape)
-        nearest = np.fmin.reduce(lat, axis=None, where=valid, initial=np.nan)  # to the equator
-        farthest = np.fmax.reduce(lat, axis=None, where=valid, initial=np.nan)
-        sees_summer = seen.sum() >= 360 and not nearest > 60
-        tropical = farthest < 25 and valid.sum() > 100 and self.step != "day"  # a day can be dull
-        faint = high < _LEAST_PEAK_REFET_A_DAY * longest
-        if farthest < 45 and self.step != "day":  # a desert's daily peak could pass for a total
-            faint |= block.mean(where=valid) < _LEAST_MEAN_REFET_A_DAY * seen.mean()
-        if faint and (sees_summer or tropical):
-            raise DrycastError(
-                f"{self.label} never exceeds {high:.3g} mm in a {self.step}, too little for "
-                "reference ET. If the values are daily means, give the units as mm/day "
-                f"(read as {self.units!r})."
-            )
-
-    def _doubt_rain(self, block: Block, high: float, days: Block, years: Block) -> None:
-        if days.sum() >= 3 * 365 and 0 < high < 1:
-            warn(f"{self.label} never reaches 1 mm in a step over part of its area. {self._fix}")
+    def _doubt_zeros(self, block: Block, days: Block, years: Block) -> None:
         edges = np.flatnonzero(np.diff(years, prepend=0, append=0))
         whole = [slice(a, b) for a, b in pairwise(edges) if days[a:b].sum() >= 365]
         if len(whole) < 3:

@@ -58,7 +58,7 @@ def test_a_time_zone_keeps_the_local_date():
 @pytest.mark.parametrize("chunks", [None, 50])
 def test_model_calendars_keep_every_dekads_total(calendar, days, chunks):
     time = xr.date_range("2019-01-01", periods=2 * days, calendar=calendar, use_cftime=True)
-    data = rain("day", 2 * days).assign_coords(time=time)
+    data = (rain("day", 2 * days) / 10).assign_coords(time=time).assign_attrs(units="mm")
     dekad = (
         data.time.dt.year * 36
         + data.time.dt.month * 3

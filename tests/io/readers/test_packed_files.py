@@ -118,10 +118,12 @@ def test_usgs_pet_whose_edges_overshoot_the_poles(tmp_path):
     [("Rainfall_ind2020_rfp25.grd", (129, 135), 0), ("rf_2020.grd", (33, 35), 1)],
 )
 def test_imd_rain(tmp_path, name, shape, spare):
-    values = rain("day", 366, shape).values
-    np.append([0] * spare, np.where(values > 9, values, -999)).astype("<f4").tofile(tmp_path / name)
+    values = rain("day", 366, shape).values / 10
+    np.append([0] * spare, np.where(values > 0.9, values, -999)).astype("<f4").tofile(
+        tmp_path / name
+    )
     cube = open_cube(tmp_path / name)
-    np.testing.assert_array_equal(cube, np.where(values > 9, values, np.nan))
+    np.testing.assert_array_equal(cube, np.where(values > 0.9, values, np.nan))
     assert (cube.lat[0], cube.lat[-1], cube.lon[0]) == (6.5, 38.5, 66.5)
     np.testing.assert_array_equal(cube.time, dates("day", 366, "2020-01-01"))
 

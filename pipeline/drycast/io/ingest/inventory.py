@@ -82,7 +82,7 @@ def take_inventory(
     read: Read,
 ) -> Inventory:
     """Look inside the files that are not `known`. Where they leave the step open, it is `usual`."""
-    how = repr((reading, settings))
+    how = f"({reading.key}, {settings!r})"
     keys = {file: _key(file, how) for file in files}
     entries = {key: known[key] for key in keys.values() if key in known}
     for group in reversed(by_status(files)):

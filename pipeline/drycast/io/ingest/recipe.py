@@ -30,6 +30,9 @@ class Recipe:
     variable: str | None = None
     units: str | None = None
     quantity: Quantity | None = None
+    fill: Sequence[float] = ()
+    station_column: str | None = None
+    station_list: str | None = None
     step: Step | None = None
     box: Box | None = None
     like: str | None = None
@@ -43,9 +46,8 @@ class Maker:
         self.recipe = recipe
         self.entry = data_source(recipe.source) if recipe.source else None
         self.fetching = None if recipe.files else self.entry
-        self.reading = Reading.of(
-            self.entry, variable=recipe.variable, units=recipe.units, quantity=recipe.quantity
-        )
+        told = ("variable", "units", "quantity", "fill", "station_column", "station_list")
+        self.reading = Reading.of(self.entry, **{key: getattr(recipe, key) for key in told})
         self.like = grid_of(recipe.like, recipe.box) if recipe.like else None
         self._opened: dict[object, xr.DataArray] = {}
 

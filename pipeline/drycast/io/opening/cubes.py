@@ -1,13 +1,14 @@
 """Opening whatever a user names: files, folders, globs, stores and catalog sources."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from drycast import catalog
-from drycast.cube import Quantity, as_cube, as_map
+from drycast.cube import as_cube, as_map, unvouched
 from drycast.cube.space import Box, chunked, tile_chunks
 from drycast.errors import DrycastError
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
@@ -23,33 +24,44 @@ def open_cube(
     variable: str | None = None,
     units: str | None = None,
     source: str | None = None,
+    fill: float | Sequence[float] | None = None,
+    station_column: str | None = None,
+    station_list: str | os.PathLike[str] | None = None,
 ) -> xr.DataArray:
     """Open files, a folder, a glob, a store or a catalog source as a lazy cube.
 
-    `variable` chooses among a file's variables or a table's columns. `units` are needed where the
-    files state none, and replace those that they do. `source` names the catalog entry that your
-    own files came from, which then supplies both, with the fill value and the step.
+    Args:
+        variable: One of a file's variables, or of a table's columns.
+        units: Needed where the files state none. They replace those that the files do state.
+        source: The catalog entry that your own files came from. It supplies the variable, the
+            units, the fill value and the step.
+        fill: A number, or several, that the files hold for missing data without saying so.
+        station_column: The column of a table that names each row's station.
+        station_list: A table of stations with their `lat`, `lon` and `elevation`.
     """
-    return read_cube(paths, variable=variable, units=units, source=source)
+    cube = read_cube(
+        paths,
+        variable=variable,
+        units=units,
+        source=source,
+        fill=fill,
+        station_column=station_column,
+        station_list=station_list and os.fspath(station_list),
+    )
+    return unvouched(cube)
 
 
 def read_cube(
-    paths: Paths,
-    *,
-    variable: str | None = None,
-    units: str | None = None,
-    source: str | None = None,
-    quantity: Quantity | None = None,
-    box: Box | None = None,
+    paths: Paths, *, source: str | None = None, box: Box | None = None, **given: Any
 ) -> xr.DataArray:
-    """`open_cube` for callers that know what the data are for, and which box they need."""
+    """`open_cube` for callers that know which box they need. `given` are fields of `Reading`."""
     names = path_names(paths)
-    given: dict[str, Any] = {"variable": variable, "units": units}
     if len(names) == 1 and not exists(Path(names[0])) and names[0] in catalog.entries("sources"):
+        quantity = given.pop("quantity", None)
         cube = open_source(names[0], box=box, **given)
         cube = cube if quantity in (None, cube.attrs["quantity"]) else as_cube(cube, quantity)
         return chunked(cube, {"time": -1} | tile_chunks(cube))
-    reading = Reading.of(catalog.source(source) if source else None, **given, quantity=quantity)
+    reading = Reading.of(catalog.source(source) if source else None, **given)
     return read_files(find_files(names), reading, box=box, tiles=True)
 
 

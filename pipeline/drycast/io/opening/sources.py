@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -22,10 +23,9 @@ def open_source(
     name: str,
     *,
     box: Box | None = None,
-    variable: str | None = None,
-    units: str | None = None,
     years: tuple[int, int] | None = None,
     issued: date | str | None = None,
+    **given: Any,
 ) -> xr.DataArray:
     """A catalog source as a lazy cube, after downloading what the cache lacks.
 
@@ -33,7 +33,7 @@ def open_source(
     issue on or before `issued` (by default, today), and names it in the attribute `issued`.
     """
     source = data_source(name)
-    reading = Reading.of(source, variable=variable, units=units)
+    reading = Reading.of(source, **given)
     if source.leads:
         issue, files = forecast_files(source, _as_date(issued or today()))
         cube = read_group(files, reading, box, source, tiles=True)
@@ -51,6 +51,7 @@ def open_source(
     cube = splice(layers)
     held = np.concatenate([layer.numbers for layer in layers])
     report_holes(name, np.setdiff1d(step_numbers(cube), held), step)
+    cube.encoding = layers[-1].cube.encoding
     return cube.assign_attrs(source=name)
 
 

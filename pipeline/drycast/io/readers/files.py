@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube, cube_attrs
+from drycast.cube import as_cube, cube_attrs, vouched_for
 from drycast.cube.space import Box, chunked, clip, tile_chunks
 from drycast.cube.time import Dates
 from drycast.errors import warn
@@ -38,7 +38,8 @@ def read_files(
         parts, kind = find_parts(files, reading)
         if kind not in TABLES:
             one_each = len(parts) == len(files)
-            return _named(read_grids(parts, reading, box, dates if one_each else None, tiles))
+            cube = read_grids(parts, reading, box, dates if one_each else None, tiles)
+            return _named(vouched_for(cube))
         data, reading = read_tables(parts, reading)
         cube = _through_the_door(data, reading, box)
     return chunked(_named(cube), {"time": -1} | tile_chunks(cube))
@@ -51,18 +52,20 @@ def _read_store(path: Path, reading: Reading, box: Box | None) -> xr.DataArray:
     if (quantity, reading.quantity) == ("refet", "precip"):
         warn(f"{path.name} holds RefET, but is used as rain. Are two inputs swapped?")
     as_stored = reading.quantity in (None, quantity) and reading.step in (None, step)
-    if store.attrs["kind"] == "cube" and as_stored and not reading.units:
+    if store.attrs["kind"] == "cube" and as_stored and not (reading.units or reading.fill):
         data.attrs = cube_attrs(
             data, data.attrs["units"], data.attrs["quantity"], data.attrs["step"]
         )
-        return clip(data, box, path.name) if box else data  # it passed the door on its way in
+        return clip(data, box, path.name) if box else data  # what uses it will check it
     data.attrs |= {"units": reading.units} if reading.units else {}
+    if reading.fill:
+        data = data.where(~data.isin(np.array(reading.fill, data.dtype)))
     return _through_the_door(data, reading, box)
 
 
 def _through_the_door(data: xr.DataArray, reading: Reading, box: Box | None) -> xr.DataArray:
     data = clip(data, box, data.attrs["source"]) if box else data
-    return as_cube(data, reading.quantity, native=reading.step)
+    return vouched_for(as_cube(data, reading.quantity, native=reading.step))
 
 
 def _named(cube: xr.DataArray) -> xr.DataArray:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
+
+import numpy as np
 
 from drycast.catalog import Format, Source
 from drycast.errors import AmbiguousVariable, DrycastError, suggest
@@ -23,12 +25,31 @@ class Reading:
     step: Literal["day", "pentad", "dekad", "month"] | None = None
     quantity: Literal["precip", "refet", "temperature", "other"] | None = None
     dates_in_name: bool = False  # disregard the time coordinate inside the file
+    # A cube's ledger knows a file by this class's repr, so later fields stay out of it.
+    role: str | None = field(default=None, repr=False)  # what it is for, such as "tmin"
+    station_column: str | None = field(default=None, repr=False)
+    station_list: str | None = field(default=None, repr=False)  # a table of their coordinates
 
     @classmethod
     def of(cls, source: Source | None, **given: Any) -> Self:
         """What a catalog entry says, with whatever is `given` in its place."""
         known = source.model_dump(include={key.name for key in fields(cls)}) if source else {}
-        return cls(**known | {key: value for key, value in given.items() if value})
+        fill = (*known.get("fill", ()), *_fills(given.pop("fill", None)))
+        told: dict[str, Any] = {key: x for key, x in given.items() if x} | {"fill": fill}
+        return cls(**known | told)
+
+    @property
+    def key(self) -> str:
+        """Changes with whatever changes the values read."""
+        later = [x for x in (self.station_column, self.station_list) if x]
+        return repr(self) + (repr(later) if later else "")
+
+
+def _fills(given: Any) -> tuple[float, ...]:
+    try:
+        return () if given is None else tuple(np.ravel(np.asarray(given, float)).tolist())
+    except (TypeError, ValueError):
+        raise DrycastError(f"fill must be a number or several, not {given!r}.") from None
 
 
 def plain_name(name: object) -> str:

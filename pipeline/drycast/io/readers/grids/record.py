@@ -9,9 +9,10 @@ from pathlib import PurePath
 import dask.array as da
 import numpy as np
 import xarray as xr
+from dask.array.core import normalize_chunks
 from dask.base import tokenize
 
-from drycast.cube import AMOUNTS, Cleaning, cube_attrs, stated_step, stated_units
+from drycast.cube import AMOUNTS, READ_AS, Cleaning, Pool, cube_attrs, stated_step, stated_units
 from drycast.cube.space import (
     Box,
     chunked,
@@ -85,7 +86,7 @@ def read_grids(
     if is_projected(cube):
         cube = standard_grid(in_degrees(cube, label), label)
         cube = clip(cube, box, label) if box else cube
-    cube.attrs = places.attrs
+    cube.attrs, cube.encoding = places.attrs, {READ_AS: units or "1"}
     outline = cube.isel(time=0, drop=True)
     return chunked(cube, {"time": -1} | tile_chunks(cube) if tiles else year_blocks(outline))
 
@@ -176,13 +177,12 @@ def _lazy(stack: Stack, places: xr.DataArray, chunks: dict[str, int]) -> xr.Data
     dims = ("time", *map(str, places.dims))
     files = [(str(part.path), part.member, part.stamp) for part in stack.parts]
     sizes = tuple(chunks.get(dim, -1) for dim in dims)
-    settings = repr((files, stack.reading, stack.cleaning, sizes))
-    values = da.from_array(
-        stack,
-        sizes,
-        name=f"read-{tokenize(settings, stack.sources, stack.places, stack.time)}",
-        meta=np.empty((0,) * len(dims), np.float32),
-    )
+    settings = repr((files, stack.reading.key, stack.first.name, stack.cleaning, sizes))
+    name = f"read-{tokenize(settings, stack.sources, stack.places, stack.time)}"
+    blocks = normalize_chunks(sizes, stack.shape)
+    edges = [np.cumsum((0, *along)).tolist() for along in blocks]
+    stack = replace(stack, pool=Pool(name, math.prod(map(len, blocks))), edges=edges)
+    values = da.from_array(stack, blocks, name=name, meta=np.empty((0,) * len(dims), np.float32))
     return xr.DataArray(values, places.coords, dims, attrs=places.attrs)
 
 

@@ -1,6 +1,8 @@
 """Many files as one array that reads only the files, and the window of each, that are asked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from numbers import Integral
 from typing import Any
 
@@ -8,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube import AMOUNTS, Cleaning, mask_fills, same_units
+from drycast.cube import AMOUNTS, Cleaning, Pool, mask_fills, same_units
 from drycast.cube.space import TOLERANCE, as_slice
 from drycast.cube.time import Dates, Numbers
 from drycast.errors import DrycastError
@@ -33,6 +35,8 @@ class Stack:
     time: Dates | None = None
     lat: NDArray[Any] | None = None  # broadcasts against the cube
     cleaning: Cleaning | None = None
+    pool: Pool | None = None
+    edges: Sequence[Sequence[int]] = ()  # of Dask's blocks, along each dimension
 
     dtype = np.dtype(np.float32)
 
@@ -82,7 +86,7 @@ class Stack:
     def _unpacked(self, stored: NDArray[Any], found: Layers) -> NDArray[Any]:
         """Stored numbers as values, with NaN for fills."""
         with np.errstate(over="ignore", invalid="ignore"):
-            values = stored.astype(np.float32, copy=False)
+            values: NDArray[Any] = stored.astype(np.float32, copy=False)
             for fill in {*found.fill, *self.reading.fill}:
                 if (missing := values == np.float32(fill)).any():
                     values = np.where(missing, np.nan, values)
@@ -92,7 +96,20 @@ class Stack:
             # Elsewhere a stored -999 can be a true value, such as -9.99 °C.
             if not found.offset and self.cleaning and self.cleaning.quantity in AMOUNTS:
                 values = mask_fills(values)
-            return values * np.float64(scale or 1) + found.offset
+            values = values * np.float64(scale or 1) + found.offset
+            for fill in self.reading.fill:  # a user sees the values unpacked
+                values[np.abs(values - fill) < abs(scale or 1) / 2] = np.nan
+            return np.asarray(values)
+
+    def _in_pool(self, key: tuple[Any, ...]) -> tuple[Any, ...]:
+        """The pool and the block's place in it. Dask reads less than a block when it can."""
+        spans = [
+            k.indices(n) if isinstance(k, slice) else ()
+            for k, n in zip(key, self.shape, strict=True)
+        ]
+        blocks = [[(*span, 1) for span in pairwise(edges)] for edges in self.edges]
+        whole = all(span in own for span, own in zip(spans, blocks, strict=True))
+        return (self.pool, tuple(spans)) if whole else ()
 
     def _cleaned(self, block: NDArray[Any], key: tuple[Any, ...]) -> NDArray[Any]:
         if self.cleaning is None or self.time is None:
@@ -102,7 +119,7 @@ class Stack:
         for axis, index in enumerate(key[1:]):
             lat = lat[(slice(None),) * axis + (index,)]
         try:
-            return self.cleaning.block(block, time, lat)
+            return self.cleaning.block(block, time, lat, *self._in_pool(key))
         except DrycastError:
             owners = self.sources[key[0], 0]
             for owner in np.unique(owners[owners >= 0]):  # name the file, if one is to blame

@@ -1,0 +1,112 @@
+"""What a record's values come to, in a form that adds up over blocks however they are cut."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from dask.array.core import slices_from_chunks
+from dask.base import compute
+from dask.delayed import delayed
+from numpy.typing import NDArray
+
+from drycast.cube.time import Step, days_in_step
+
+Block = NDArray[Any]
+
+_DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+# Even in a desert, a step has this many mm now and then.
+SHOWER: dict[Step, float] = {"day": 10, "pentad": 30, "dekad": 30, "month": 35}
+NINES = np.array([999, 999.9, 999.99])  # usual fill values that could be a month's rain
+_NEAR_NINES = 600.0
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Sums over the values that are not missing. Arrays run over the months of the year."""
+
+    size: int
+    count: int
+    total: Block
+    days: Block  # that the values stand for, at all places together
+    weighted: Block  # values times their days
+    highest: float
+    showers: int
+    nines: Block  # how often each of `NINES` occurs
+    near_nines: int  # other values of their size
+    latitudes: tuple[float, float]  # the nearest to the equator and the farthest; NaN if unknown
+
+    @classmethod
+    def of(cls, block: Block, time: Block, lat: Any, step: Step) -> Self:
+        """`block` has time first. `lat` broadcasts against one of its maps."""
+        maps = np.ascontiguousarray(block).reshape(len(block), -1)
+        lat = np.abs(np.broadcast_to(lat, (1, *block.shape[1:])), dtype=float).ravel()
+        sums, counts = maps.sum(axis=1), np.full(len(maps), maps.shape[1])
+        if np.isnan(sums).any():
+            valid = maps == maps
+            sums, counts = np.where(valid, maps, 0).sum(axis=1), np.count_nonzero(valid, axis=1)
+            lat = lat[valid.any(axis=0)]
+        months = time.ravel().astype("datetime64[M]").astype(np.int64) % 12
+        days = days_in_step(time.ravel(), step)
+        highest = float(np.fmax.reduce(maps, axis=None, initial=-np.inf))
+        large = maps[maps > _NEAR_NINES] if highest > _NEAR_NINES else np.zeros(0, np.float32)
+        nines = np.isclose(large[:, None], NINES, rtol=1e-6).sum(axis=0)
+        nearest, farthest = (float(end.reduce(lat, initial=np.nan)) for end in (np.fmin, np.fmax))
+        return cls(
+            size=maps.size,
+            count=int(counts.sum()),
+            total=np.bincount(months, sums, 12),
+            days=np.bincount(months, counts * days, 12),
+            weighted=np.bincount(months, sums * days, 12),
+            highest=highest,
+            showers=int(np.count_nonzero(maps > SHOWER[step])),
+            nines=nines,
+            near_nines=len(large) - int(nines.sum()),
+            latitudes=(nearest, farthest),
+        )
+
+    @classmethod
+    def of_cube(cls, cube: xr.DataArray) -> Self:
+        """This reads the cube."""
+        time, lat = (along(cube, name) for name in ("time", "lat"))
+        if cube.chunks is None:
+            return cls.of(cube.values, time, lat, cube.attrs["step"])
+        pieces = zip(cube.data.to_delayed().ravel(), slices_from_chunks(cube.chunks), strict=True)
+        lat = np.broadcast_to(lat, (1, *cube.shape[1:]))[0]
+        tally = delayed(cls.of)
+        tallies = [tally(x, time[at[0]], lat[at[1:]], cube.attrs["step"]) for x, at in pieces]
+        first, *others = compute(*tallies)
+        return sum(others, first)  # type: ignore[no-any-return]
+
+    def __add__(self, other: Self) -> Self:
+        summed = {name: x + getattr(other, name) for name, x in vars(self).items()}
+        both = np.array([self.latitudes, other.latitudes])
+        latitudes = float(np.fmin(*both[:, 0])), float(np.fmax(*both[:, 1]))
+        summed |= {"highest": max(self.highest, other.highest), "latitudes": latitudes}
+        return type(self)(**summed)
+
+    @property
+    def months(self) -> int:
+        """How many months of the year have a value."""
+        return int(np.count_nonzero(self.days))
+
+    @property
+    def annual(self) -> float:
+        """The mean amount in a year, or what the months on record would come to in one."""
+        return 365.25 * self._over_the_year(self.total)
+
+    @property
+    def mean(self) -> float:
+        """The mean of something that is no amount, such as temperature."""
+        return self._over_the_year(self.weighted)
+
+    def _over_the_year(self, sums: Block) -> float:
+        seen = self.days > 0  # each month counts once, however many of its years are missing
+        return float(np.average(sums[seen] / self.days[seen], weights=_DAYS_IN_MONTH[seen]))
+
+
+def along(data: xr.DataArray, name: str) -> Block:
+    """A coordinate's values, shaped to broadcast against `data`; NaN if there is none."""
+    coordinate = data.coords.variables.get(name, xr.Variable((), np.nan))
+    shape = [coordinate.sizes.get(dim, 1) for dim in data.dims]
+    return np.reshape(coordinate.transpose(*data.dims, missing_dims="ignore").values, shape)
