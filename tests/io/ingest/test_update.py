@@ -1,6 +1,7 @@
 """`drycast ingest`: making a cube, and growing it."""
 
 import os
+import re
 import shutil
 from datetime import date
 
@@ -388,3 +389,61 @@ def test_a_preliminary_store_does_not_replace_finals(mirror, ingest, out, tmp_pa
     cube = open_cube(out)
     np.testing.assert_array_equal(cube[:3], mirror.expected(V3, "2020-01-01", "2020-01-31"))
     assert cube["preliminary"].values.tolist() == [False] * 3 + [True] * 3
+
+
+def test_an_ingest_shows_what_it_read(tmp_path, ingest):
+    data = daily_file(tmp_path / "a.nc", "2001-01-01", 730)
+    said = ingest(tmp_path / "a.nc", "--step", "month")
+    annual = f"{data.mean().item() * 365.25:,.0f}"[:-1]
+    assert "a.nc: rain, read as mm, by day, taken to months, 2001-01-01 to 2002-12-01" in said
+    assert re.search(rf"{annual}\d mm a year, 0% missing", said)
+
+
+def test_a_misread_of_some_years_is_refused_and_leaves_no_cube(tmp_path, ingest, out):
+    months = pd.date_range("2001", "2004-12", freq="MS")
+    means = xr.DataArray(np.full((48, 2, 2), 4.0), {"time": months, "lat": [0, 1], "lon": [0, 1]})
+    means.rename("pet").assign_attrs(units="mm").to_netcdf(tmp_path / "pet.nc")
+    assert "daily means" in ingest(tmp_path / "pet.nc", "--years", "2002-2003", code=2)
+    assert not out.exists()
+
+
+def corrupt(chunk):
+    chunk.write_bytes(chunk.read_bytes()[:-9] + b"corrupted")
+
+
+def overwrite(chunk):
+    shutil.copyfile(chunk.parents[2] / "0/0/0", chunk)
+
+
+@pytest.mark.parametrize("damage", [corrupt, overwrite, os.remove])
+def test_refresh_rebuilds_damaged_steps(tmp_path, ingest, out, equals_fresh, damage):
+    for year in (2001, 2002, 2003):
+        daily_file(tmp_path / f"{year}.nc", f"{year}-01-01", 365, seed=year)
+    words = tmp_path / "*.nc", "--step", "dekad"
+    ingest(*words)
+    assert "up to date" in ingest(*words, "--refresh")
+    damage(out / "precip/c/1/0/0")
+    said = ingest(tmp_path / "2003.nc", "--step", "dekad", "--refresh", code=2)
+    assert "damaged in 36 dekad(s) that the input does not cover (2002-01-01" in said
+    assert "replace 2002-12-21" in ingest(*words, "--refresh", "--dry-run")
+    assert "replaced 36" in ingest(*words, "--refresh")
+    equals_fresh(*words)
+
+
+@pytest.mark.parametrize("lost", ["precip/c/0/0", "time/c/0"])
+def test_refresh_remakes_a_cube_of_which_nothing_is_left(tmp_path, ingest, out, equals_fresh, lost):
+    (tmp_path / "a.csv").write_text("date,A,B\n2001-01,5,6\n2001-02,7,8\n2001-04,1,2\n")
+    words = tmp_path / "a.csv", "--units", "mm"
+    ingest(*words)
+    (out / lost).unlink()
+    assert "are rebuilt" in ingest(*words, "--refresh")
+    equals_fresh(*words)
+
+
+def test_refresh_downloads_what_a_damaged_cube_needs(mirror, ingest, out, tmp_path, equals_fresh):
+    mirror.publish(V3, "2020-01-01", "2020-02-29")
+    ingest(V3)
+    shutil.rmtree(tmp_path / "cache")
+    corrupt(out / "precip/c/0/0/0")
+    assert "replaced 6" in ingest(V3, "--refresh")
+    equals_fresh(V3)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import dask.array as da
 import numpy as np
 import xarray as xr
+from dask.array.core import normalize_chunks, slices_from_chunks
 
 from drycast.cube import Layer, splice, step_numbers
 from drycast.cube.space import chunked, describe_places, is_grid, same_places
@@ -17,7 +18,8 @@ from drycast.io.disk import surviving
 from drycast.io.download import Period
 from drycast.io.opening import some_dates
 from drycast.io.readers.grids import year_blocks
-from drycast.io.store import CheckedArray, Ledger, open_store, store_attrs
+from drycast.io.store import CheckedArray, Ledger, open_store, step_checksums, store_attrs
+from drycast.progress import progress
 
 _ELSEWHERE = "write to another store, or delete this one to start again"
 
@@ -52,6 +54,7 @@ class ExistingCube:
         # Holes have no origin, and are left out.
         self.origins = {n: keys for n, keys in zip(numbers, origins, strict=True) if keys}
         marks = zip(numbers, self.ledger.preliminary, strict=True)
+        self.damaged: set[int] = set()
         self.final = {number for number, early in marks if not early} & self.origins.keys()
 
     @classmethod
@@ -71,6 +74,31 @@ class ExistingCube:
             return False
         first, last = step_number(np.array(period, "datetime64[D]"), self.step).tolist()
         return all(number in self.final for number in range(first, last + 1))
+
+    def find_damage(self) -> None:
+        """Read every chunk, and note the steps that are lost or are not as they were written."""
+        numbers = step_number(np.array(self.ledger.dates, "datetime64[D]"), self.step)
+        try:
+            (name,) = open_store(self.path)
+            array = CheckedArray(self.path, str(name), self.attrs["id"])
+        except ValueError:
+            self.damaged = set(numbers.tolist())
+            return
+        sums, sound = np.zeros(len(numbers), np.uint64), np.ones(len(numbers), bool)
+        chunks = slices_from_chunks(normalize_chunks(array.chunk_shape, array.shape))
+        with progress(f"Checking {self.path.name}", len(chunks)) as advance:
+            for steps, *places in chunks:
+                try:
+                    sums[steps] += step_checksums(array[steps, *places], [x.start for x in places])
+                except DrycastError:
+                    sound[steps] = False
+                advance()
+        sound &= sums == np.array(self.ledger.checksums, np.uint64)
+        self.damaged = set(numbers[~sound].tolist())
+
+    @property
+    def is_lost(self) -> bool:
+        return len(self.damaged) == len(self.ledger.dates)
 
     def refusal(self, has: str, came: str, fix: str) -> DrycastError:
         fixes = f"{fix}, {_ELSEWHERE}" if fix else _ELSEWHERE.capitalize()
@@ -99,9 +127,10 @@ class ExistingCube:
         notes = dict.fromkeys(x.attrs["note"] for x in (old, cube) if x.attrs.get("note"))
         cube.attrs = old.attrs | cube.attrs | ({"note": " ".join(notes)} if notes else {})
         held, taken = step_numbers(old), self._no_worse(new, old)
-        joined = splice([Layer(old, held), Layer(cube.rename(old.name), taken)])
+        sound = np.setdiff1d(held, list(self.damaged))
+        joined = splice([Layer(old, sound), Layer(cube.rename(old.name), taken)])
         numbers = step_numbers(joined)
-        unchanged = np.isin(numbers, held) & ~np.isin(numbers, taken)
+        unchanged = np.isin(numbers, sound) & ~np.isin(numbers, taken)
         return chunked(joined, blocks), unchanged & (numbers[0] == held[0])
 
     def _no_worse(self, new: Layer, old: xr.DataArray) -> Numbers:
@@ -110,7 +139,9 @@ class ExistingCube:
         A store given as input may be preliminary, and a table is blank where it skips rows.
         """
         numbers = step_numbers(new.cube)
-        worse = np.intersect1d(numbers[new.cube["preliminary"].values], list(self.final))
+        worse = np.intersect1d(
+            numbers[new.cube["preliminary"].values], list(self.final - self.damaged)
+        )
         if not is_grid(old):
             filled = [step_numbers(x)[x.notnull().any(x.dims[1:]).values] for x in (old, new.cube)]
             worse = np.union1d(worse, np.setdiff1d(*filled))

@@ -101,6 +101,7 @@ class Maker:
         if grid is not None:
             label = self.recipe.source or "The input"
             cube = regrid(cube, grid.assign_attrs(step=step), label=label)
+        cube.encoding = layers[-1].cube.encoding
         return cube.rename(_name(cube)), size
 
     def _grid(

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from drycast.cube import Layer, step_numbers
+from drycast.cube import READ_AS, Layer, inspect, step_numbers
 from drycast.cube.time import STEPS, Step, first_day
 from drycast.errors import DrycastError, warn
 from drycast.io.download import InputFile, SourceFiles, source_files
@@ -22,7 +23,7 @@ from drycast.io.ingest.inventory import (
     take_inventory,
 )
 from drycast.io.ingest.recipe import Maker, Recipe
-from drycast.io.opening import find_files, report_holes, some_dates, within
+from drycast.io.opening import by_status, find_files, report_holes, some_dates, within
 from drycast.io.store import Ledger, claimed, require_store_or_nothing, write_claimed
 from drycast.progress import log
 
@@ -45,7 +46,8 @@ class Update:
 def ingest(recipe: Recipe, out: Path, *, refresh: bool = False, dry_run: bool = False) -> Update:
     """Make the cube `out`, or give it the steps that are new or whose files have changed.
 
-    `refresh` asks the publisher about every file again, not only about recent ones.
+    `refresh` asks the publisher about every file again, not only about recent ones, and rebuilds
+    the steps of the cube that are damaged.
     """
     require_store_or_nothing(out)
     with nullcontext(out.resolve()) if dry_run else claimed(out) as path:
@@ -61,6 +63,8 @@ class _Ingest:
         self.held = self.old.origins if self.old else {}
 
     def run(self, *, refresh: bool, dry_run: bool) -> Update:
+        if refresh and self.old:
+            self.old.find_damage()
         files, fetched = self._inputs(refresh, dry_run)
         if not files:
             return Update(fetched)
@@ -79,6 +83,9 @@ class _Ingest:
         held, changed = self.held, self._changed(found, step)
         if not (held or changed or awaited):
             raise DrycastError(f"The input does not cover one whole {step}. Add more data.")
+        if self.old and not awaited:
+            self._require_mendable(self.old, changed)
+            self._require_read_alike(self.old, files, found.step)
         if changed and not dry_run:
             self._write(found, changed, step, product)
         if not awaited:
@@ -161,18 +168,50 @@ class _Ingest:
             )
         if partial and max(partial) > max([*whole, *held], default=0):
             log.info("The %s of %s is unfinished, and waits", step, first_day(max(partial), step))
+        damaged = self.old.damaged if self.old else set()
         return {
             number: keys
             for number, keys in whole.items()
-            if number in wanted
-            and keys != held.get(number)
-            and not (number in final and any(found.files[key].preliminary for key in keys))
+            if number in damaged
+            or (
+                number in wanted
+                and keys != held.get(number)
+                and not (number in final and any(found.files[key].preliminary for key in keys))
+            )
         }
+
+    def _require_mendable(self, old: ExistingCube, changed: Origins) -> None:
+        damaged = old.damaged & old.origins.keys()
+        if lost := sorted(damaged - changed.keys()):
+            raise DrycastError(
+                f"{self.path.name} is damaged in {len(lost)} {old.step}(s) that the input does "
+                f"not cover ({some_dates(np.array(lost), old.step)}). Run this again with their "
+                "files too, and without --years."
+            )
+        if damaged:
+            some = some_dates(np.array(sorted(damaged)), old.step)
+            warn(f"{len(damaged)} damaged {old.step}(s) of {self.path.name} are rebuilt ({some}).")
+
+    def _require_read_alike(self, old: ExistingCube, files: list[InputFile], step: Step) -> None:
+        """drycast once took ERA5 and its like at face value. Right values must not join those."""
+        if READ_AS in self.before or self.fetching:
+            return
+        newest = self.maker.read(
+            by_status(files)[-1][-3:], replace(self.maker.reading, step=step), None
+        )
+        if newest.encoding.get("reinterpreted"):
+            raise DrycastError(
+                f"{self.path.name} was made by an earlier drycast, which misread files such as "
+                f"{files[-1].path.name}: they are {newest.encoding[READ_AS]}. Delete it, ingest "
+                "all its files again, and remake whatever was computed from it."
+            )
 
     def _write(self, found: Inventory, changed: Origins, step: Step, product: str | None) -> None:
         cube, size = self.maker.make(found, changed, step)
         unchanged, entries = None, found.entries
-        if self.old:
+        read_as = cube.encoding.get(READ_AS, cube.attrs["units"])
+        label = self.recipe.source or cube.attrs["source"]
+        if self.old and not self.old.is_lost:
             self._require_same_reading(self.old, size, changed)
             cube, unchanged = self.old.joined(Layer(cube, np.array(list(changed))))
             entries = self.old.ledger.files | entries
@@ -185,6 +224,7 @@ class _Ingest:
             "product": product,
             "source": self.recipe.source if self.fetching else None,
             "units": self.maker.reading.units,
+            READ_AS: read_as,
             "native_step": found.step,
             "native_resolution": size,
             "geometry": self.maker.geometry,
@@ -194,9 +234,15 @@ class _Ingest:
         others = f" and {len(names) - 1} more" if len(names) > 1 else ""
         data = self._described(cube, self.recipe.source or names[0] + others, ledger)
         identity = (self.old and self.old.attrs["id"], ledger.origins)
-        write_claimed(
-            data, self.path, kind="cube", inputs=repr(identity), ledger=ledger, unchanged=unchanged
-        )
+
+        def describe(written: xr.Dataset) -> None:
+            ends = first_day([min(changed), max(changed)], step)
+            new = written[cube.name].sel(time=slice(*ends))
+            new.encoding[READ_AS] = read_as
+            log.info("%s: %s", label, inspect(new, label, native=found.step))
+
+        how: dict[str, Any] = {"ledger": ledger, "unchanged": unchanged, "check": describe}
+        write_claimed(data, self.path, kind="cube", inputs=repr(identity), **how)
 
     def _require_same_reading(
         self, old: ExistingCube, size: float | None, changed: Origins

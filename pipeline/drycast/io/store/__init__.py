@@ -5,6 +5,7 @@ from .folders import Folder as Folder
 from .folders import output_folder as output_folder
 from .ledger import FileEntry as FileEntry
 from .ledger import Ledger as Ledger
+from .ledger import step_checksums as step_checksums
 from .parameters import open_parameters as open_parameters
 from .reading import CheckedArray as CheckedArray
 from .reading import open_store as open_store

@@ -3,7 +3,7 @@
 import shutil
 import uuid
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from drycast.io.disk import beside, is_full_disk, replace, sole_writer
 from drycast.io.store.blocks import Mask, write_blocks
 from drycast.io.store.chunks import Kind, chunk_sizes, in_blocks, kept_steps, share_chunks
 from drycast.io.store.ledger import Checksums, Ledger, step_checksums
-from drycast.io.store.reading import FORMAT, is_numeric_array, store_attrs
+from drycast.io.store.reading import FORMAT, is_numeric_array, open_store, store_attrs
 
 # The checksum turns a damaged chunk into an error.
 _CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
@@ -63,11 +63,13 @@ def write_claimed(
     inputs: object,
     ledger: Ledger | None = None,
     unchanged: Mask | None = None,
+    check: Callable[[xr.Dataset], None] | None = None,
 ) -> None:
     """`write_store`, for a caller that has `claimed` the path.
 
     `unchanged` marks the steps that the cube at `path` holds already, at the same position.
     Years of them are not computed: the new store takes the old one's files.
+    `check` sees the new store before it is put in place, and may refuse it.
     """
     data = in_blocks(with_crs(data), kind)
     fingerprint = tokenize(data, inputs, __version__)
@@ -92,6 +94,8 @@ def write_claimed(
             ledger.checksums = _all_checksums(data[stepped], sums, path, kept)
             ledger.write(partial)
         _finish(partial, data, sorted(notes) if kind == "result" else [])
+        if check:
+            check(open_store(partial))
     except (DrycastError, OSError) as error:
         # Bad input will not get better, and a full disk needs the space.
         if isinstance(error, DrycastError) or is_full_disk(error):
