@@ -1,3 +1,4 @@
+from . import conventions as conventions
 from . import space as space
 from . import time as time
 from .align import common_period as common_period
@@ -11,9 +12,11 @@ from .arguments import choice as choice
 from .arguments import whole_number as whole_number
 from .arguments import whole_numbers as whole_numbers
 from .arguments import year_range as year_range
+from .conventions import REINTERPRETED as REINTERPRETED
 from .door import as_cube as as_cube
 from .door import as_map as as_map
 from .door import cube_attrs as cube_attrs
+from .door import known_quantity as known_quantity
 from .door import stated_step as stated_step
 from .door import stated_units as stated_units
 from .door import unvouched as unvouched
@@ -48,5 +51,7 @@ from .units import Quantity as Quantity
 from .units import parse_depth as parse_depth
 from .units import parse_temperature as parse_temperature
 from .units import same_units as same_units
+from .units import split_scale as split_scale
+from .units import units_advice as units_advice
 from .values import Cleaning as Cleaning
 from .values import mask_fills as mask_fills

@@ -6,17 +6,30 @@ Its attributes give `units`, `step` and `quantity`. Metadata are checked at once
 checked as they are read, so a lazy array stays lazy.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from drycast.cube.conventions import (
+    REINTERPRETED,
+    Meaning,
+    Record,
+    clues,
+    find_fold,
+    interpret,
+    is_evaporation,
+    on_one_axis,
+    preliminary_steps,
+    sample_rows,
+)
 from drycast.cube.plausibility import READ_AS
-from drycast.cube.space import in_degrees, standard_dims, standard_grid
-from drycast.cube.time import STEPS, Step, fill_gaps, stamp_steps, to_real_days, to_step
-from drycast.cube.units import AMOUNTS, Quantity, guess_quantity, step_in_units
+from drycast.cube.space import as_slice, cell_size, in_degrees, standard_dims, standard_grid
+from drycast.cube.time import STEPS, Numbers, Step, decode_time, fill_gaps, to_real_days, to_step
+from drycast.cube.units import AMOUNTS, Quantity, guess_quantity, require_clear_scale, step_in_units
 from drycast.cube.values import Cleaning, clean_values, mask_fills
-from drycast.errors import DrycastError, MissingUnits
+from drycast.errors import DrycastError, MissingUnits, warn
 
 # Where the data came from, and what every product made from them must say.
 PROVENANCE = ("source", "note")
@@ -33,33 +46,73 @@ def as_cube(
     step: Step | None = None,
     native: Step | None = None,
     label: str | None = None,
+    role: str | None = None,
 ) -> xr.DataArray:
     """Any ordinary DataArray as a cube of `quantity`, aggregated to `step` if that is given.
 
     `native` is the data's own step where the caller knows it; otherwise the dates tell.
     `label` names the data in messages. Only the quantity "other" may lack units.
+    Hours become days: their minimum or maximum if the `role` is "tmin" or "tmax".
     """
     label = label or _label(data, quantity)
     if _is_vouched_for(data, quantity):
         return vouched_for(to_step(data, step, label)) if step else data
-    data = _standard(data, label)
+    given = _numbers(data, label)
+    fold = find_fold(given, label)
+    data = _standard(on_one_axis(given, fold) if fold else given, label)
     if "time" not in data.dims:
         raise DrycastError(
             f"{label} has no time dimension (it has {', '.join(map(str, data.dims)) or 'none'}). "
             "Give a record with a dimension of dates named time."
         )
     units, quantity = stated_units(data, quantity, label)
-    stamped, native = stamp_steps(data, native=native, hint=stated_step(data.attrs), label=label)
+    record = Record(
+        label=label,
+        name=str(data.name),
+        attrs=data.attrs | clues(given, fold),
+        quantity=quantity,
+        role=role,
+        dates=decode_time(data["time"], label),
+        bounds=fold.bounds if fold else None,
+        preliminary=preliminary_steps(data),
+        step=native,
+        hint=stated_step(data.attrs),
+        cell=cell_size(data),
+        peek=None if data.chunks else partial(_peek, data.variable),
+    )
+    meaning = interpret(record)
+    for note in meaning.notes:
+        warn(note)
     # What `open_cube` returned is judged as its files are read, when their units are still known.
     judged = READ_AS in data.encoding and (units, quantity) == ("mm", data.attrs.get("quantity"))
-    cube = clean_values(stamped, Cleaning(units, quantity, native, label), judging=not judged)
-    if calendar := stamped.attrs.get("model_calendar"):
+    cleaning = Cleaning(meaning.units, quantity, meaning.step, label)
+    cube = clean_values(_in_steps(data, meaning), cleaning, judging=not judged)
+    if calendar := meaning.order.attrs.get("model_calendar"):
         cube = to_real_days(cube, calendar, amount=quantity in AMOUNTS)
-    cube = fill_gaps(cube, native, label).rename(data.name)
-    cube.attrs = cube_attrs(data, units, quantity, native)
+    cube = fill_gaps(cube, meaning.step, label).rename(data.name)
+    cube.attrs = cube_attrs(data, meaning.units, quantity, meaning.step)
     cube = to_step(cube, step, label) if step else cube
-    cube.encoding = {READ_AS: data.encoding[READ_AS] if judged else units or "1"}
+    kept = {key: data.encoding[key] for key in (READ_AS, REINTERPRETED) if key in data.encoding}
+    cube.encoding = kept if judged else meaning.encoding
     return cube
+
+
+def _peek(values: xr.Variable, layers: Numbers) -> Any:
+    rows = (sample_rows(values.shape[1]),) if values.ndim > 1 else ()
+    return mask_fills(values[(layers, *rows)].values)
+
+
+def _in_steps(data: xr.DataArray, meaning: Meaning) -> xr.DataArray:
+    """`data` in time order, with one value for each step."""
+    order = meaning.order
+    if meaning.days is None:
+        steps = data.isel(time=as_slice(order.values)).drop_vars("expver", errors="ignore")
+        new = [name for name in order.coords if name == "time" or name not in data.coords]
+        return steps.assign_coords({name: order[name].variable for name in new})
+    hours = xr.apply_ufunc(mask_fills, data.variable, dask="parallelized", output_dtypes=["f4"])
+    places = {name: c for name, c in data.coords.variables.items() if "time" not in c.dims}
+    days = meaning.days[order.values].of(hours.data)
+    return xr.DataArray(days, places, data.dims).assign_coords(order.coords)
 
 
 def vouched_for(cube: xr.DataArray) -> xr.DataArray:
@@ -92,7 +145,9 @@ def stated_units(data: xr.DataArray, quantity: Quantity | None, label: str) -> t
             f"{label} has no units. Give them, such as mm, mm/day or degC: with --units on the "
             "command line, or in Python with open_cube(units=...) or data.attrs['units']."
         )
-    return units, quantity or _known_quantity(data, units)
+    if quantity != "other":
+        require_clear_scale(units, label)
+    return units, quantity or known_quantity(data)
 
 
 def stated_step(attrs: dict[Any, Any]) -> Step | None:
@@ -111,7 +166,7 @@ def cube_attrs(data: xr.DataArray, units: str, quantity: Quantity, step: Step) -
 
 def as_map(data: xr.DataArray, label: str) -> xr.DataArray:
     """A value per place, such as soil capacity, as float32 on a standard grid."""
-    data = _standard(data, label)
+    data = _standard(_numbers(data, label), label)
     if data.sizes.get("time") == 1:
         data = data.squeeze("time", drop=True)
     if "time" in data.dims:
@@ -131,13 +186,22 @@ def _label(data: Any, quantity: Quantity | None) -> str:
     return str(source or fallback.get(quantity or "", "The input"))
 
 
-def _known_quantity(data: xr.DataArray, units: str) -> Quantity:
+def known_quantity(data: xr.DataArray) -> Quantity:
+    """What `data` holds, going by its name and attributes."""
+    units = str(data.attrs.get("units") or "").strip()
     guess = guess_quantity(units, f"{data.name} {data.attrs.get('long_name', '')}")
+    if guess == "precip" and is_evaporation(str(data.name), data.attrs):
+        guess = "refet"
     stated: Any = str(data.attrs.get("quantity", guess))
     return stated if stated == "other" or {stated, guess} <= set(AMOUNTS) else guess
 
 
 def _standard(data: xr.DataArray, label: str) -> xr.DataArray:
+    return standard_grid(in_degrees(standard_dims(data, label), label), label)
+
+
+def _numbers(data: xr.DataArray, label: str) -> xr.DataArray:
+    """`data` unpacked, if it is an array of numbers."""
     if not isinstance(data, xr.DataArray):
         held = f" of {', '.join(map(str, data))}" if isinstance(data, xr.Dataset) else ""
         raise DrycastError(
@@ -150,4 +214,5 @@ def _standard(data: xr.DataArray, label: str) -> xr.DataArray:
         raw = xr.Dataset({"values": data.variable})
         decoded = xr.decode_cf(raw, decode_times=False, decode_timedelta=False)["values"]
         data = xr.DataArray(decoded.variable, data.coords, name=data.name)
-    return standard_grid(in_degrees(standard_dims(data, label), label), label)
+        data.encoding = decoded.encoding
+    return data

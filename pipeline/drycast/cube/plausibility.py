@@ -3,14 +3,12 @@
 One tile may be a desert or a polar winter, so these verdicts rest on all places together.
 """
 
-import shlex
-
 import numpy as np
 import xarray as xr
 
 from drycast.cube.tally import NINES, Tally
 from drycast.cube.time import Step, describe_period, year_of
-from drycast.cube.units import AMOUNTS, Quantity, parse_depth
+from drycast.cube.units import AMOUNTS, Quantity, other_sign, parse_depth, units_advice
 from drycast.errors import DrycastError, warn
 
 LONGEST: dict[Step, int] = {"day": 1, "pentad": 6, "dekad": 11, "month": 31}  # days
@@ -28,17 +26,15 @@ _MOST_READ = 2**26  # values; of a larger cube, some years are read
 _NAMES = {"precip": "rain", "refet": "reference ET", "temperature": "temperature"}
 
 
-def units_advice(units: str) -> str:
-    """The one way to correct units that were stated wrongly."""
-    flag = shlex.quote(units)
-    return f"--units INPUT={flag} (for ingest, --units {flag}; in Python, units={units!r})"
-
-
 def wrong_sign(label: str, quantity: Quantity, units: str) -> DrycastError:
     name = _NAMES[quantity]
+    if (fixed := other_sign(units)).startswith("positive"):
+        return DrycastError(
+            f"{label} holds positive {name}, but was read as {units!r}. Give {units_advice(fixed)}."
+        )
     return DrycastError(
         f"{label} holds negative {name} nearly throughout. If it counts water leaving the ground "
-        f"as negative, as ERA5's evaporation does, give {units_advice(f'negative {units}')}. "
+        f"as negative, as ERA5's evaporation does, give {units_advice(fixed)}. "
         "For daily means, as in ERA5's monthly files, add /day."
     )
 
@@ -100,7 +96,7 @@ def _too_small(units: str, step: Step) -> str:
     depth = parse_depth(units)
     if step == "day" or depth is None or depth.per not in (None, step):
         return f"It was read as {units!r}. If that is wrong, give {units_advice('UNITS')}."
-    rate = f"{'m' if depth.mm == 1000 else 'mm'}/day"
+    rate = f"{'m' if abs(depth.mm) == 1000 else 'mm'}/day"
     return f"It was read as {units!r}. If the values are daily means, give {units_advice(rate)}."
 
 
@@ -123,7 +119,7 @@ def inspect(cube: xr.DataArray, label: str, *, native: Step | None = None) -> st
     parts = [cube] if whole else [cube.isel(time=run) for run in runs]
     first, *others = map(Tally.of_cube, parts)
     tally = sum(others, first)
-    judge(tally, quantity, step, units, label)
+    judge(tally, quantity, step, units.partition(" (")[0], label)
 
     summed = f", taken to {step}s" if native not in (None, step) else ""
     said = [

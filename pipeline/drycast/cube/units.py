@@ -1,6 +1,7 @@
 """What a units string means, and how to reach mm per step or °C from it."""
 
 import re
+import shlex
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,20 +14,23 @@ Quantity = Literal["precip", "refet", "temperature", "other"]
 AMOUNTS = ("precip", "refet")
 
 _DEPTHS = {
-    r"mm|millimet(?:er|re)s?|kg ?m-2|kg ?/ ?m2|l/m2": 1.0,
+    r"mm|millimet(?:er|re)s?|kg ?m-2|kg ?/ ?m2|l ?/ ?m2|l m-2": 1.0,
     r"cm|centimet(?:er|re)s?": 10.0,
-    r"m|met(?:er|re)s?|m of water equivalent": 1000.0,
+    r"m|met(?:er|re)s?": 1000.0,
     r"in|inch|inches": 25.4,
 }
+_OF_WATER = r"(?: of water(?: equivalent)?| ?h2o)?"
 _PERIODS = {
-    "second": r"s|sec|second",
-    "hour": r"h|hr|hour",
-    "day": r"d|day",
-    "pentad": r"pentad|5[ -]?days?",
-    "dekad": r"de[kc]ad[e]?|10[ -]?days?",
+    "pentad": r"pentad|5[ -]?d(?:ays?)?",
+    "dekad": r"de[kc]ad[e]?|10[ -]?d(?:ays?)?",
     "month": r"mo|mon|month",
+    "day": r"d|days?|24[ -]?h(?:rs?|ours?)?",
+    "second": r"s|secs?|seconds?",
+    "minute": r"mins?|minutes?",
+    "hour": r"h|hrs?|hours?",
+    "year": r"a|y|yr|year|annum",
 }
-_PER_DAY = {"second": 86400.0, "hour": 24.0, "day": 1.0}
+_PER_DAY = {"second": 86400.0, "minute": 1440.0, "hour": 24.0, "day": 1.0, "year": 1 / 365.25}
 _TEMPERATURES = {
     r"c|celsius|centigrade": (1.0, 0.0),
     r"k|kelvin": (1.0, -273.15),
@@ -36,40 +40,119 @@ _REFET_NAME = re.compile(r"(?<![a-z])(ref_?et|p?et[0or]?s?|pe|pev)(?![a-z])|evap
 _RAIN_NAME = re.compile(r"rain|precip|prcp|chirps|rfe")
 
 
+_NUMBER = r"(?:10 ?(?:\^|\*\*) ?\(?[-+]?\d+\)?|10-\d|1/10+|(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)"
+_FRACTIONS = {"tenth": 0.1, "hundredth": 0.01, "thousandth": 0.001}
+_FRACTION = f"({'|'.join(_FRACTIONS)})s?"
+_TIMES = r" ?[*x\u00d7] ?"
+_SIGN = re.compile(r"\s*(negative|positive) ", re.IGNORECASE)
+# What a user can add to units, to say what stretch of time a value stands for or how days are made.
+_TIMING = re.compile(
+    r",? (starting|ending|since 00 ?utc|since the start|daily m(?:in|ax)imum)\s*$", re.IGNORECASE
+)
+_SUPERSCRIPTS = str.maketrans("⁻\u2212¹²³", "--123")
+
+
 class Depth(NamedTuple):
     mm: float
     per: str | None
 
 
+def split_timing(units: str) -> tuple[str, str | None]:
+    """The units proper, and the words after them in "m since 00 UTC" or "mm ending"."""
+    found = _TIMING.search(units)
+    timing = found and found[1].lower().replace("00utc", "00 utc")
+    return _TIMING.sub("", units).strip(), timing
+
+
+def has_sign(units: str) -> bool:
+    """Whether the units say which way the values count, as "negative m" does."""
+    return bool(_SIGN.match(units))
+
+
+def other_sign(units: str) -> str:
+    depth = parse_depth(units)
+    return f"{'positive' if depth and depth.mm < 0 else 'negative'} {_SIGN.sub('', units)}"
+
+
+def _number(text: str) -> float:
+    if power := re.fullmatch(r"10 ?(?:\^|\*\*|(?=-)) ?\(?([-+]?\d+)\)?", text):
+        return float(f"1e{power[1]}")
+    return 1 / float(text[2:]) if text.startswith("1/") else float(text)
+
+
+def _multiplied(text: str) -> tuple[float, str] | None:
+    """The number and the unit in "mm*10" or "10*mm"."""
+    if found := re.fullmatch(rf"(.*[a-z1-3]) ?\(?(?<!\*){_TIMES}({_NUMBER})\)?", text):
+        return _number(found[2]), found[1]
+    found = re.fullmatch(rf"({_NUMBER}){_TIMES}([a-z°º].*)", text)
+    return (_number(found[1]), found[2]) if found else None
+
+
+def split_scale(units: str) -> tuple[float, str]:
+    """The factor and the unit in "0.1 mm", "10^-1 mm", "mm/10" or "tenths of mm"."""
+    text = split_timing(units)[0].lower().translate(_SUPERSCRIPTS)
+    if product := _multiplied(text):
+        return product if 0 < product[0] <= 1 else (1.0, text)  # see `require_clear_scale`
+    if found := re.fullmatch(rf"{_FRACTION}(?: of)?(?: an?)? (.+)", text):
+        return _FRACTIONS[found[1]], found[2]
+    if found := re.fullmatch(rf"(.+?),? \(?(?:in |to )?{_FRACTION}\)?", text):
+        return _FRACTIONS[found[2]], found[1]
+    if found := re.fullmatch(r"(.+?) ?/ ?(10+)( ?/.+)?", text):
+        return 1 / float(found[2]), found[1] + (found[3] or "")
+    found = re.fullmatch(rf"({_NUMBER})(?: of)? ?([a-z°º].*)", text)
+    return (_number(found[1]), found[2]) if found and _number(found[1]) > 0 else (1.0, text)
+
+
+def require_clear_scale(units: str, label: str) -> None:
+    """To UDUNITS "mm*10" is ten millimetres, but most who write it mean tenths of one."""
+    factor, unit = _multiplied(units.lower().strip()) or (1, "")
+    if factor > 1 and (parse_depth(unit) or parse_temperature(unit)):
+        raise DrycastError(
+            f"{label} has the units {units!r}, which can be read in two ways. If its values are "
+            f"{factor:g} times too large, give {units_advice(f'{1 / factor:g} {unit}')}. If they "
+            f"are too small, give '{factor:g} {unit}'."
+        )
+
+
+def units_advice(units: str) -> str:
+    """The one way to correct units that were stated wrongly."""
+    flag = shlex.quote(units)
+    return f"--units INPUT={flag} (for ingest, --units {flag}; in Python, units={units!r})"
+
+
 def _plain(units: str) -> str:
-    text = (
-        units.lower().replace("⁻", "-").replace("\u2212", "-").replace("¹", "1").replace("²", "2")
-    )
-    return re.sub(r"[\s_.*]+", " ", re.sub(r"\^|\*\*", "", text)).strip()
+    text = units.lower().translate(_SUPERSCRIPTS)
+    return re.sub(r"(?:[\s_*·]|\.(?!\d))+", " ", re.sub(r"\^|\*\*|[()]", "", text)).strip()
 
 
 def parse_depth(units: str) -> Depth | None:
     """A depth of water or its rate, or None if `units` is neither."""
-    if units.strip().lower().startswith("negative "):
-        positive = parse_depth(units.strip()[9:])
-        return positive and Depth(-positive.mm, positive.per)
-    if scaled := re.fullmatch(r"\s*(0\.0{0,2}1) ?\*? ?([a-zA-Z].*)", units):  # 0.1 mm
-        whole = parse_depth(scaled[2])
-        return whole and Depth(whole.mm * float(scaled[1]), whole.per)
-    text = _plain(units)
+    sign = -1 if units.strip().lower().startswith("negative ") else 1
+    factor, unit = split_scale(_SIGN.sub("", units))
     for depth, mm in _DEPTHS.items():
-        if re.fullmatch(depth, text):
-            return Depth(mm, None)
-        for per, period in _PERIODS.items():
-            if re.fullmatch(rf"(?:{depth})(?:(?: ?/ ?| per )(?:{period})| ?(?:{period})-1)", text):
-                return Depth(mm, per)
+        rate = r"(?:(?: ?/ ?| per )(.+)| ?(.+)-1)?"
+        if found := re.fullmatch(rf"(?:{depth}){_OF_WATER}{rate}", _plain(unit)):
+            count, per = _period(found[1] or found[2]) if found.lastindex else (1, None)
+            if count:
+                return Depth(sign * factor * mm / count, per)
     return None
+
+
+def _period(text: str) -> tuple[float, str | None]:
+    """How many of which period there are in "day" or "3 hours". None are in anything else."""
+    for per, spellings in _PERIODS.items():
+        count = r"(?:(\d+(?:\.\d+)?)(?!\d)[ -]?)?" if per in _PER_DAY else "()"
+        if found := re.fullmatch(rf"{count}(?:{spellings})", text):
+            return float(found[1] or 1), per
+    return 0, None
 
 
 def parse_temperature(units: str) -> tuple[float, float] | None:
     """The factor and offset that give °C, or None if `units` is no temperature."""
-    text = re.sub(r"^(°|º|o|degrees?|deg) ?", "", _plain(units))
-    return next((to for name, to in _TEMPERATURES.items() if re.fullmatch(name, text)), None)
+    factor, unit = split_scale(units)
+    text = re.sub(r"^(°|º|o|degrees?|deg) ?", "", _plain(unit))
+    found = next((to for name, to in _TEMPERATURES.items() if re.fullmatch(name, text)), None)
+    return found and (factor * found[0], found[1])
 
 
 def guess_quantity(units: str, name: str) -> Quantity:
@@ -107,13 +190,13 @@ def conversion(
             return same * scale[0], scale[1]
         raise DrycastError(
             f"{label} must be a temperature, but its units are {units!r}. "
-            "Check the file, or give its units as degC, K or degF."
+            f"Check the file, or give {units_advice('degC')}, K or degF."
         )
     depth = parse_depth(units)
     if depth is None:
         raise DrycastError(
             f"{label} must be a depth of water, but its units are {units!r}. "
-            "Check the file, or give its units, such as mm, mm/day, kg m-2 s-1 or inches."
+            f"Check the file, or give {units_advice('mm')}, mm/day, '0.1 mm', inches or the like."
         )
     if depth.per in (None, step):
         return same * depth.mm, 0.0
@@ -121,5 +204,5 @@ def conversion(
         return days * depth.mm * _PER_DAY[depth.per], 0.0
     raise DrycastError(
         f"{label} has one value per {step}, but its units are {units!r}. "
-        "Give its units as mm if the values are totals, or as mm/day if they are daily means."
+        f"If the values are totals, give {units_advice('mm')}; if daily means, mm/day."
     )

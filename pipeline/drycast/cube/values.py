@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 from dask.base import tokenize
 
-from drycast.cube.plausibility import LONGEST, MOST_REFET_A_DAY, judge, units_advice, wrong_sign
+from drycast.cube.plausibility import LONGEST, MOST_REFET_A_DAY, judge, wrong_sign
 from drycast.cube.pooling import Pool
 from drycast.cube.tally import Block, Tally, along
 from drycast.cube.time import Step, days_in_step, year_of
-from drycast.cube.units import AMOUNTS, Quantity, conversion
+from drycast.cube.units import AMOUNTS, Quantity, conversion, units_advice
 from drycast.errors import DrycastError, warn
 
 _FILLS = (-99999.99, -99999.0, -32768.0, -32767.0, -9999.9, -9999.0, -999.9, -999.0, -99.99, -99.9)
@@ -121,7 +121,7 @@ class Cleaning:
         if self.quantity not in AMOUNTS:
             return block
         if low < -_NOISE[self.quantity] * LONGEST[self.step]:
-            raise self._negative(given, low)
+            raise self._negative(given if factor[0] > 0 else -given, low)
         if high > self._most:
             raise self._impossible(f"{high:.6g} mm in a {self.step}")
         if low < 0 and high <= 0 and days.sum() >= 360 and not (np.abs(lat) > 60).any():

@@ -77,7 +77,7 @@ def test_any_order():
     ("time", "message"),
     [
         (dates("dekad", 6)[[0, 1, 2, 2, 3, 4]], "duplicate times.*2019-01-21"),
-        (pd.date_range("2019-01-01", periods=6, freq="6h"), "hourly"),
+        (pd.date_range("2019-01-01", periods=6, freq="h"), "one whole day"),
         (pd.date_range("2019-01-01", periods=6, freq="7D"), "not days, pentads, dekads or months"),
         (pd.date_range("2019-01-01", periods=6, freq="10D"), "not days, pentads, dekads or months"),
         (pd.date_range("2019-01-01", periods=6, freq="YS"), "not days, pentads, dekads or months"),
@@ -134,3 +134,47 @@ def test_a_total_with_a_preliminary_part_is_preliminary():
     assert as_cube(data, step="month")["preliminary"].values.tolist() == [False, True]
     with pytest.warns(DrycastWarning, match="gaps"):
         assert as_cube(data.drop_isel(time=2))["preliminary"].dtype == bool
+
+
+@pytest.mark.parametrize(
+    ("step", "values", "attrs"),
+    [
+        ("day", 2458485 + np.arange(6, dtype="f4"), {"units": "julian_day"}),
+        ("day", 2458484.5 + np.arange(6), {}),
+        ("day", 58484 + np.arange(6), {"units": "MJD"}),
+        ("day", 20190101 + np.arange(6), {}),
+        ("day", 20190101.5 + np.arange(6), {"units": "day as %Y%m%d.%f"}),
+        ("day", 20190101 + np.arange(6), {"units": "YYYYMMDD"}),
+        ("day", 2019010112 + 100 * np.arange(6), {}),
+        ("day", 2019001 + np.arange(6), {}),
+        ("dekad", [2019011, 2019012, 2019013, 2019021, 2019022, 2019023], {}),
+        ("month", 201901 + np.arange(6), {}),
+        ("month", np.round(2019 + (np.arange(6) + 0.5) / 12, 3), {"units": "year A.D."}),
+    ],
+)
+def test_times_as_numbers(step, values, attrs):
+    assert_same(as_cube(rain(step).assign_coords(time=("time", values, attrs))), rain(step))
+
+
+@pytest.mark.parametrize("values", [np.arange(6), 2019 + np.arange(6), 20191301 + np.arange(6)])
+def test_numbers_that_are_no_dates(values):
+    with pytest.raises(DrycastError, match="cannot be read as dates"):
+        as_cube(rain().assign_coords(time=values))
+
+
+def test_daymets_calendar_is_no_gap_and_keeps_every_dekads_total():
+    data = rain("day", 1827, (1, 1), "2016-01-01") / 10
+    data = data[data.time.dt.day_of_year < 366].assign_attrs(units="mm/day")
+    cube = as_cube(data)
+    assert cube.sizes["time"] == 1827
+    assert cube.notnull().all()
+    assert cube.encoding["reinterpreted"]
+    dekads = (data.time.dt.year * 12 + data.time.dt.month) * 3
+    dekads = dekads + np.minimum((data.time.dt.day - 1) // 10, 2)
+    np.testing.assert_allclose(as_cube(data, step="dekad"), data.groupby(dekads).sum(), rtol=1e-6)
+    with pytest.warns(DrycastWarning, match="2 of 1826 days"):
+        as_cube(data.drop_isel(time=40))
+
+
+def test_a_record_that_stops_on_30_december_gains_no_day():
+    assert as_cube(rain("day", 30, start="2020-12-01")).sizes["time"] == 30

@@ -1,10 +1,8 @@
 """From whatever time stamps a file has to whole steps, stamped on their first day."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
-import cftime
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -19,6 +17,7 @@ from drycast.cube.time.calendar import (
     step_number,
     time_axis,
 )
+from drycast.cube.time.decoding import decode_time
 from drycast.errors import DrycastError, first_few, warn
 
 _SPACING: dict[Step, tuple[float, float]] = {
@@ -28,35 +27,8 @@ _SPACING: dict[Step, tuple[float, float]] = {
     "month": (28, 31),
 }
 _MODEL_CALENDARS = ({"noleap"}, {"360_day"}, {"all_leap"})
+DAYMET = "daymet"  # 365 days a year, by leaving out 31 December in leap years
 _YEARS = (1680, 2260)  # what nanosecond time stamps can hold
-
-
-def decode_time(time: xr.DataArray, label: str) -> Any:
-    """Dates (NumPy's, or cftime's for a model calendar) from a time coordinate in any encoding."""
-    if getattr(time.dtype, "tz", None):  # the local date, which in UTC may be the day before
-        return time.to_index().tz_localize(None).to_numpy()
-    values, units = np.atleast_1d(time.values), str(time.attrs.get("units", "")).strip()
-    try:
-        if values.dtype.kind == "M" or not values.size or isinstance(values[0], cftime.datetime):
-            return values
-        if values.dtype.kind == "f" and not np.isfinite(values).all():
-            raise ValueError("some are missing")
-        if values.dtype.kind in "OUST":
-            dates = pd.to_datetime(values.astype(str), format="ISO8601")
-            return dates.tz_localize(None).to_numpy()
-        if since := re.match(r"months? since (\d+)-(\d+)", units.lower()):
-            months = (int(since[1]) - 1970) * 12 + int(since[2]) - 1 + np.floor(values + 1e-3)
-            return first_day(months, "month")
-        if digits := re.search(r"%Y%m(%d)?", units):
-            return pd.to_datetime(values.astype(np.int64).astype(str), format=digits[0]).to_numpy()
-        calendar = str(time.attrs.get("calendar", "standard")).lower()
-        calendar = {"360": "360_day", "365": "noleap"}.get(calendar, calendar)
-        return cftime.num2date(values.astype(np.float64), units, calendar)
-    except (ValueError, TypeError, OverflowError) as error:
-        raise DrycastError(
-            f"The times of {label} cannot be read as dates ({error}). Give it a time coordinate "
-            "of dates, or of numbers with units such as 'days since 1981-01-01'."
-        ) from error
 
 
 def join_dates(pieces: Sequence[Any], label: str) -> Any:
@@ -64,9 +36,8 @@ def join_dates(pieces: Sequence[Any], label: str) -> Any:
     pieces = [piece for piece in pieces if len(piece)] or [np.array([], "datetime64[D]")]
     if {getattr(piece[0], "calendar", "") for piece in pieces if len(piece)} in _MODEL_CALENDARS:
         return np.concatenate(pieces)
-    return np.concatenate(
-        [_real_days(piece, label)[0] if len(piece) else piece for piece in pieces]
-    )
+    real = (x if x.dtype.kind == "M" else _real_days(x, label)[0] for x in pieces)
+    return np.concatenate([piece.astype("datetime64[us]") for piece in real])
 
 
 def infer_step(days: Dates, hint: Step | None, label: str) -> Step:
@@ -77,7 +48,7 @@ def infer_step(days: Dates, hint: Step | None, label: str) -> Step:
     if len(gaps) == 0:
         raise DrycastError(
             f"{label} has a single date, so its step is unknown. "
-            "Give units that name it, such as mm/day, mm/dekad or mm/month."
+            "Give more dates, or units that name it, such as mm/day, mm/dekad or mm/month."
         )
     usual = np.quantile(gaps, 0.25, method="lower")  # gaps in the record only lengthen it
     for step, (shortest, longest) in _SPACING.items():
@@ -121,11 +92,12 @@ def _real_days(dates: Any, label: str) -> tuple[Dates, Any]:
 
 
 def stamp_steps(
-    data: xr.DataArray, *, native: Step | None, hint: Step | None, label: str
+    data: xr.DataArray, *, native: Step | None, hint: Step | None, label: str, daymet: bool = False
 ) -> tuple[xr.DataArray, Step]:
     """`data` in time order, stamped on the first day of each step, and that step.
 
     Daily data on a model calendar get a `model_calendar` attribute, and need `to_real_days`.
+    `daymet` says that the data are Daymet's, which their dates alone may be too few to show.
     """
     if data.sizes["time"] == 0:
         raise DrycastError(f"{label} has no time steps. Check the file and the period selected.")
@@ -140,10 +112,26 @@ def stamp_steps(
         stamped = data.assign_coords(time=days.astype("datetime64[ns]"))
         if {getattr(dates[0], "calendar", "")} in _MODEL_CALENDARS:
             stamped = stamped.assign_attrs(model_calendar=dates[0].calendar)
+        elif _lacks_day_366(days, daymet):
+            stamped = stamped.assign_attrs(model_calendar=DAYMET)
         return stamped, step
     numbers = step_number(days, step)
     _refuse_duplicates(numbers, days, step, label)
     return data.assign_coords(time=first_day(numbers, step).astype("datetime64[ns]")), step
+
+
+def _lacks_day_366(days: Dates, known: bool) -> bool:
+    """Whether the days that are absent are the 31 December of every leap year, and no others."""
+    if known:
+        return bool(_is_day_366(days + 1).any() and not _is_day_366(days).any())
+    if np.ptp(days).astype(np.int64) < len(days):
+        return False
+    every = np.arange(days[0], days[-1] + 1)
+    return np.array_equal(every[~_is_day_366(every)], days)
+
+
+def _is_day_366(days: Dates) -> Any:
+    return (days - days.astype("datetime64[Y]")).astype(np.int64) == 365
 
 
 def _refuse_duplicates(names: Any, days: Dates, step: Step, label: str) -> None:
@@ -151,8 +139,7 @@ def _refuse_duplicates(names: Any, days: Dates, step: Step, label: str) -> None:
     if len(repeats):
         raise DrycastError(
             f"{label} has duplicate times: more than one value for the {step} of "
-            f"{date_text(days[repeats[0]])}. Remove the duplicates, or, if the data are hourly, "
-            "aggregate them to days."
+            f"{date_text(days[repeats[0]])}. Remove the duplicates."
         )
 
 
@@ -166,7 +153,8 @@ def to_real_days(data: xr.DataArray, calendar: str, *, amount: bool) -> xr.DataA
     merged = reduce_runs(data, starts, days, mean=not amount)
     after = pd.DatetimeIndex(days + np.timedelta64(1, "D"))
     leap_day = (after.month == 2) & (after.day == 29)
-    lacking = {"noleap": leap_day, "360_day": after.day == 31}.get(calendar, after.day < 0)
+    absent = {"noleap": leap_day, "360_day": after.day == 31, DAYMET: after.day_of_year == 366}
+    lacking = absent.get(calendar, after.day < 0)
     source = np.repeat(np.arange(len(days)), 1 + lacking)
     time = days[source] + (np.diff(source, prepend=-1) == 0)
     spread = merged.isel(time=source).assign_coords(time=time.astype("datetime64[ns]"))

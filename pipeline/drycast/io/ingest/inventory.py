@@ -1,4 +1,4 @@
-"""Which steps a set of files would make, and from which files each, without reading a map."""
+"""Which steps a set of files would make, and from which files each."""
 
 import hashlib
 import re
@@ -15,7 +15,7 @@ from drycast.cube.time import Numbers, Step, days_in_step, first_day, last_day, 
 from drycast.errors import DrycastError
 from drycast.io.download import InputFile
 from drycast.io.opening import by_status, steps_held
-from drycast.io.readers import Part, Reading, dates_by_file
+from drycast.io.readers import Part, Reading, dates_by_file, share_days
 from drycast.io.store import FileEntry
 
 Origins = dict[int, list[str]]  # for each step's number, the keys of its files
@@ -84,7 +84,12 @@ def take_inventory(
     """Look inside the files that are not `known`. Where they leave the step open, it is `usual`."""
     how = f"({reading.key}, {settings!r})"
     keys = {file: _key(file, how) for file in files}
-    entries = {key: known[key] for key in keys.values() if key in known}
+    # Which days a file of hours completes depends on the files beside it, so those are not known.
+    entries = {
+        key: known[key]
+        for key in keys.values()
+        if key in known and not known[key].get("shares_days")
+    }
     for group in reversed(by_status(files)):
         new = [file for file in group if keys[file] not in entries]
         if not new:
@@ -94,8 +99,11 @@ def take_inventory(
             context = [file for file in group if keys[file] in entries][-max(_CONTEXT, len(new)) :]
             step = usual = _own_step([*context, *new], reading, usual, read)
         held = steps_held(new, replace(reading, step=step), source)
+        shared = step == "day" and share_days([file.path for file in new], reading)
         for file, numbers in zip(new, held, strict=True):
             entries[keys[file]] = {"name": file.path.name, "step": step, "runs": _runs(numbers)}
+            if shared:
+                entries[keys[file]]["shares_days"] = True
     steps = sorted({entry["step"] for entry in entries.values()})
     if len(steps) > 1:
         raise DrycastError(
@@ -137,7 +145,7 @@ def _could_be(step: Step, files: Sequence[InputFile], reading: Reading) -> bool:
 
 
 def _runs(numbers: Numbers) -> list[list[int]]:
-    if len(numbers) == 1:
-        return [[int(numbers[0])] * 2]
+    if len(numbers) <= 1:
+        return [[int(number)] * 2 for number in numbers]
     pieces = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
     return [[int(piece[0]), int(piece[-1])] for piece in pieces]

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from drycast.cube import AMOUNTS, Layer, Quantity, require_same_places, splice
+from drycast.cube import AMOUNTS, Layer, Quantity, require_same_places, splice, step_numbers
 from drycast.cube.space import Box, cell_size, is_grid, regrid
-from drycast.cube.time import Step, first_day, step_number, to_step
+from drycast.cube.time import Numbers, Step, first_day, step_number, to_step
 from drycast.errors import DrycastError
 from drycast.io.download import InputFile
 from drycast.io.ingest.inventory import Inventory, Origins
@@ -92,7 +92,7 @@ class Maker:
 
         grid, box = self._grid(groups[-1][:1], reading)
         layers = [
-            Layer(self.read(group, reading, box), own[early == group[0].preliminary])
+            self._layer(group, found, own[early == group[0].preliminary], reading, box)
             for group in groups
         ]
         require_same_places(layers[-1].cube, layers[0].cube)
@@ -103,6 +103,20 @@ class Maker:
             cube = regrid(cube, grid.assign_attrs(step=step), label=label)
         cube.encoding = layers[-1].cube.encoding
         return cube.rename(_name(cube)), size
+
+    def _layer(
+        self,
+        files: list[InputFile],
+        found: Inventory,
+        own: Numbers,
+        reading: Reading,
+        box: Box | None,
+    ) -> Layer:
+        cube = self.read(files, reading, box)
+        if own.max() > step_numbers(cube)[-1]:  # it takes more files to show Daymet's calendar
+            alike = [x for x in found.files.values() if x.preliminary == files[0].preliminary]
+            cube = self.read(alike, reading, box)
+        return Layer(cube, own)
 
     def _grid(
         self, sample: list[InputFile], reading: Reading

@@ -28,7 +28,7 @@ def find_files(paths: Paths) -> list[Path]:
     found = [file.absolute() for name in path_names(paths) for file in _expand(name)]
     data = [file for file in found if is_data(file)]
     # A glob catches headers too; a header named alone stands for its data.
-    chosen = data or [sidecar(file, ".bil") or file for file in found]
+    chosen = data or [sidecar(file, ".bil", ".grd") or file for file in found]
     return list(dict.fromkeys(chosen))
 
 
@@ -67,6 +67,6 @@ def file_stamps(word: str) -> list[Stamp]:
 def _files(path: Path) -> list[Path]:
     if path.is_dir():
         return [file for file in path.rglob("*") if file.is_file()]
-    if path.suffix.lower() in (".shp", ".bil"):  # their other halves hold names and scales
+    if path.suffix.lower() in (".shp", ".bil", ".grd"):  # their other halves hold names and scales
         return [file for file in path.parent.glob(f"{glob.escape(path.stem)}.*") if file.is_file()]
     return [path] if path.is_file() else []

@@ -120,7 +120,11 @@ def steps_held(
     found = dates_by_file([file.path for file in files], reading)
     for file in files if source and source.span != "record" else ():
         days = found[file.path].tolist()
-        if file.period and not file.period.first <= days[0] <= days[-1] <= file.period.last:
+        if (
+            file.period
+            and days
+            and not file.period.first <= days[0] <= days[-1] <= file.period.last
+        ):
             raise DrycastError(
                 f"{file.path} holds {days[0]} to {days[-1]}, but its name says {file.period.first} "
                 f"to {file.period.last}. If the name is right, set `dates_in_name` for the source."

@@ -2,6 +2,7 @@
 
 from .files import dates_by_file as dates_by_file
 from .files import read_files as read_files
+from .files import share_days as share_days
 from .kinds import TABLES as TABLES
 from .kinds import damaged as damaged
 from .kinds import data_files as data_files

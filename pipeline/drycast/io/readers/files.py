@@ -11,7 +11,7 @@ from drycast.cube import as_cube, cube_attrs, vouched_for
 from drycast.cube.space import Box, chunked, clip, tile_chunks
 from drycast.cube.time import Dates
 from drycast.errors import warn
-from drycast.io.readers.grids import dates_of_parts, pick_variable, read_grids
+from drycast.io.readers.grids import dates_of_parts, parts_share_days, pick_variable, read_grids
 from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import find_parts
 from drycast.io.readers.reading import Reading
@@ -74,7 +74,7 @@ def _named(cube: xr.DataArray) -> xr.DataArray:
 
 
 def dates_by_file(files: Sequence[Path], reading: Reading) -> dict[Path, Dates]:
-    """The first day of every step that each file holds. No map is read."""
+    """The first day of every step that each file holds, or holds some hours of."""
     parts, kind = find_parts(files, reading)
     if kind in TABLES:
         cubes = {file: read_files([file], reading) for file in files}
@@ -83,3 +83,9 @@ def dates_by_file(files: Sequence[Path], reading: Reading) -> dict[Path, Dates]:
     for part, dates in zip(parts, dates_of_parts(parts, reading), strict=True):
         found.setdefault(part.path, []).append(dates)
     return {file: np.sort(np.concatenate(found[file.absolute()])) for file in files}
+
+
+def share_days(files: Sequence[Path], reading: Reading) -> bool:
+    """Whether these hold hours or running totals, so that a day may lie across two of them."""
+    parts, kind = find_parts(files[:3], reading)
+    return kind not in TABLES and parts_share_days(parts, reading)

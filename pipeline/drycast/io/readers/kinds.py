@@ -2,11 +2,24 @@
 
 import re
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from drycast.errors import DrycastError
 
-Kind = Literal["netcdf", "zarr", "raster", "bil", "imd", "workbook", "text", "gzip", "zip", "tar"]
+Kind = Literal[
+    "netcdf",
+    "zarr",
+    "raster",
+    "bil",
+    "imd",
+    "rraster",
+    "grib",
+    "workbook",
+    "text",
+    "gzip",
+    "zip",
+    "tar",
+]
 TABLES = ("text", "workbook")
 ARCHIVES = ("gzip", "zip", "tar")
 
@@ -15,6 +28,7 @@ _MAGIC: dict[bytes, Kind] = {
     b"CDF\x02": "netcdf",
     b"CDF\x05": "netcdf",
     b"\x89HDF": "netcdf",
+    b"GRIB": "grib",
     b"II*\0": "raster",
     b"MM\0*": "raster",
     b"II+\0": "raster",
@@ -25,10 +39,16 @@ _MAGIC: dict[bytes, Kind] = {
     b"\xd0\xcf\x11\xe0": "workbook",  # .xls
 }
 _BINARY = {".tif", ".tiff", ".cog", ".nc", ".nc4", ".bil", ".grd", ".zip", ".tar", ".xlsx"}
+_GRIB = (".grib", ".grb", ".grib1", ".grb1", ".grib2", ".grb2")
+_BINARY |= {*_GRIB, ".h5", ".hdf5", ".he5"}
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _RAW = (".bil", ".bip", ".bsq", ".flt")
 _SIDECARS = {".hdr", ".blw", ".bilw", ".tfw", ".prj", ".stx", ".clr", ".xml", ".ovr", ".aux"}
 _SIDECARS |= {".rdc", ".ctl", ".md5", ".png", ".jpg", ".pdf", ".dbf", ".cpg", ".qml"}
+_SIDECARS |= {".gri", ".idx"}
+_UNREAD = {b"\x0e\x03\x13\x01": "HDF4"} | dict.fromkeys(
+    (b"DSAA", b"DSBB", b"DSRB"), "a Surfer grid"
+)
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|h1|title)", re.I)
 
 
@@ -57,6 +77,11 @@ def sidecar(path: Path, *suffixes: str) -> Path | None:
     return next((path.with_name(name) for name in names if path.with_name(name).is_file()), None)
 
 
+def groups_in(group: Any) -> list[Any]:
+    """An open NetCDF or HDF5 file, and every group in it."""
+    return [group, *(found for inner in group.groups.values() for found in groups_in(inner))]
+
+
 def damaged(label: str, cause: object) -> DrycastError:
     return DrycastError(f"{label} is truncated or damaged ({cause}). Download or copy it again.")
 
@@ -66,7 +91,7 @@ def kind_of(path: Path, label: str) -> Kind:
         return "zarr"
     try:
         with path.open("rb") as file:
-            head = file.read(512)
+            head = file.read(516)
     except OSError as error:
         raise DrycastError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     suffix = path.suffix.lower()
@@ -83,6 +108,8 @@ def kind_of(path: Path, label: str) -> Kind:
         return "workbook" if found == "zip" and suffix in _WORKBOOKS else found
     if head[257:262] == b"ustar":
         return "tar"
+    if head[512:] == b"\x89HDF":  # after a block of the writer's own
+        return "netcdf"
     return _unsigned_kind(path, head, label)
 
 
@@ -90,10 +117,17 @@ def _unsigned_kind(path: Path, head: bytes, label: str) -> Kind:
     suffix = path.suffix.lower()
     if suffix == ".rst" or head.lstrip().lower().startswith(b"ncols"):
         return "raster"
+    if re.match(rb"(\xef\xbb\xbf)?\s*\[(general|georeference)\]", head):
+        return "rraster"
+    if suffix in _GRIB and b"GRIB" in head:  # after a bulletin's heading
+        return "grib"
+    if name := next((name for magic, name in _UNREAD.items() if head.startswith(magic)), None):
+        raise DrycastError(
+            f"{label} is {name}, which drycast does not read. Convert it to NetCDF or GeoTIFF, "
+            "for example with gdal_translate."
+        )
     if suffix == ".grd":
         return "imd"
-    if head.startswith(b"GRIB"):
-        raise DrycastError(f"{label} is GRIB, which drycast does not read. Convert it to NetCDF.")
     if suffix in _BINARY:
         raise damaged(label, f"it does not begin as a {suffix} file does")
     return "bil" if suffix in ("", ".dat", ".img", ".bin") and sidecar(path, ".hdr") else "text"

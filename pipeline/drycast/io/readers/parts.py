@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
+import netCDF4
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+
 from drycast.errors import AmbiguousVariable, DrycastError
 from drycast.io.readers.archives import members, unpacked
-from drycast.io.readers.kinds import ARCHIVES, Kind, kind_of, sidecar
+from drycast.io.readers.kinds import ARCHIVES, Kind, groups_in, kind_of, sidecar
 from drycast.io.readers.reading import Reading
 
 
@@ -47,7 +50,7 @@ class Part:
             yield self.path, self.kind
             return
         with unpacked(self.path, keep=keep or self.member is not None) as folder:
-            names = [self.member] if self.member else _chosen(members(folder), reading, self.label)
+            names = [self.member] if self.member else _chosen(folder, reading, self.label)
             if len(names) > 1:
                 raise DrycastError(
                     f"{self.label} holds {len(names)} files, unlike the first archive. "
@@ -66,21 +69,43 @@ def _stamp(path: Path, kind: Kind) -> tuple[int, ...]:
         files = [file for file in path.rglob("*") if file.is_file()]
     if kind == "bil":
         files += filter(None, (sidecar(path, suffix) for suffix in (".hdr", ".blw", ".prj")))
+    if kind == "rraster":
+        files += filter(None, [sidecar(path, ".gri")])
     found = [file.stat() for file in files]
     return len(found), sum(x.st_size for x in found), sum(x.st_mtime_ns for x in found)
 
 
-def _chosen(names: list[str], reading: Reading, label: str) -> list[str]:
+def variables_in(path: Path) -> list[str]:
+    """The names in a NetCDF file. Any other file has none."""
+    with suppress(DrycastError, OSError):
+        if kind_of(path, path.name) == "netcdf":
+            with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(path) as file:
+                return [name for group in groups_in(file) for name in group.variables]
+    return []
+
+
+def _kinds(names: list[str]) -> list[str]:
+    return [re.sub(r"\d+", "", PurePath(name).name) for name in names]
+
+
+def _chosen(folder: Path, reading: Reading, label: str) -> list[str]:
     """The members of an archive that make one record: their names differ only in their digits."""
-    if not names:
+    if not (names := members(folder)):
         raise DrycastError(f"{label} holds no data files. Check that it is the right archive.")
     names = [name for name in names if not name.lower().endswith(".txt")] or names
     wanted = reading.variable or ""
+    # The Climate Data Store packs totals and instants apart, in files named for neither variable.
+    if wanted and len(examples := dict(zip(_kinds(names), names, strict=True))) > 1:
+        holding = {kind for kind, name in examples.items() if wanted in variables_in(folder / name)}
+        names = [
+            x for x, kind in zip(names, _kinds(names), strict=True) if kind in holding
+        ] or names
     names = [name for name in names if wanted in PurePath(name).stem] or names
-    if len({re.sub(r"\d+", "", PurePath(name).name) for name in names}) > 1:
+    if len(set(_kinds(names))) > 1:
         raise AmbiguousVariable(
             f"{label} holds several kinds of file: {', '.join(names[:10])}. Choose with "
-            "--variable, or in Python with variable=, giving a part of the name."
+            "--variable, or in Python with variable=, giving a NetCDF variable or a part of "
+            "a file's name."
         )
     return names
 
@@ -99,7 +124,7 @@ def find_parts(files: Sequence[Path], reading: Reading) -> tuple[list[Part], Kin
             kind = kind or part.kind
             continue
         with unpacked(part.path, keep=True) as folder:
-            names = _chosen(members(folder), reading, part.label)
+            names = _chosen(folder, reading, part.label)
             kind = kind or kind_of(folder / names[0], part.label)
         # A lone archive may be named anyhow, with the date on the file inside.
         named = len(names) > 1 or (len(files) == 1 and part.kind != "gzip")

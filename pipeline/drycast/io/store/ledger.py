@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self, TypedDict
+from typing import Any, NotRequired, Self, TypedDict
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,7 @@ class FileEntry(TypedDict):
     name: str
     step: Step
     runs: list[list[int]]  # the first and last number of each run of steps that it holds
+    shares_days: NotRequired[bool]  # it holds hours, and a day may need the next file too
 
 
 @dataclass

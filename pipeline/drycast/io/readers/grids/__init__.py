@@ -2,6 +2,7 @@
 
 from .netcdf import pick_variable as pick_variable
 from .record import dates_of_parts as dates_of_parts
+from .record import parts_share_days as parts_share_days
 from .record import read_grids as read_grids
 from .record import read_layer as read_layer
 from .record import year_blocks as year_blocks

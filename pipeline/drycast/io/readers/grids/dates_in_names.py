@@ -16,10 +16,14 @@ _END = r"(?!\d)"
 _DAY = re.compile(
     rf"{_YEAR}[-_.]?{_MONTH}[-_.]?(0[1-9]|[12]\d|3[01])(?:(?<=\d{{8}})(?:\d\d){{1,3}})?{_END}"
 )
+_TIME_OF_DAY = re.compile(
+    rf"{_YEAR}[-_.]?{_MONTH}[-_.]?[0-3]\d(?:-s|[-_. t])?([01]\d|2[0-4])(?:[-_.:]?([0-5]\d))?"
+)
 _PART_OF_MONTH = re.compile(rf"{_YEAR}[-_.]?{_MONTH}[-_.]?(dk|dek|dekad|d|pt|p|)([1-6])(?![\da-z])")
 _DAY_OF_YEAR = re.compile(rf"{_YEAR}[-_.]?([0-3]\d\d){_END}")
 _PART_OF_YEAR = re.compile(rf"{_YEAR}([-_.]?(?:dk|dek|dekad|pt)?[-_.]?)(\d\d|\d(?![-_.]\d)){_END}")
 _USGS_PET = re.compile(r"^et(\d\d)(\d\d)(\d\d)\b")
+_YEARS = re.compile(rf"{_YEAR}(?:[-_.]|_?to_?){_YEAR}{_END}")
 _LONE_YEAR = re.compile(rf"{_YEAR}{_END}")
 
 
@@ -29,10 +33,10 @@ def _matches(pattern: re.Pattern[str], names: Sequence[str]) -> list[tuple[str, 
     return [match.groups() for match in found if match] if all(found) else []
 
 
-def dates_in_labels(labels: Sequence[str]) -> Dates | None:
+def dates_in_labels(labels: Sequence[str], hint: Step | None = None) -> Dates | None:
     """The dates of bands described as 2020-01-11, 2020.01 or 20200111_precipitation."""
     try:
-        return dates_in_names([label.replace("/", "-") for label in labels], None)[0]
+        return dates_in_names([label.replace("/", "-") for label in labels], hint)[0]
     except DrycastError:
         return None
 
@@ -45,7 +49,7 @@ def dates_in_names(names: Sequence[str], hint: Step | None) -> tuple[Dates, Step
         parts = {int(day) for *_, day in found}
         if hint in ("dekad", "pentad") and 2 in parts and max(parts) <= PER_YEAR[hint] // 12:
             return _parts_of_months([(*x[:2], "", x[2]) for x in found], names, hint)
-        return _days(found, names), None
+        return _with_hours(_days(found, names), names), None
     days_of_year = _matches(_DAY_OF_YEAR, names)
     if (found := _matches(_PART_OF_MONTH, names)) and not (days_of_year and hint == "day"):
         return _parts_of_months(found, names, hint)
@@ -87,6 +91,14 @@ def _days(found: Sequence[tuple[str, ...]], names: Sequence[str]) -> Dates:
     return np.array(days, "datetime64[D]")
 
 
+def _with_hours(days: Dates, names: Sequence[str]) -> Dates:
+    """Where names share a day, the times that follow it: 2020011106, T06:30 or IMERG's -S063000."""
+    if len(np.unique(days)) == len(days) or not (found := _matches(_TIME_OF_DAY, names)):
+        return days
+    minutes = np.array([60 * int(hour) + int(minute or 0) for *_, hour, minute in found])
+    return np.asarray(days + minutes.astype("timedelta64[m]"))
+
+
 def _counted(found: Sequence[tuple[str | int, ...]], step: Step, names: Sequence[str]) -> Dates:
     """The dates of steps given as a year and a count from 1."""
     years, counts = np.array(found).astype(np.int64).T
@@ -116,8 +128,8 @@ def _marked(mark: str) -> Step | None:
 def _unsettled(name: str, steps: Sequence[Step]) -> DrycastError:
     return DrycastError(
         f"The number in the name {PurePath(name).name} could count {'s or '.join(steps)}s. Say "
-        f"which with units such as mm/{steps[0]}, with --source, or by keeping the files in a "
-        f"folder named {steps[0]}s."
+        f"which with units such as mm/{steps[0]}, with ingest's --source, or by keeping the "
+        f"files in a folder named {steps[0]}s."
     )
 
 
@@ -162,15 +174,17 @@ def _step_of_year(
 
 
 def dates_of_bands(name: str, count: int, start: date | None = None) -> Dates:
-    """The dates of undated bands that fill the year, or the month, in the file's name."""
+    """The dates of undated bands that fill the month, the year or the years in the file's name."""
     months = [x for x in _matches(_PART_OF_YEAR, [name]) if len(x[2]) == 2 and int(x[2]) <= 12]
     periods = [np.datetime64(f"{y}-{m}") for y, _, m in months if m != "00"]
     periods += [] if periods else [np.datetime64(y) for (y,) in _matches(_LONE_YEAR, [name])]
     if start is not None:
         periods = [np.datetime64(start, "M"), np.datetime64(start, "Y")]
-    for period in periods:
+    spans = [(period, period + 1) for period in periods]
+    spans += [(np.datetime64(a), np.datetime64(b) + 1) for a, b in _matches(_YEARS, [name])]
+    for span in spans:
         for step in STEPS:
-            first, last = step_number([period, period + 1], step)
+            first, last = step_number(span, step)
             if last - first == count:
                 return first_day(np.arange(first, last), step)
     raise DrycastError(

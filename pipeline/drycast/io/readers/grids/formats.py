@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from drycast.errors import DrycastError
 from drycast.io.readers.grids.bil import open_bil
 from drycast.io.readers.grids.geotiff import open_raster
+from drycast.io.readers.grids.grib import open_grib
 from drycast.io.readers.grids.imd import open_imd
 from drycast.io.readers.grids.layers import Layers, Read
 from drycast.io.readers.grids.netcdf import open_netcdf, open_zarr
-from drycast.io.readers.parts import Part
-from drycast.io.readers.reading import Reading
+from drycast.io.readers.grids.rraster import open_rraster
+from drycast.io.readers.kinds import ARCHIVES
+from drycast.io.readers.parts import Part, variables_in
+from drycast.io.readers.reading import Reading, plain_name
 
 _READERS = {
     "netcdf": open_netcdf,
@@ -18,6 +22,8 @@ _READERS = {
     "raster": open_raster,
     "bil": open_bil,
     "imd": open_imd,
+    "rraster": open_rraster,
+    "grib": open_grib,
 }
 
 
@@ -27,5 +33,9 @@ def open_grid(part: Part, reading: Reading, *, keep: bool = False) -> Iterator[t
     with part.local(reading, keep=keep) as (path, kind):
         if kind not in _READERS:
             raise DrycastError(f"{part.label} is not a grid, as the other files are. Leave it out.")
+        wanted = reading.variable
+        chose_file = part.kind in ARCHIVES and kind == "netcdf" and wanted and wanted in path.stem
+        if chose_file and plain_name(wanted) not in map(plain_name, variables_in(path)):
+            reading = replace(reading, variable=None)
         with _READERS[kind](path, reading, part.label) as opened:
             yield opened

@@ -15,10 +15,10 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from drycast.cube.time import decode_time
 from drycast.errors import DrycastError
 from drycast.io.readers import limits
-from drycast.io.readers.grids.dates_in_names import dates_in_labels
+from drycast.io.readers.grids.bands import Bands, named_bands
 from drycast.io.readers.grids.layers import Layers, Read, Window, raster_grid
 from drycast.io.readers.kinds import damaged
-from drycast.io.readers.reading import Reading, choose_variable
+from drycast.io.readers.reading import Reading
 
 # Not VRT or the like, which can point at other files and at servers.
 _DRIVERS = ["GTiff", "HFA", "AAIGrid", "RST", "ENVI"]
@@ -52,7 +52,7 @@ def _describe(file: Any, reading: Reading, label: str) -> tuple[Layers, Read]:
         raise _unplaced(label)
     if "complex" in file.dtypes[0]:
         raise DrycastError(f"{label} holds complex numbers. Check that it is the right file.")
-    bands, dates = _bands(file, reading, label)
+    bands, dates, name = _bands(file, reading, label)
     band = bands[0] - 1
     if len({(file.scales[b - 1], file.offsets[b - 1], file.units[b - 1]) for b in bands}) > 1:
         raise DrycastError(f"The bands of {label} differ in units or scale. Save them alike.")
@@ -68,6 +68,7 @@ def _describe(file: Any, reading: Reading, label: str) -> tuple[Layers, Read]:
     first = (grid.f + grid.e / 2, grid.c + grid.a / 2)
     wkt = file.crs.to_wkt() if file.crs and file.crs.is_projected else ""
     layers = Layers(
+        name=name,
         count=len(bands),
         dates=dates,
         attrs=attrs | {"units": file.units[band] or tags.get("units") or tags.get("unit")},
@@ -79,18 +80,12 @@ def _describe(file: Any, reading: Reading, label: str) -> tuple[Layers, Read]:
     return layers, read
 
 
-def _bands(file: Any, reading: Reading, label: str) -> tuple[list[int], Any]:
-    """The bands to read, and their dates if they give any."""
+def _bands(file: Any, reading: Reading, label: str) -> Bands:
     bands, names = list(file.indexes), file.descriptions
     if units := file.tags().get("time#units"):  # as GDAL converts NetCDF
         times = [file.tags(band).get("NETCDF_DIM_time", "") for band in bands]
         if all(time.lstrip("-").replace(".", "", 1).isdecimal() for time in times):
             attrs = {"units": units, "calendar": file.tags().get("time#calendar", "standard")}
-            return bands, decode_time(xr.DataArray(np.array(times, float), attrs=attrs), label)
-    if not all(names):
-        return bands, None
-    dates = dates_in_labels(names)
-    numbered = len({name.rstrip("0123456789") for name in names}) == 1
-    if dates is not None or numbered:
-        return bands, dates
-    return [names.index(choose_variable(names, reading.variable, label)) + 1], None
+            time = xr.DataArray(np.array(times, float), attrs=attrs)
+            return Bands(bands, decode_time(time, label))
+    return named_bands(names, reading, label) if all(names) else Bands(bands)

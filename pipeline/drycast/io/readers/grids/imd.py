@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drycast.errors import DrycastError
 from drycast.io.readers.grids.layers import Layers, Read, plain_array, raster_grid
-from drycast.io.readers.kinds import damaged
 from drycast.io.readers.reading import Reading
 
 
@@ -42,7 +42,11 @@ def open_imd(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers,
     ]
     if not fits:
         known = ", ".join(f"{grid.shape[1]} x {grid.shape[0]}" for grid in _IMD_GRIDS)
-        raise damaged(label, f"{size:,} bytes are not a year of an IMD grid: {known}")
+        raise DrycastError(
+            f"{label} is truncated or damaged, or is no .grd that drycast knows: it is not R's, "
+            f"and {size:,} bytes are not a year of an IMD grid ({known}). Download it again, or "
+            "convert it to NetCDF."
+        )
     grid, days, skip = fits[0]
     rain = grid.name == "rain"
     layers = Layers(

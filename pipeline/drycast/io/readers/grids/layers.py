@@ -22,6 +22,8 @@ class Layers:
     name: str | None = None
     count: int = 1
     dates: Any = None  # NumPy's or cftime's, if the file gives any
+    bounds: NDArray[np.int64] | None = None  # of each layer, in minutes from its date
+    preliminary: NDArray[np.bool_] | None = None
     sizes: dict[str, int]  # of the dimensions after time
     coords: dict[str, xr.Variable]
     attrs: dict[str, Any] = field(default_factory=dict)

@@ -1,9 +1,11 @@
 """NetCDF files and Zarr stores."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import netCDF4
@@ -13,12 +15,14 @@ from numpy.typing import NDArray
 from scipy.io import netcdf_file
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
+from drycast.cube.conventions import Fold, clues, find_fold, preliminary_steps
 from drycast.cube.space import dimension_names, standard_dims
-from drycast.cube.time import decode_time
+from drycast.cube.time import decode_time, minutes_of
 from drycast.errors import DrycastError
 from drycast.io.readers import limits
+from drycast.io.readers.grids.groups import PLACING, gathered, is_unplaced
 from drycast.io.readers.grids.layers import Layers, Read, Window
-from drycast.io.readers.kinds import damaged
+from drycast.io.readers.kinds import damaged, groups_in
 from drycast.io.readers.reading import Reading, choose_variable
 from drycast.io.store import open_store, store_attrs
 
@@ -47,12 +51,43 @@ def _blaming(label: str) -> Iterator[None]:
 def open_netcdf(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
     # netCDF is not thread-safe, and xarray does not hold its lock while it reads metadata.
     with NETCDF4_PYTHON_LOCK, _blaming(label), netCDF4.Dataset(path) as file:
-        for variable in file.variables.values():
-            limits.check_shape(variable.shape, label)
+        for group in groups_in(file):
+            for variable in group.variables.values():
+                limits.check_shape(variable.shape, label)
         if file.data_model.startswith("NETCDF3"):
             _require_whole(path, file, label)
-        store = xr.backends.NetCDF4DataStore(file, lock=False)  # type: ignore[no-untyped-call]
-        yield _describe(xr.open_dataset(store, **_RAW), reading, label)
+        data = _opened(file)
+        if file.groups or is_unplaced(data):
+            groups = {group.path: _opened(group) for group in groups_in(file)}
+            name = _choose_in_groups(groups, reading, label)
+            data, reading = gathered(groups, name, label), replace(reading, variable=name.name)
+        yield _describe(data, reading, label)
+
+
+def _opened(group: Any) -> xr.Dataset:
+    store = xr.backends.NetCDF4DataStore(group, lock=False)  # type: ignore[no-untyped-call]
+    return xr.open_dataset(store, **_RAW)
+
+
+def _choose_in_groups(groups: dict[str, xr.Dataset], reading: Reading, label: str) -> PurePosixPath:
+    """A variable needs its group in front of its name only if another group has that name."""
+    wanted = reading.variable and reading.variable.strip("/")
+    found = {
+        PurePosixPath(group, name): data[name].ndim
+        for group, data in groups.items()
+        for name in _numeric(data)
+        if name.lower() not in PLACING
+    }
+    if not wanted:
+        most = min(2, max(found.values(), default=0))
+        found = {path: ndim for path, ndim in found.items() if ndim >= most}
+        found = {path: n for path, n in found.items() if len(path.parts) == 2} or found
+    leaves = Counter(path.name for path in found)
+    in_full = "/" in (wanted or "")
+    names = {str(x)[1:] if in_full or leaves[x.name] > 1 else x.name: x for x in found}
+    if wanted not in names and leaves[wanted or ""] > 1:
+        names, wanted = {name: x for name, x in names.items() if x.name == wanted}, None
+    return names[choose_variable(names, wanted, label)]
 
 
 def _require_whole(path: Path, file: Any, label: str) -> None:
@@ -82,15 +117,19 @@ def open_zarr(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers
         yield _describe(data, reading, label)
 
 
-def pick_variable(data: xr.Dataset, wanted: str | None, label: str) -> xr.DataArray:
-    """The variable asked for, or the only one that is more than a coordinate or its bounds."""
+def _numeric(data: xr.Dataset) -> dict[str, xr.Variable]:
     bounds = {v.attrs.get(key) for v in data.variables.values() for key in _LINKS}
-    numeric = {
+    return {
         str(name): variable
         for name, variable in data.data_vars.variables.items()
         if variable.dtype.kind in "fiub" and name not in bounds
         if not str(name).lower().endswith(("_bnds", "_bounds"))
     }
+
+
+def pick_variable(data: xr.Dataset, wanted: str | None, label: str) -> xr.DataArray:
+    """The variable asked for, or the only one that is more than a coordinate or its bounds."""
+    numeric = _numeric(data)
     most = min(2, max((variable.ndim for variable in numeric.values()), default=0))
     names = [name for name, variable in numeric.items() if wanted or variable.ndim >= most]
     found = data[choose_variable(names, wanted, label)]
@@ -109,41 +148,67 @@ def _describe(data: xr.Dataset, reading: Reading, label: str) -> tuple[Layers, R
     )
     stored = pick_variable(data, reading.variable, label)
     limits.check_shape(stored.encoding.get("chunksizes") or (), label, 4 * limits.MOST_IN_MEMORY)
-    coords = {name: _decoded(c) for name, c in stored.coords.variables.items() if c.ndim <= 2}
-    outline = xr.DataArray(np.broadcast_to(0, stored.shape), coords, stored.dims)
+    fold = find_fold(stored, label)
+    folded = fold.dims if fold else ()
+    own = {dim: size for dim, size in stored.sizes.items() if dim not in folded}
+    shape = {"time": len(fold.kept), **own} if fold else own
+    given = xr.Coordinates(fold.coords(stored)) if fold else stored.coords
+    coords = {name: _decoded(c) for name, c in given.variables.items() if c.ndim <= 2}
+    outline = xr.DataArray(np.broadcast_to(0, tuple(shape.values())), coords, tuple(shape))
     standard = standard_dims(outline, label)
     sizes = {str(dim): size for dim, size in standard.sizes.items() if dim != "time"}
     dims = ("time", *sizes)
     renamed = dimension_names(outline)
-    names = [renamed.get(dim, dim) for dim in stored.dims]
+    names = {dim: str(renamed.get(dim, dim)) for dim in own}
 
     def read(window: Window) -> NDArray[Any]:
         key = dict(zip(dims, window, strict=True))
-        block = stored.variable[tuple(key.get(str(name), 0) for name in names)]
-        values = block.compute(scheduler="synchronous").values
-        kept = [name for name in names if name in key]
-        values = values.transpose([kept.index(dim) for dim in dims if dim in kept])
-        return np.asarray(values if "time" in kept else values[None])
+        block = stored.variable.isel({dim: key.get(name, 0) for dim, name in names.items()})
+        order = [dim for wanted in dims for dim, name in names.items() if name == wanted]
+        if fold:
+            return _unfolded(block, fold, window[0], order)
+        values = block.compute(scheduler="synchronous").transpose(*order).values
+        return np.asarray(values if "time" in names.values() else values[None])
 
+    around = clues(stored, fold) | {
+        "history": data.attrs.get("history", ""),
+        "origin": " ".join(str(data.attrs.get(key, "")) for key in ("source", "title", "citation")),
+    }
+    dates, bounds = (None, None) if reading.dates_in_name else _times(standard, data, label)
     attrs = stored.attrs
     if str(attrs.get("_Unsigned")).lower() == "true":
         stored = xr.decode_cf(stored.to_dataset(name="values"), decode_times=False)["values"]
         attrs = stored.attrs
     fills = [np.ravel(attrs[key]) for key in ("_FillValue", "missing_value") if key in attrs]
-    chunks = dict(zip(names, stored.encoding.get("chunksizes") or (), strict=False))
+    chunks = dict(zip(stored.dims, stored.encoding.get("chunksizes") or (), strict=False))
     layers = Layers(
-        chunk_cells=math.prod(size for name, size in chunks.items() if name != "time"),
+        chunk_cells=math.prod(size for dim, size in chunks.items() if names.get(dim) in sizes),
         name=str(stored.name),
         count=standard.sizes.get("time", 1),
-        dates=None if reading.dates_in_name else _dates(standard, data, label),
+        dates=dates,
+        bounds=fold.bounds if fold else bounds,
+        preliminary=preliminary_steps(standard),
         sizes=sizes,
-        coords={str(k): c for k, c in standard.coords.variables.items() if "time" not in c.dims},
-        attrs=attrs,
+        coords={
+            str(k): c
+            for k, c in standard.coords.variables.items()
+            if "time" not in c.dims and k != "expver"
+        },
+        attrs=attrs | around,
         fill=tuple(float(value) for values in fills for value in values),
         scale=float(np.ravel(attrs["scale_factor"])[0]) if "scale_factor" in attrs else None,
         offset=float(np.ravel(attrs.get("add_offset", 0))[0]),
     )
     return layers, read
+
+
+def _unfolded(block: xr.Variable, fold: Fold, layers: slice, order: list[Any]) -> NDArray[Any]:
+    if not fold.dims:
+        return np.asarray(block.compute().transpose(*order).values[None])
+    where = np.unravel_index(fold.kept[layers], [block.sizes[dim] for dim in fold.dims])
+    spans = {dim: slice(x.min(), x.max() + 1) for dim, x in zip(fold.dims, where, strict=True)}
+    values = block.isel(spans).compute().transpose(*fold.dims, *order).values
+    return np.asarray(values[tuple(index - index.min() for index in where)])
 
 
 def _decoded(coord: xr.Variable) -> xr.Variable:
@@ -155,13 +220,27 @@ def _decoded(coord: xr.Variable) -> xr.Variable:
     return xr.Variable(coord.dims, values, attrs)
 
 
-def _dates(standard: xr.DataArray, data: xr.Dataset, label: str) -> Any:
+def _times(standard: xr.DataArray, data: xr.Dataset, label: str) -> tuple[Any, Any]:
+    """The dates, and their bounds if those are there and in order."""
     if "time" not in standard.coords or "time" not in standard.dims:
-        return None
+        return None, None
     time = standard["time"]
-    if (name := time.attrs.get("bounds")) in data.variables and time.dtype.kind in "fiu":
-        bounds = data.variables[name].values.reshape(time.size, -1)
-        # Models stamp January's total at its very end, which is in February.
-        if (time.values == bounds[:, -1]).all() and " since " in time.attrs.get("units", ""):
-            time = xr.DataArray(bounds.mean(axis=1), attrs=time.attrs)
-    return decode_time(time, label)
+    name = time.attrs.get("bounds", "time_bnds")
+    if name not in data.variables or " since " not in time.attrs.get("units", "") or not time.size:
+        return decode_time(time, label), None
+    edges = data.variables[name].values
+    if (
+        edges.shape != (time.size, 2)
+        or not ((edges[:, 0] < edges[:, 1]) & (edges[:, 1] < 1e19)).all()
+    ):
+        return decode_time(time, label), None
+    # Models stamp January's total at its very end, which is in February.
+    if (time.values == edges[:, 1]).all():
+        time = xr.DataArray(edges.mean(axis=1), attrs=time.attrs)
+    dates = decode_time(time, label)
+    within = (edges[:, 0] <= time.values) & (time.values <= edges[:, 1])
+    if not within.all() or time.attrs["units"].lower().startswith("month"):
+        return dates, None
+    pair = decode_time(xr.DataArray(edges[0, 0] + np.array([0.0, 1440]), attrs=time.attrs), label)
+    minutes = np.diff(minutes_of(pair))[0] / 1440  # in one unit of the file's times
+    return dates, np.round((edges - time.values[:, None].astype(float)) * minutes).astype(np.int64)

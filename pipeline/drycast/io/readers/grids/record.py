@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import PurePath
+from typing import Any
 
 import dask.array as da
 import numpy as np
@@ -12,7 +13,16 @@ import xarray as xr
 from dask.array.core import normalize_chunks
 from dask.base import tokenize
 
-from drycast.cube import AMOUNTS, READ_AS, Cleaning, Pool, cube_attrs, stated_step, stated_units
+from drycast.cube import (
+    AMOUNTS,
+    Cleaning,
+    Pool,
+    cube_attrs,
+    known_quantity,
+    stated_step,
+    stated_units,
+)
+from drycast.cube.conventions import Record, interpret, sample_rows
 from drycast.cube.space import (
     Box,
     chunked,
@@ -28,8 +38,11 @@ from drycast.cube.time import (
     Numbers,
     Step,
     fill_gaps,
+    first_day,
+    interval_of,
     join_dates,
-    stamp_steps,
+    minutes_of,
+    step_number,
     to_real_days,
 )
 from drycast.errors import DrycastError, warn
@@ -55,53 +68,70 @@ def read_grids(
     headers = _headers(parts, reading)
     first = headers[0]
     places, positions = _places(first, box, label)
-    stated = places.rename(first.name or PurePath(parts[0].name).stem)
-    stated.attrs = first.attrs | {"source": label}
-    stated.attrs |= {"units": reading.units} if reading.units else {}
-    units, quantity = stated_units(stated, reading.quantity, label)
+    stated = _stated(parts, first, reading)
+    _, quantity = stated_units(stated, reading.quantity, label)
     if quantity == "precip" and 0 in first.fill and not first.offset:
         warn(f"{label} declares 0 as missing, so dry steps are missing too. Remove that if wrong.")
 
-    order, step = _time_order(parts, headers, reading, dates)
+    layers = _every_layer(parts, headers, reading, positions)
+    meaning = interpret(_record(layers, headers, dates))
+    for note in meaning.notes:
+        warn(note)
+    order, step, units = meaning.order, meaning.step, meaning.units
     calendar = order.attrs.get("model_calendar")
     order = order if calendar else fill_gaps(order, step, label)
     limits.check_shape((order.size, *places.shape), label)
-    counts = [header.count for header in headers]
-    layers = [(part, layer) for part, count in enumerate(counts) for layer in range(count)]
-    sources = np.array([*layers, (-1, -1)])[order.fillna(-1).values.astype(np.int64)]
+    rows = order.fillna(-1).values.astype(np.int64)
+    days = meaning.days[rows] if meaning.days else None
+    sources = layers.sources[days.needed if days else rows[:, None], 0]
+    sources[rows < 0] = -1
 
     cleaning = Cleaning(units, quantity, step, label)
     lat = places["lat"].broadcast_like(places).values if "lat" in places.coords else None
-    stack = Stack(
-        parts, counts, first, reading, sources, positions, order["time"].values, lat, cleaning
-    )
+    time = order["time"].values
+    stack = replace(layers, sources=sources, time=time, lat=lat, cleaning=cleaning, days=days)
     places.attrs = cube_attrs(stated, units, quantity, step)
     shared = first.chunk_cells > 2 * math.prod(tile_chunks(places).values())
     slow = shared or len(parts) > _FEW_FILES or parts[0].kind in ARCHIVES
     chunks = _tile_rows(places, order.size, slow) if tiles else year_blocks(places)
-    cube = _lazy(stack, places, chunks).assign_coords(time=order["time"].variable)
+    cube = _lazy(stack, places, chunks).assign_coords(order.coords.variables)
     cube = cube.rename(first.name)
     if calendar:
         cube = fill_gaps(to_real_days(cube, calendar, amount=quantity in AMOUNTS), step, label)
     if is_projected(cube):
         cube = standard_grid(in_degrees(cube, label), label)
         cube = clip(cube, box, label) if box else cube
-    cube.attrs, cube.encoding = places.attrs, {READ_AS: units or "1"}
+    cube.attrs, cube.encoding = places.attrs, meaning.encoding
     outline = cube.isel(time=0, drop=True)
     return chunked(cube, {"time": -1} | tile_chunks(cube) if tiles else year_blocks(outline))
 
 
 def dates_of_parts(parts: list[Part], reading: Reading) -> list[Dates]:
-    """The first day of every step that each part holds."""
+    """The first day of every step that each part holds, or holds some hours of."""
     headers = _headers(parts, reading)
-    order, _ = _time_order(parts, headers, reading, None)
-    owners = np.repeat(np.arange(len(parts)), [header.count for header in headers])
-    owner = order.copy(data=owners[order.values].astype(np.float32))
+    layers = _every_layer(parts, headers, reading, list(map(np.arange, headers[0].sizes.values())))
+    meaning = interpret(_record(layers, headers, None))
+    order = meaning.order
+    own = meaning.days.layers[order.values] if meaning.days else order.values[:, None]
+    owners = xr.DataArray(layers.sources[own, 0, 0], {"time": order["time"].values}, ("time", "n"))
     if calendar := order.attrs.get("model_calendar"):
-        owner = to_real_days(owner, calendar, amount=False)
-    by_part = np.argsort(owner.values, kind="stable")
-    days = owner["time"].values[by_part].astype("datetime64[D]")
-    return np.split(days, np.searchsorted(owner.values[by_part], np.arange(1, len(parts))))
+        owners = to_real_days(owners.astype(np.float32), calendar, amount=False)
+    days = np.broadcast_to(step_number(owners["time"].values, "day")[:, None], owners.shape)
+    owner, days = np.unique([owners.values.astype(np.int64).ravel(), days.ravel()], axis=1)
+    return np.split(first_day(days, "day"), np.searchsorted(owner, np.arange(1, len(parts))))
+
+
+def parts_share_days(parts: list[Part], reading: Reading) -> bool:
+    """Whether a day may need more than one of these parts, going by the first few."""
+    parts = parts[:3]
+    headers = _headers(parts, reading)
+    if any(header.bounds is not None and "GRIB_stepType" in header.attrs for header in headers):
+        return True
+    try:
+        dates, _ = _dates(parts, headers, reading, None, reading.step)
+    except DrycastError:  # so few names may not show their step, but they would show hours
+        return False
+    return len(dates) > 1 and interval_of(minutes_of(dates)) is not None
 
 
 def read_layer(part: Part, reading: Reading) -> xr.DataArray:
@@ -114,7 +144,7 @@ def read_layer(part: Part, reading: Reading) -> xr.DataArray:
             )
     places, positions = _places(first, None, part.label)
     reading = replace(reading, dates_in_name=True)
-    stack = Stack([part], [1], first, reading, np.zeros((1, 2), np.int64), positions)
+    stack = Stack([part], [1], first, reading, np.zeros((1, 1, 2), np.int64), positions)
     places.attrs = {k: first.attrs[k] for k in ("units", "long_name", "note") if first.attrs.get(k)}
     layer = _lazy(stack, places, dict.fromkeys(map(str, places.dims), _MAP_TILE))
     return layer.isel(time=0).rename(first.name).assign_attrs(source=part.path.name)
@@ -137,13 +167,58 @@ def _headers(parts: list[Part], reading: Reading) -> list[Layers]:
     return headers
 
 
-def _time_order(
-    parts: list[Part], headers: list[Layers], reading: Reading, given: Sequence[date] | None
-) -> tuple[xr.DataArray, Step]:
-    """For each date in order, the number of its layer among all the files'; and the step."""
-    hint = reading.step or stated_step(
-        headers[0].attrs | ({"units": reading.units} if reading.units else {})
+def _stated(parts: list[Part], first: Layers, reading: Reading) -> xr.DataArray:
+    """The record's name and attributes."""
+    attrs = first.attrs | {"source": describe(parts), "file": PurePath(parts[0].name).name}
+    attrs |= {"units": reading.units} if reading.units else {}
+    return xr.DataArray(name=first.name or PurePath(parts[0].name).stem, attrs=attrs)
+
+
+def _every_layer(
+    parts: list[Part], headers: list[Layers], reading: Reading, positions: list[Numbers]
+) -> Stack:
+    """The layers as they lie in the files."""
+    counts = [header.count for header in headers]
+    layers = [(part, layer) for part, count in enumerate(counts) for layer in range(count)]
+    sources = np.array(layers, np.int64).reshape(-1, 1, 2)
+    return Stack(parts, counts, headers[0], reading, sources, positions)
+
+
+def _record(layers: Stack, headers: list[Layers], given: Sequence[date] | None) -> Record:
+    parts, first, reading = layers.parts, layers.first, layers.reading
+    stated = _stated(parts, first, reading)
+    hint = reading.step or stated_step(stated.attrs)
+    dates, step = _dates(parts, headers, reading, given, hint)
+    bounds = [x.bounds for x in headers if x.bounds is not None and not reading.dates_in_name]
+    marks = [np.zeros(x.count, bool) if x.preliminary is None else x.preliminary for x in headers]
+    marked = any(header.preliminary is not None for header in headers)
+    lat = first.coords["lat"].values if "lat" in first.sizes.keys() & first.coords else ()
+    rows = [sample_rows(len(layers.places[0]))] if layers.places else []
+    return Record(
+        label=describe(parts),
+        name=str(stated.name),
+        attrs=stated.attrs | {"units": first.attrs.get("units") or reading.units},
+        told=reading.units,
+        quantity=reading.quantity or known_quantity(stated),
+        role=reading.role,
+        dates=dates,
+        bounds=np.concatenate(bounds) if len(bounds) == len(parts) else None,
+        preliminary=np.concatenate(marks) if marked else None,
+        step=reading.step or step,
+        hint=hint,
+        cell=abs(float(lat[1] - lat[0])) if len(lat) > 1 else None,
+        peek=lambda some: layers[(some, *rows)],
     )
+
+
+def _dates(
+    parts: list[Part],
+    headers: list[Layers],
+    reading: Reading,
+    given: Sequence[date] | None,
+    hint: Step | None,
+) -> tuple[Any, Step | None]:
+    """The date of every layer in turn, and the step if the files' names show it."""
     dates = [None if reading.dates_in_name else header.dates for header in headers]
     lone = [n for n, header in enumerate(headers) if dates[n] is None and header.count == 1]
     step = None
@@ -156,10 +231,7 @@ def _time_order(
     for n, (part, header) in enumerate(zip(parts, headers, strict=True)):
         if dates[n] is None:
             dates[n] = dates_of_bands(part.name, header.count, given[n] if given else None)
-    label = describe(parts)
-    time = join_dates(dates, label)
-    order = xr.DataArray(np.arange(len(time)), {"time": time}, "time")
-    return stamp_steps(order, native=reading.step or step, hint=hint, label=label)
+    return join_dates(dates, describe(parts)), step
 
 
 def _places(first: Layers, box: Box | None, label: str) -> tuple[xr.DataArray, list[Numbers]]:
@@ -178,6 +250,7 @@ def _lazy(stack: Stack, places: xr.DataArray, chunks: dict[str, int]) -> xr.Data
     files = [(str(part.path), part.member, part.stamp) for part in stack.parts]
     sizes = tuple(chunks.get(dim, -1) for dim in dims)
     settings = repr((files, stack.reading.key, stack.first.name, stack.cleaning, sizes))
+    settings += repr(stack.days and stack.days.how)
     name = f"read-{tokenize(settings, stack.sources, stack.places, stack.time)}"
     blocks = normalize_chunks(sizes, stack.shape)
     edges = [np.cumsum((0, *along)).tolist() for along in blocks]

@@ -10,16 +10,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube import AMOUNTS, Cleaning, Pool, mask_fills, same_units
+from drycast.cube import AMOUNTS, Cleaning, Pool, mask_fills, same_units, units_advice
 from drycast.cube.space import TOLERANCE, as_slice
-from drycast.cube.time import Dates, Numbers
+from drycast.cube.time import Dates, Days, Numbers
 from drycast.errors import DrycastError
 from drycast.io.readers.grids.formats import open_grid
-from drycast.io.readers.grids.layers import Layers
+from drycast.io.readers.grids.layers import Layers, Read
 from drycast.io.readers.parts import Part
 from drycast.io.readers.reading import Reading
 
 _READ_AT_ONCE = 2**24  # values
+_LONGEST_SKIP = 4  # layers
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,12 @@ class Stack:
     counts: list[int]  # layers in each part
     first: Layers  # which every part must match
     reading: Reading
-    sources: Numbers  # for each step, its part and its layer there; -1 in a gap
+    sources: Numbers  # for each step and each layer in it: the part and its layer; -1 in a gap
     places: list[Numbers]  # along each other dimension, positions in the first file
     time: Dates | None = None
     lat: NDArray[Any] | None = None  # broadcasts against the cube
     cleaning: Cleaning | None = None
+    days: Days | None = None  # with a row for each step, if layers are combined
     pool: Pool | None = None
     edges: Sequence[Sequence[int]] = ()  # of Dask's blocks, along each dimension
 
@@ -51,16 +53,31 @@ class Stack:
     def __getitem__(self, key: Any) -> NDArray[np.float32]:
         key = (*key, *[slice(None)] * (self.ndim - len(key)))
         kept: tuple[Any, ...] = tuple([k] if isinstance(k, Integral) else k for k in key)
-        sources = self.sources[kept[0]]
+        rows = np.arange(len(self.sources))[kept[0]]
         places = [index[k] for index, k in zip(self.places, kept[1:], strict=True)]
-        block = np.empty((len(sources), *map(len, places)), np.float32)
+        block = np.empty((len(rows), *map(len, places)), np.float32)
         if block.size:
-            block[sources[:, 0] < 0] = np.nan
-            for part in np.unique(sources[sources[:, 0] >= 0, 0]):
-                steps = np.flatnonzero(sources[:, 0] == part)
-                self._read(part, sources[steps, 1], places, block, steps)
+            self._fill(block, rows, places)
             block = self._cleaned(block, kept)
         return block[tuple(0 if isinstance(k, Integral) else slice(None) for k in key)]
+
+    def _fill(self, block: NDArray[Any], rows: Numbers, places: list[Numbers]) -> None:
+        if self.days is None:
+            self._gather(block, self.sources[rows, 0], places)
+            return
+        batch = max(1, _READ_AT_ONCE // (self.sources.shape[1] * block[0].size))
+        for start in range(0, len(rows), batch):  # so that few hours are held at once
+            some = rows[start : start + batch]
+            sources = self.sources[some].reshape(-1, 2)
+            hours = np.empty((len(sources), *block.shape[1:]), np.float32)
+            self._gather(hours, sources, places)
+            block[start : start + batch] = self.days[some].combine(hours)
+
+    def _gather(self, block: NDArray[Any], sources: Numbers, places: list[Numbers]) -> None:
+        block[sources[:, 0] < 0] = np.nan
+        for part in np.unique(sources[sources[:, 0] >= 0, 0]):
+            steps = np.flatnonzero(sources[:, 0] == part)
+            self._read(part, sources[steps, 1], places, block, steps)
 
     def _read(
         self, number: int, layers: Numbers, places: list[Numbers], block: Any, steps: Numbers
@@ -76,12 +93,13 @@ class Stack:
             places = [order[index] for order, index in zip(orders, places, strict=True)]
             cells = np.prod([np.ptp(index) + 1 for index in places])
             batch = max(1, int(_READ_AT_ONCE // cells))
-            for start in range(0, len(layers), batch):
-                wanted = [layers[start : start + batch], *places]
-                stored = read(tuple(slice(int(x.min()), int(x.max()) + 1) for x in wanted))
-                for axis, index in enumerate(wanted):
-                    stored = stored[(slice(None),) * axis + (as_slice(index - index.min()),)]
-                block[as_slice(steps[start : start + batch])] = self._unpacked(stored, found)
+            # Layers that lie far apart are read apart, not with all that lies between.
+            breaks = np.flatnonzero(np.abs(np.diff(layers)) > _LONGEST_SKIP) + 1
+            for first, last in pairwise([0, *breaks, len(layers)]):
+                for start in range(first, last, batch):
+                    run = slice(start, min(start + batch, last))
+                    stored = _window(read, [layers[run], *places])
+                    block[as_slice(steps[run])] = self._unpacked(stored, found)
 
     def _unpacked(self, stored: NDArray[Any], found: Layers) -> NDArray[Any]:
         """Stored numbers as values, with NaN for fills."""
@@ -121,11 +139,19 @@ class Stack:
         try:
             return self.cleaning.block(block, time, lat, *self._in_pool(key))
         except DrycastError:
-            owners = self.sources[key[0], 0]
+            owners = self.sources[key[0], 0, 0]
             for owner in np.unique(owners[owners >= 0]):  # name the file, if one is to blame
                 own = replace(self.cleaning, label=self.parts[owner].label)
                 own.block(block[owners == owner], time[owners == owner], lat)
             raise
+
+
+def _window(read: Read, wanted: list[Numbers]) -> NDArray[Any]:
+    """The stored values at these positions along each dimension."""
+    stored = read(tuple(slice(int(x.min()), int(x.max()) + 1) for x in wanted))
+    for axis, index in enumerate(wanted):
+        stored = stored[(slice(None),) * axis + (as_slice(index - index.min()),)]
+    return stored
 
 
 def match(found: Layers, first: Layers, reading: Reading, label: str, other: str) -> list[Numbers]:
@@ -134,7 +160,7 @@ def match(found: Layers, first: Layers, reading: Reading, label: str, other: str
     if not reading.units and not same_units(*units):
         raise DrycastError(
             f"{label} has the units {units[0]!r}, but {other} has {units[1]!r}. Convert them to "
-            "the same units, or, if they are the same, give them with --units."
+            f"the same units, or, if they are the same, give {units_advice('UNITS')}."
         )
     same = list(found.sizes.items()) == list(first.sizes.items()) and _crs(found) == _crs(first)
     orders = [_order(found, first, dim) for dim in first.sizes] if same else [None]
