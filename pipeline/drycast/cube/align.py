@@ -66,7 +66,12 @@ def is_constant(text: str) -> bool:
 
 
 def companion(
-    data: xr.DataArray | str, like: xr.DataArray, quantity: Quantity, label: str
+    data: xr.DataArray | str,
+    like: xr.DataArray,
+    quantity: Quantity,
+    label: str,
+    *,
+    role: str | None = None,
 ) -> xr.DataArray:
     """A second input as a cube with the step and the places of the cube `like`."""
     if isinstance(data, str) and (match := _CONSTANT.fullmatch(data)):
@@ -81,7 +86,7 @@ def companion(
             f"not {data!r}. Open files with drycast.open_cube."
         )
     step: Step = like.attrs["step"]
-    cube = as_cube(data, quantity, step=step)
+    cube = as_cube(data, quantity, step=step, role=role)
     return judged_again(on_places(cube, like, label), cube, label)
 
 

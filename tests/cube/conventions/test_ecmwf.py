@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from drycast import open_cube
+from drycast import open_cube, penman_monteith
 from drycast.cube.door import as_cube
 from drycast.errors import DrycastError, DrycastWarning
 from drycast.io.opening import read_cube
@@ -243,3 +243,26 @@ def test_real_monthly_means(reference):
     cube = open_cube(path)
     assert float(cube.mean()) == pytest.approx(158.6, abs=0.05)
     np.testing.assert_array_equal(as_cube(xr.load_dataarray(path)), cube)
+
+
+def test_reference_et_from_hours_equals_that_from_days():
+    celsius, joules = 20 + 2 * showers(), showers() * 2e6
+    wind = xr.full_like(by_day(celsius), 2)
+    dewpoint = xr.full_like(wind, 12).assign_attrs(units="degC")
+    kelvin = download(celsius + 273.15, "t2m", "instant")["t2m"]
+    from_hours = penman_monteith(
+        kelvin,
+        kelvin,
+        radiation=download(at_end(joules), "ssrd")["ssrd"],
+        wind=(wind * 10).assign_attrs(units="0.1 m/s"),
+        dewpoint=dewpoint,
+        elevation=1000,
+    )
+    from_days = penman_monteith(
+        *(by_day(celsius, how).assign_attrs(units="degC") for how in ("min", "max")),
+        radiation=(by_day(joules) / 1e6).assign_attrs(units="MJ m-2 day-1"),
+        wind=wind.assign_attrs(units="m/s"),
+        dewpoint=dewpoint,
+        elevation=1000,
+    )
+    assert_close(from_hours, from_days)

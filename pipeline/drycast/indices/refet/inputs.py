@@ -16,8 +16,8 @@ MM_PER_MJ = 0.408  # the depth of water that 1 MJ m-2 evaporates
 
 def temperature_pair(tmin: xr.DataArray, tmax: xr.DataArray) -> list[xr.DataArray]:
     """Tmin and Tmax as cubes on the same places and dates."""
-    low = as_cube(tmin, "temperature")
-    return common_period(Tmin=low, Tmax=companion(tmax, low, "temperature", "Tmax"))
+    low = as_cube(tmin, "temperature", role="tmin")
+    return common_period(Tmin=low, Tmax=companion(tmax, low, "temperature", "Tmax", role="tmax"))
 
 
 def daily_range(tmin: Block, tmax: Block) -> Block:

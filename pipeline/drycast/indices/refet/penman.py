@@ -9,7 +9,15 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from drycast.cube import choice, common_period, companion, parameter, provenance
+from drycast.cube import (
+    choice,
+    common_period,
+    companion,
+    parameter,
+    provenance,
+    split_scale,
+    units_advice,
+)
 from drycast.errors import DrycastError
 from drycast.indices.refet.inputs import (
     MM_PER_MJ,
@@ -31,8 +39,11 @@ _WEATHER = {
             rf"mjm-?2{_A_DAY}": 1.0,
             rf"kjm-?2{_A_DAY}": 1e-3,
             rf"jm-?2{_A_DAY}": 1e-6,
-            rf"kwhm-?2{_A_DAY}": 3.6,
-            rf"(ly|langleys?){_A_DAY}": 0.041868,
+            rf"jcm-?2{_A_DAY}": 1e-2,
+            r"jm-?2(h|hr|hour)(-1)?": 24e-6,
+            rf"kw-?hr?m-?2{_A_DAY}": 3.6,
+            rf"whm-?2{_A_DAY}": 3.6e-3,
+            rf"(ly|langleys?|calcm-?2){_A_DAY}": 0.041868,
             r"wm-?2": 0.0864,
         },
     ),
@@ -112,14 +123,16 @@ def _converted(cube: xr.DataArray, name: str) -> xr.DataArray:
     if name not in _WEATHER:
         return cube
     units, most, factors = _WEATHER[name]
-    stated = re.sub(r"[\s/^*._]|per(?!cent)", "", cube.attrs["units"].lower().replace("²", "2"))
+    scale, unit = split_scale(cube.attrs["units"])
+    stated = re.sub(r"[\s/^*._]|per(?!cent)", "", unit)
     spellings = [stated, stated + "day"] if cube.attrs["step"] == "day" else [stated]
     found = [f for known, f in factors.items() for text in spellings if re.fullmatch(known, text)]
     label = f"The {name.replace('_', ' ')}"
-    fix = f"Check the file, or give its units, such as {units} (read as {cube.attrs['units']!r})."
+    fix = f"It was read as {cube.attrs['units']!r}. Check the file, or give {units_advice(units)}."
     if not found:
         raise DrycastError(f"{label} has units that are not known. {fix}")
-    return _within(cube * found[0], 0, most, f"{label} is outside 0 to {most:g} {units}. {fix}")
+    outside = f"{label} is outside 0 to {most:g} {units}. {fix}"
+    return _within(cube * (scale * found[0]), 0, most, outside)
 
 
 def _within(data: xr.DataArray, least: float, most: float, message: str) -> xr.DataArray:

@@ -38,7 +38,7 @@ class _Message(NamedTuple):
 
 def _eccodes(label: str) -> Any:
     try:
-        import eccodes
+        import eccodes  # noqa: PLC0415 (an extra)
     except (ImportError, RuntimeError) as error:  # the second, if its library is not found
         raise DrycastError(
             f"{label} is GRIB, and reading that needs ecCodes. Install drycast with its grib "

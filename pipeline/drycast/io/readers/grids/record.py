@@ -192,7 +192,7 @@ def _record(layers: Stack, headers: list[Layers], given: Sequence[date] | None) 
     bounds = [x.bounds for x in headers if x.bounds is not None and not reading.dates_in_name]
     marks = [np.zeros(x.count, bool) if x.preliminary is None else x.preliminary for x in headers]
     marked = any(header.preliminary is not None for header in headers)
-    lat = first.coords["lat"].values if "lat" in first.sizes.keys() & first.coords else ()
+    lat = first.coords["lat"].values if "lat" in first.sizes.keys() & first.coords else np.empty(0)
     rows = [sample_rows(len(layers.places[0]))] if layers.places else []
     return Record(
         label=describe(parts),
