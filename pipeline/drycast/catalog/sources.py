@@ -53,7 +53,9 @@ class Source(Entry):
     last: date | None = None  # of a record that has ended
     delay: Annotated[int, Field(ge=0)] = 60  # days after which a final file is overdue
     leads: Annotated[int, Field(ge=1, le=400)] | None = None  # days in each issue of a forecast
-    requests_per_second: Annotated[float, Field(gt=0)] = 1.8
+    requests_per_second: Annotated[float, Field(gt=0)] = 1.8  # only if stated: see `rate`
+    connections: Annotated[int, Field(ge=1, le=16)] = 1  # requests in flight
+    megabytes: Annotated[float, Field(gt=0)] | None = None  # the usual size of one file
 
     format: Format | Literal["shapes"] | None = None
     variable: str | None = None
@@ -119,6 +121,11 @@ class Source(Entry):
     def span(self) -> Span:
         """How much time each file holds."""
         return _span(self.path)
+
+    @property
+    def rate(self) -> float:
+        """Requests a second. Unless the entry says otherwise, one, as publishers ask."""
+        return self.requests_per_second if "requests_per_second" in self.model_fields_set else 1.0
 
     @property
     def is_local(self) -> bool:
