@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 import drycast
 from drycast import cube, indices, io
 from drycast.commands.options import Files, Flag, NumberOrMap, ReadingJob, YearRange, spelled
+from drycast.errors import DrycastError, warn
 from drycast.progress import log
 
 if TYPE_CHECKING:
@@ -20,6 +23,14 @@ _ONLY_FOR = {
     "thornthwaite": {"tmean", "calibration", "hot_months"},
     "penman-monteith": {"radiation", "wind", "wind_height", "elevation", "surface", *_MOISTURE},
 }
+
+
+def _degrees_or_file(value: Any) -> Any:
+    with suppress(TypeError, ValueError):
+        value = float(value)
+    if isinstance(value, float) and not -90 <= value <= 90:
+        raise ValueError("must lie from -90 to 90 degrees, or be a station list.")
+    return value
 
 
 class RefET(ReadingJob):
@@ -35,8 +46,10 @@ class RefET(ReadingJob):
     """Hargreaves needs only temperatures. Thornthwaite is monthly."""
     step: Literal["day", "pentad", "dekad", "month"] | None = None
     """Sum the result to this step. It is computed at the inputs' own step either way."""
-    latitude: Annotated[float | None, Field(ge=-90, le=90), Flag("DEGREES")] = None
-    """Degrees north, for a station whose table does not say."""
+    latitude: Annotated[
+        float | str | None, BeforeValidator(_degrees_or_file), Flag("DEGREES|FILE")
+    ] = None
+    """Degrees north, or a station list, for stations whose table does not say."""
     tmean: Files = []
     """Thornthwaite: mean temperature, in place of --tmin and --tmax."""
     calibration: YearRange = None
@@ -56,7 +69,7 @@ class RefET(ReadingJob):
     humidity: Files = []
     """Penman-Monteith: mean relative humidity."""
     elevation: NumberOrMap | None = None
-    """Penman-Monteith: metres above sea level."""
+    """Penman-Monteith: metres above sea level (default: the stations' own)."""
     surface: Literal["short", "tall"] = "short"
     """Penman-Monteith: grass (ETo) or alfalfa (ETr). Crop coefficients for WRSI assume grass."""
 
@@ -68,12 +81,19 @@ class RefET(ReadingJob):
                 raise ValueError(f"{spelled(*unused)} can be used only with --method {method}.")
         needed = set() if self.tmean else {"tmin", "tmax"}
         if self.method == "penman-monteith":
-            needed |= {"radiation", "wind", "elevation"}
+            needed |= {"radiation", "wind"}
         if needed - given:
             raise ValueError(f"{self.method.title()} needs {spelled(*needed - given)}.")
         if self.tmean and (self.tmin or self.tmax):
             raise ValueError("Give --tmean, or --tmin and --tmax, but not both.")
         return self
+
+    def file_options(self) -> dict[str, list[str]]:
+        """A latitude in degrees is a setting, as scheduled jobs have recorded it."""
+        found = super().file_options()
+        if not isinstance(self.latitude, str):
+            found.pop("latitude", None)
+        return found
 
     def run(self) -> None:
         refet = self._refet()
@@ -83,27 +103,60 @@ class RefET(ReadingJob):
         log.info("Wrote %s: %s, by %s", self.out, period, refet.attrs["step"])
 
     def _refet(self) -> xr.DataArray:
+        latitude = None if isinstance(self.latitude, str) else self.latitude
         if self.method == "hargreaves":
-            return drycast.hargreaves(*self._extremes(), latitude=self.latitude)
+            return drycast.hargreaves(*self._extremes(), latitude=latitude)
         if self.method == "thornthwaite":
-            options = self.picked("latitude", "calibration", "hot_months")
-            return drycast.thornthwaite(self._mean_temperature(), **options)
+            options = self.picked("calibration", "hot_months")
+            return drycast.thornthwaite(self._mean_temperature(), latitude=latitude, **options)
         weather = {
             name: self.cube(name, "temperature" if name == "dewpoint" else "other", clipped=False)
             for name in ("radiation", "wind", *_MOISTURE)
             if getattr(self, name)
         }
+        self._doubt_height(str(weather["wind"].name))
         tmin, tmax = self._extremes()
-        options = self.picked("wind_height", "surface", "latitude") | weather
+        options = self.picked("wind_height", "surface") | weather
         return drycast.penman_monteith(
-            tmin, tmax, elevation=self.number_or_map("elevation"), **options
+            tmin, tmax, elevation=self._elevation(tmin), latitude=latitude, **options
         )
 
+    def _located(self, name: str) -> xr.DataArray:
+        """The temperature whose places are those of the result."""
+        data = self.cube(name, "temperature")
+        if not isinstance(self.latitude, str):
+            return data
+        if "lat" in data.dims:
+            raise DrycastError("A grid has its own latitudes. Leave out --latitude.")
+        return io.opening.with_station_list(data, self.latitude)
+
+    def _elevation(self, tmin: xr.DataArray) -> float | xr.DataArray:
+        own: xr.DataArray | None = tmin.coords.get("elevation")
+        if self.elevation is not None:
+            given = self.number_or_map("elevation")
+            if own is not None and isinstance(given, float) and (abs(own - given) > 20).any():
+                warn(f"--elevation {given:g} is used, though the stations have their own.")
+            return given
+        if own is None or own.isnull().any():
+            raise DrycastError(
+                f"Penman-Monteith needs --elevation, as {tmin.attrs['source']} does not give one "
+                "for every place. Give metres, a map or a station list."
+            )
+        return own.drop_vars("elevation")
+
+    def _doubt_height(self, wind: str) -> None:
+        named = re.search(r"(?i)(?:^ws|^si|^u|[_ ])(2|10|50)(?: ?m\b|$)", wind)
+        if named and float(named[1]) != self.wind_height:
+            warn(
+                f"The wind {wind} is taken to be at {self.wind_height:g} m. If it is at "
+                f"{named[1]} m, give --wind-height {named[1]}."
+            )
+
     def _extremes(self) -> tuple[xr.DataArray, xr.DataArray]:
-        return self.cube("tmin", "temperature"), self.cube("tmax", "temperature", clipped=False)
+        return self._located("tmin"), self.cube("tmax", "temperature", clipped=False)
 
     def _mean_temperature(self) -> xr.DataArray:
         if self.tmean:
-            return self.cube("tmean", "temperature")
+            return self._located("tmean")
         low, high = indices.refet.temperature_pair(*self._extremes())
         return low.copy(data=((low + high) / 2).data)

@@ -39,6 +39,8 @@ from .splicing import marked as marked
 from .splicing import require_same_places as require_same_places
 from .splicing import splice as splice
 from .splicing import step_numbers as step_numbers
+from .stations import match_stations as match_stations
+from .stations import spelled_alike as spelled_alike
 from .synthetic import LAND as LAND
 from .synthetic import NOTE as NOTE
 from .terciles import CATEGORIES as CATEGORIES

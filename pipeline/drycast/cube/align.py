@@ -8,11 +8,13 @@ import xarray as xr
 
 from drycast.cube.door import PROVENANCE, as_cube, as_map
 from drycast.cube.space import Method, cell_edges, is_grid, place_dims, regrid
+from drycast.cube.stations import match_stations
 from drycast.cube.time import Step, describe_period
 from drycast.cube.units import Quantity, parse_depth
 from drycast.cube.values import judged_again
-from drycast.errors import DrycastError, first_few
+from drycast.errors import DrycastError, first_few, warn
 
+_WHERE = ["lat", "lon", "elevation"]  # a result takes these from its first input
 _CONSTANT = re.compile(r"\s*(\d+\.?\d*)\s*([a-zA-Z].*)")
 
 
@@ -23,20 +25,13 @@ def on_places(
     if data.sizes.get("station") == 1 and not _has_station(like, data["station"].values[0]):
         data = data.squeeze("station", drop=True) if "station" not in like.dims else data
     if not place_dims(data):
-        return data.drop_vars(["lat", "lon", "station"], errors="ignore")
+        return data.drop_vars([*_WHERE, "station"], errors="ignore")
     if is_grid(data) and is_grid(like):
         return regrid(data, like, method=method, label=label)
     if is_grid(data) and {"lat", "lon"} <= like.coords.keys():
         return _at_stations(data, like, label)
     if "station" in data.dims and "station" in like.coords:
-        absent = np.setdiff1d(like["station"].values, data["station"].values)
-        if len(absent):
-            raise DrycastError(
-                f"{label} has nothing for the stations {first_few(absent)}. "
-                "Give it the same station names as the other input."
-            )
-        chosen = data.sel(station=like["station"].values)
-        return chosen.drop_vars(["lat", "lon"], errors="ignore")
+        return _by_name(data, like, label).drop_vars(_WHERE, errors="ignore")
     dims = place_dims(data)
     if dims == place_dims(like) and all(data[dim].equals(like[dim]) for dim in dims):
         return data
@@ -47,7 +42,25 @@ def on_places(
 
 
 def _has_station(like: xr.DataArray, name: Any) -> bool:
-    return "station" in like.coords and name in like["station"].values
+    return "station" in like.coords and match_stations([name], like["station"].values.flat) != [
+        None
+    ]
+
+
+def _by_name(data: xr.DataArray, like: xr.DataArray, label: str) -> xr.DataArray:
+    wanted, known = like["station"].values.ravel(), data["station"].values
+    found = match_stations(wanted, known)
+    if absent := [name for name, at in zip(wanted, found, strict=True) if at is None]:
+        raise DrycastError(
+            f"{label} has nothing for the stations {first_few(absent)}. It has "
+            f"{first_few(known)}. Give it the same station names as the other input."
+        )
+    positions = np.array(found, int)
+    pairs = zip(known[positions], wanted, strict=True)
+    if respelled := [f"{own} for {name}" for own, name in pairs if str(own) != str(name)]:
+        warn(f"{label} spells some stations differently. Taken: {first_few(respelled)}.")
+    chosen = data.isel(station=positions.reshape(like["station"].shape))
+    return chosen.assign_coords(station=like["station"].variable)
 
 
 def _at_stations(grid: xr.DataArray, like: xr.DataArray, label: str) -> xr.DataArray:

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import pandas as pd
 import xarray as xr
 
 from drycast.cube.space import Box, is_grid
 from drycast.errors import DrycastError
 from drycast.forecasts.knn import Predictor
+from drycast.io.opening import read_by_season
 
 Fields = dict[tuple[str, str], list[Box]]  # the boxes to outline, by index and months
 
@@ -35,15 +35,4 @@ def forecast_by_season(text: str, coming: int) -> xr.DataArray:
     """A predictor's forecasts: a number for the `coming` season, or a table of seasons."""
     with suppress(ValueError):
         return xr.DataArray([float(text)], {"season": [coming]}, "season")
-    path = Path(text)
-    fix = "Give a CSV file with a heading and two columns: the year of planting and the forecast."
-    if not path.is_file():
-        raise DrycastError(f"The forecast {path} is neither a number nor a file. {fix}")
-    try:
-        table = pd.read_csv(path)
-        years, values = (pd.to_numeric(table[column]) for column in table)
-    except ValueError as error:
-        raise DrycastError(f"{path} is not a table of forecasts. {fix}") from error
-    if years.dtype.kind != "i" or str(years.name).isdigit():
-        raise DrycastError(f"{path} lacks a heading, or whole years in its first column. {fix}")
-    return xr.DataArray(values.to_numpy(float), {"season": years.to_numpy()}, "season")
+    return read_by_season(Path(text))

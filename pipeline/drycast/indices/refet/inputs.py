@@ -8,10 +8,11 @@ import xarray as xr
 
 from drycast.cube import as_cube, common_period, companion, parameter
 from drycast.cube.time import days_in_step
-from drycast.errors import DrycastError, warn
+from drycast.errors import DrycastError, first_few, warn
 from drycast.indices.refet.sun import Block
 
 MM_PER_MJ = 0.408  # the depth of water that 1 MJ m-2 evaporates
+_SAME_LATITUDE = 0.02  # degrees
 
 
 def temperature_pair(tmin: xr.DataArray, tmax: xr.DataArray) -> list[xr.DataArray]:
@@ -58,11 +59,31 @@ def _latitude(given: float | xr.DataArray | None, cube: xr.DataArray) -> xr.Data
     if given is None and "lat" not in cube.coords:
         raise DrycastError(
             "The temperatures do not say where they were measured. Give the latitude in degrees "
-            "north: --latitude on the command line, or latitude= in Python."
+            "north, or a station list: --latitude on the command line, or in Python latitude= or "
+            "open_cube(station_list=)."
         )
     if given is not None and "lat" in cube.dims:
         raise DrycastError("A grid has its own latitudes. Leave out the latitude.")
-    north = cube["lat"] if given is None else parameter(given, cube, "The latitude").compute()
+    if given is None:
+        return _in_range(cube["lat"])
+    north = _in_range(parameter(given, cube, "The latitude").compute())
+    if "lat" not in cube.coords:
+        return north
+    own, told = cube["lat"].variable.compute(), north.variable
+    if (np.abs(own - told) > _SAME_LATITUDE).any():
+        used = "given" if told.ndim else "own"
+        warn(
+            f"The temperatures have their own latitudes ({_listed(own)}), which differ from the "
+            f"latitude given ({_listed(told)}). The {used} ones are used."
+        )
+    return north if told.ndim else _in_range(xr.DataArray(own).fillna(float(told)))
+
+
+def _listed(degrees: xr.Variable) -> str:
+    return first_few(f"{x:g}" for x in degrees.values.ravel())
+
+
+def _in_range(north: xr.DataArray) -> xr.DataArray:
     if not (np.abs(north) <= 90).all():
         raise DrycastError(
             "Every latitude must lie from -90 to 90 degrees. Check for a missing value, or for "

@@ -15,7 +15,7 @@ from drycast.io.opening.paths import Paths, exists, find_files, path_names
 from drycast.io.opening.sources import open_source
 from drycast.io.readers import TABLES, Reading, find_parts, limits, read_files
 from drycast.io.readers.grids import read_layer
-from drycast.io.readers.tables import read_station_map
+from drycast.io.readers.tables import located, read_station_map
 
 
 def open_cube(
@@ -65,12 +65,26 @@ def read_cube(
     return read_files(find_files(names), reading, box=box, tiles=True)
 
 
-def open_map(path: str | os.PathLike[str], *, variable: str | None = None) -> xr.DataArray:
+def with_station_list(cube: xr.DataArray, path: str) -> xr.DataArray:
+    """A cube of stations, or one series, with the coordinates that it lacks taken from a list."""
+    aliases = [Path(cube.attrs["source"]).stem, str(cube.name)]
+    return located(cube, Reading(station_list=path), aliases)
+
+
+def open_map(
+    path: str | os.PathLike[str], *, variable: str | None = None, station_column: str | None = None
+) -> xr.DataArray:
     """Open one value per cell or station, such as soil capacity, from a raster or a table.
 
-    The map is read into memory, unless it is very large.
+    `variable` may also name a station list's `lat` or `elevation`. The map is read into memory,
+    unless it is very large.
     """
-    reading = Reading(variable=variable)
+    return read_map(path, variable=variable, station_column=station_column)
+
+
+def read_map(path: str | os.PathLike[str], **given: Any) -> xr.DataArray:
+    """`open_map` for callers that know what it is for. `given` are fields of `Reading`."""
+    reading = Reading.of(None, **given)
     (part, *others), kind = find_parts(find_files(path), reading)
     if others:
         raise DrycastError(f"{path} holds {len(others) + 1} files. Give a single map.")

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyogrio
 import pyogrio.errors
 import shapely
@@ -16,12 +15,15 @@ from drycast import catalog
 from drycast.cube.space import Zones
 from drycast.errors import DrycastError, suggest
 from drycast.io.download import static_file
+from drycast.io.readers import Part, Reading
+from drycast.io.readers.tables import Row, read_sheets
 
 # Name fields of GADM, OCHA, geoBoundaries and Natural Earth, finest first.
 _NAME_FIELDS = (
     *(f"{name}{level}{end}" for level in "3210" for name, end in (("name_", ""), ("adm", "_en"))),
     *("shapename", "district", "name"),
 )
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 class Shapes(NamedTuple):
@@ -98,17 +100,24 @@ def open_zones(path: str | os.PathLike[str], *, name: str | None = None) -> Zone
 
 
 def read_zones(path: str, *, name: str | None = None) -> Zones | dict[str, list[str]]:
-    """Shapes, or each zone's station names from a CSV table."""
-    return _from_table(path) if Path(path).suffix.lower() == ".csv" else open_zones(path, name=name)
+    """Shapes, or each zone's station names from a table. `name` is the zones' field or column."""
+    if Path(path).suffix.lower() not in _TABLES:
+        return open_zones(path, name=name)
+    for sheet in read_sheets(Part.of(Path(path)), Reading()).values():
+        if zones := _listed(sheet.rows, (name or "zone").lower()):
+            return zones
+    raise DrycastError(
+        f"{path} is not a table of zones. Give it the columns station and {name or 'zone'}, and a "
+        "row for each station."
+    )
 
 
-def _from_table(path: str) -> dict[str, list[str]]:
-    try:
-        table = pd.read_csv(path, dtype=str, skipinitialspace=True, keep_default_na=False)
-        table = table.rename(columns=str.lower)[["station", "zone"]]
-    except (KeyError, ValueError) as error:
-        raise DrycastError(
-            f"{path} is not a table of zones. Give it the columns station and zone."
-        ) from error
-    rows = table[table["zone"] != ""].groupby("zone", sort=False)["station"]
-    return {str(zone): stations.tolist() for zone, stations in rows}
+def _listed(rows: list[Row], heading: str) -> dict[str, list[str]]:
+    zones: dict[str, list[str]] = {}
+    header: list[str] = []
+    for _, cells in rows:
+        if {"station", heading} <= set(names := [cell.lower() for cell in cells]):
+            header = names
+        elif (row := dict(zip(header, cells, strict=False))).get(heading) and row.get("station"):
+            zones.setdefault(row[heading], []).append(row["station"])
+    return zones

@@ -1,4 +1,4 @@
-"""Opening tercile outlooks: tables, CPC's exceedance tables and NetCDF grids."""
+"""Opening tercile outlooks: tables, CPC's exceedance tables, CPT's files and NetCDF grids."""
 
 from pathlib import Path
 
@@ -14,13 +14,13 @@ from drycast.io.readers import TABLES, Part, Reading, damaged, describe, find_pa
 from drycast.io.readers.tables import (
     Sheet,
     Table,
-    cells,
     check_widths,
+    cpt_terciles,
+    dates_down,
     find_table,
     is_cpc,
     read_cpc,
-    read_text,
-    read_workbook,
+    read_sheets,
 )
 
 
@@ -29,9 +29,9 @@ def open_terciles(paths: Paths, *, division: str | int | None = None) -> xr.Data
 
     `time` is the first month of the period forecast. A table has a date (or a year and a month),
     perhaps a station, and the columns below, normal and above, as fractions or percent. NetCDF
-    has three variables so named, or a dimension `category`. Of CPC's probability-of-exceedance
-    tables, each season's last outlook is used. `division` picks one station or CPC forecast
-    division, which then serves every place.
+    has three variables so named, or a dimension `category`. CPT's forecast probabilities may be
+    on a grid or at stations. Of CPC's probability-of-exceedance tables, each season's last outlook
+    is used. `division` picks one station or CPC forecast division, which then serves every place.
     """
     parts, _ = find_parts(find_files(paths), Reading())
     label, pieces = describe(parts), [_read(part) for part in parts]
@@ -51,8 +51,9 @@ def _read(part: Part) -> pd.DataFrame | xr.DataArray:
             return _read_grid(path, part.label)
         if kind not in TABLES:
             raise DrycastError(f"{part.label} is not an outlook. Give a table or a NetCDF file.")
-        read = read_workbook(path, part.label) if kind == "workbook" else None
-        sheets = [read_text(path, part.label)] if read is None else list(read.values())
+    sheets = list(read_sheets(part, Reading()).values())
+    if len(sheets) == 1 and (outlook := cpt_terciles(sheets[0])) is not None:
+        return outlook
     found = [rows for rows in map(_rows, sheets) if rows is not None]
     if len(found) != 1:
         raise DrycastError(
@@ -80,28 +81,12 @@ def _rows(sheet: Sheet) -> pd.DataFrame | None:
 
 
 def _dates(table: Table) -> np.typing.NDArray[np.datetime64]:
-    if "date" in table.roles:
-        return cells.parse_dates(table.column(table.roles["date"])).astype("datetime64[M]")
-    if "month" not in table.roles:
+    if not table.roles.keys() & {"date", "month"}:
         raise DrycastError(
             f"{table.label} gives years but no months. Add a month column, for the first month "
             "of each outlook's period."
         )
-    years = table.column(table.roles["year"]).parsed(_year, np.int64)
-    months = table.column(table.roles["month"]).parsed(_month, np.int64)
-    return np.asarray((years - 1970) * 12 + months - 1).astype("datetime64[M]")
-
-
-def _year(text: str) -> int:
-    if (year := cells.whole_number(text)) < 1000:
-        raise ValueError("is not a year. Write all four digits.")
-    return year
-
-
-def _month(text: str) -> int:
-    if not 1 <= (month := cells.month_number(text) or cells.whole_number(text)) <= 12:
-        raise ValueError("is not a month. Give the first month of the period, 1 to 12.")
-    return month
+    return dates_down(table)[0].ravel().astype("datetime64[M]")
 
 
 def _from_rows(rows: pd.DataFrame, label: str) -> xr.DataArray:

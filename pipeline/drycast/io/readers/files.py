@@ -1,5 +1,6 @@
 """Local files of any kind as a cube."""
 
+import warnings
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -10,12 +11,12 @@ import xarray as xr
 from drycast.cube import as_cube, cube_attrs, vouched_for
 from drycast.cube.space import Box, chunked, clip, tile_chunks
 from drycast.cube.time import Dates
-from drycast.errors import warn
+from drycast.errors import DrycastWarning, warn
 from drycast.io.readers.grids import dates_of_parts, parts_share_days, pick_variable, read_grids
 from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import find_parts
 from drycast.io.readers.reading import Reading
-from drycast.io.readers.tables import read_tables
+from drycast.io.readers.tables import located, read_tables
 from drycast.io.store import open_store, store_attrs
 
 
@@ -33,13 +34,13 @@ def read_files(
     of whole tiles, as a store is written; with `tiles` they are whole records, as kernels need.
     """
     if len(files) == 1 and store_attrs(files[0]):
-        cube = _read_store(files[0], reading, box)
+        cube = _with_station_list(_read_store(files[0], reading, box), reading, box)
     else:
         parts, kind = find_parts(files, reading)
         if kind not in TABLES:
             one_each = len(parts) == len(files)
             cube = read_grids(parts, reading, box, dates if one_each else None, tiles)
-            return _named(vouched_for(cube))
+            return _named(vouched_for(_with_station_list(cube, reading, box)))
         data, reading = read_tables(parts, reading)
         cube = _through_the_door(data, reading, box)
     return chunked(_named(cube), {"time": -1} | tile_chunks(cube))
@@ -63,8 +64,19 @@ def _read_store(path: Path, reading: Reading, box: Box | None) -> xr.DataArray:
     return _through_the_door(data, reading, box)
 
 
+def _with_station_list(cube: xr.DataArray, reading: Reading, box: Box | None) -> xr.DataArray:
+    if not reading.station_list or "station" not in cube.dims:
+        return cube
+    return _in_box(located(cube, reading, []), box)
+
+
+def _in_box(data: xr.DataArray, box: Box | None) -> xr.DataArray:
+    placed = "lon" in data.coords and data["lon"].notnull().any()  # a table may give lat alone
+    return clip(data, box, data.attrs["source"]) if box and placed else data
+
+
 def _through_the_door(data: xr.DataArray, reading: Reading, box: Box | None) -> xr.DataArray:
-    data = clip(data, box, data.attrs["source"]) if box else data
+    data = _in_box(data, box)
     return vouched_for(as_cube(data, reading.quantity, native=reading.step))
 
 
@@ -77,7 +89,8 @@ def dates_by_file(files: Sequence[Path], reading: Reading) -> dict[Path, Dates]:
     """The first day of every step that each file holds, or holds some hours of."""
     parts, kind = find_parts(files, reading)
     if kind in TABLES:
-        cubes = {file: read_files([file], reading) for file in files}
+        with warnings.catch_warnings(action="ignore", category=DrycastWarning):  # said when read
+            cubes = {file: read_files([file], reading) for file in files}
         return {file: cube["time"].values.astype("datetime64[D]") for file, cube in cubes.items()}
     found: dict[Path, list[Dates]] = {}
     for part, dates in zip(parts, dates_of_parts(parts, reading), strict=True):

@@ -15,12 +15,13 @@ Kind = Literal[
     "rraster",
     "grib",
     "workbook",
+    "parquet",
     "text",
     "gzip",
     "zip",
     "tar",
 ]
-TABLES = ("text", "workbook")
+TABLES = ("text", "workbook", "parquet")
 ARCHIVES = ("gzip", "zip", "tar")
 
 _MAGIC: dict[bytes, Kind] = {
@@ -37,6 +38,7 @@ _MAGIC: dict[bytes, Kind] = {
     b"\x1f\x8b\x08": "gzip",
     b"PK\x03\x04": "zip",
     b"\xd0\xcf\x11\xe0": "workbook",  # .xls
+    b"PAR1\x15": "parquet",
 }
 _BINARY = {".tif", ".tiff", ".cog", ".nc", ".nc4", ".bil", ".grd", ".zip", ".tar", ".xlsx"}
 _GRIB = (".grib", ".grb", ".grib1", ".grb1", ".grib2", ".grb2")

@@ -13,6 +13,7 @@ from drycast.errors import AmbiguousVariable, DrycastError
 from drycast.io.readers.archives import members, unpacked
 from drycast.io.readers.kinds import ARCHIVES, Kind, groups_in, kind_of, sidecar
 from drycast.io.readers.reading import Reading
+from drycast.io.readers.variables import meaning
 
 
 @dataclass(frozen=True)
@@ -101,13 +102,20 @@ def _chosen(folder: Path, reading: Reading, label: str) -> list[str]:
             x for x, kind in zip(names, _kinds(names), strict=True) if kind in holding
         ] or names
     names = [name for name in names if wanted in PurePath(name).stem] or names
-    if len(set(_kinds(names))) > 1:
+    if len(set(_kinds(names))) > 1 and not _one_for_each_station(names):
         raise AmbiguousVariable(
             f"{label} holds several kinds of file: {', '.join(names[:10])}. Choose with "
             "--variable, or in Python with variable=, giving a NetCDF variable or a part of "
             "a file's name."
         )
     return names
+
+
+def _one_for_each_station(names: list[str]) -> bool:
+    """Whether these are tables whose names do not tell of different variables."""
+    paths = list(map(PurePath, names))
+    tables = {path.suffix.lower() for path in paths} <= {".csv", ".dly", ".wth"}
+    return tables and len({meaning(path.stem).holds for path in paths}) == 1
 
 
 def find_parts(files: Sequence[Path], reading: Reading) -> tuple[list[Part], Kind]:

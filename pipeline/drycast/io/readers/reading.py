@@ -1,7 +1,7 @@
 """What a catalog, or a user, can tell a reader about files."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from drycast.catalog import Format, Source
 from drycast.errors import AmbiguousVariable, DrycastError, suggest
+from drycast.io.readers.variables import Described, fitting, serving
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,7 @@ class Reading:
     role: str | None = field(default=None, repr=False)  # what it is for, such as "tmin"
     station_column: str | None = field(default=None, repr=False)
     station_list: str | None = field(default=None, repr=False)  # a table of their coordinates
+    ask: bool = field(default=False, repr=False)  # rather than choose a variable by its purpose
 
     @classmethod
     def of(cls, source: Source | None, **given: Any) -> Self:
@@ -37,6 +39,11 @@ class Reading:
         fill = (*known.get("fill", ()), *_fills(given.pop("fill", None)))
         told: dict[str, Any] = {key: x for key, x in given.items() if x} | {"fill": fill}
         return cls(**known | told)
+
+    @property
+    def purpose(self) -> tuple[str, ...]:
+        """What a variable must hold to be taken from among several without being named."""
+        return () if self.ask else serving(self.role, self.quantity)
 
     @property
     def key(self) -> str:
@@ -57,17 +64,25 @@ def plain_name(name: object) -> str:
     return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
-def choose_variable(names: Iterable[str], wanted: str | None, label: str) -> str:
+def choose_variable(
+    names: Iterable[str],
+    wanted: str | None,
+    label: str,
+    purpose: Sequence[str] = (),
+    described: Mapping[str, Described] | None = None,
+) -> str:
+    """The name that is `wanted`, or else the only one, or the only one that fits `purpose`."""
     names = list(names)
     if not names:
         raise DrycastError(f"{label} holds no numbers to read. Check that it is the right file.")
     if wanted is None:
-        if len(names) > 1:
+        fit = fitting(names, purpose, described or {}) if purpose and len(names) > 1 else names
+        if len(fit) != 1:
             raise AmbiguousVariable(
                 f"{label} holds several variables: {', '.join(names[:40])}. "
                 "Choose one with --variable, or in Python with variable=."
             )
-        return names[0]
+        return fit[0]
     alike = [name for name in names if plain_name(name) == plain_name(wanted)]
     if wanted not in names and len(alike) != 1:
         raise DrycastError(f"{label} has no variable {wanted!r}. {suggest(wanted, names[:40])}")

@@ -29,15 +29,6 @@ def long(data=None):
     return wide(data).reset_index().melt("date", var_name="station", value_name="rain (mm)")
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="table.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
-
-
 TEXT = wide().to_csv()
 SAVED = {
     "plain": TEXT,

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -24,6 +24,7 @@ from drycast.io.readers.grids.groups import PLACING, gathered, is_unplaced
 from drycast.io.readers.grids.layers import Layers, Read, Window
 from drycast.io.readers.kinds import damaged, groups_in
 from drycast.io.readers.reading import Reading, choose_variable
+from drycast.io.readers.variables import Described
 from drycast.io.store import open_store, store_attrs
 
 # Values stay as stored, and nothing is read until its size has been checked.
@@ -127,12 +128,15 @@ def _numeric(data: xr.Dataset) -> dict[str, xr.Variable]:
     }
 
 
-def pick_variable(data: xr.Dataset, wanted: str | None, label: str) -> xr.DataArray:
-    """The variable asked for, or the only one that is more than a coordinate or its bounds."""
+def pick_variable(
+    data: xr.Dataset, wanted: str | None, label: str, purpose: Sequence[str] = ()
+) -> xr.DataArray:
+    """The variable asked for, or the only one besides coordinates, or that fits `purpose`."""
     numeric = _numeric(data)
     most = min(2, max((variable.ndim for variable in numeric.values()), default=0))
     names = [name for name, variable in numeric.items() if wanted or variable.ndim >= most]
-    found = data[choose_variable(names, wanted, label)]
+    described = {name: Described.of(numeric[name].attrs) for name in names}
+    found = data[choose_variable(names, wanted, label, purpose, described)]
     return found.assign_attrs({key: data.attrs[key] for key in data.attrs.keys() & {"note"}})
 
 
@@ -146,7 +150,7 @@ def _describe(data: xr.Dataset, reading: Reading, label: str) -> tuple[Layers, R
         for name, variable in data.data_vars.variables.items()
         if str(name).lower() in _PLACES or {"crs_wkt", "grid_mapping_name"} & variable.attrs.keys()
     )
-    stored = pick_variable(data, reading.variable, label)
+    stored = pick_variable(data, reading.variable, label, reading.purpose)
     limits.check_shape(stored.encoding.get("chunksizes") or (), label, 4 * limits.MOST_IN_MEMORY)
     fold = find_fold(stored, label)
     folded = fold.dims if fold else ()

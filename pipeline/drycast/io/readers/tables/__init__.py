@@ -1,12 +1,17 @@
-"""Station tables and climate indices: from text or a workbook to rows, a table, and series."""
+"""Station tables and climate indices: from text, a workbook or Parquet to rows, then series."""
 
-from .cpc import is_cpc as is_cpc
-from .cpc import read_cpc as read_cpc
 from .header import Table as Table
 from .header import check_widths as check_widths
 from .header import find_table as find_table
+from .layouts import dates_down as dates_down
+from .places import located as located
+from .places import read_list as read_list
+from .places import read_station_map as read_station_map
+from .publishers import cpt_terciles as cpt_terciles
+from .publishers import is_cpc as is_cpc
+from .publishers import read_cpc as read_cpc
+from .rows import Row as Row
 from .rows import Sheet as Sheet
-from .rows import read_text as read_text
-from .rows import read_workbook as read_workbook
-from .series import read_station_map as read_station_map
+from .rows import read_sheets as read_sheets
+from .series import is_station_list as is_station_list
 from .series import read_tables as read_tables

@@ -1,37 +1,24 @@
-"""Numbers and dates as people and spreadsheets write them. What is ambiguous is refused."""
+"""Numbers as people and spreadsheets write them. What is ambiguous is refused."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from drycast.cube.time import Dates
 from drycast.errors import DrycastError
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "nd", "n.a.", "n.d."}
 _MISSING |= {"m", "missing", "nodata", "no data", "s/d", "\\n"}
 _TRACE = {"t", "tr", "trace"}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
-_MONTHS = (  # English, French, Portuguese and Spanish
-    "january janvier janeiro enero",
-    "february fevrier fevereiro febrero",
-    "march mars marco marzo",
-    "april avril abril",
-    "may mai maio mayo",
-    "june juin junho junio",
-    "july juillet julho julio",
-    "august aout agosto",
-    "september septembre setembro septiembre",
-    "october octobre outubro octubre",
-    "november novembre novembro noviembre",
-    "december decembre dezembro diciembre",
+_ANGLE = re.compile(  # 15.2 S, or 15°12'30"S
+    r"([-+nsew]?) ?(\d+\.?\d*)[°ºo: ]*(?:(?<=\D)(\d+\.?\d*)['\u2032\u2019: ]*)?"
+    r"(?:(?<=\D)(\d+\.?\d*)[\"'\u2032\u201d ]*)?([nsew]?)"
 )
-_CLOCK = re.compile(r"(t| +|, *)\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-][\d:]+)?$")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
 
 
 class Column(NamedTuple):
@@ -59,13 +46,6 @@ class Column(NamedTuple):
 def unaccented(text: str) -> str:
     parts = unicodedata.normalize("NFKD", text.casefold())
     return "".join(part for part in parts if not unicodedata.combining(part))
-
-
-def month_number(text: str) -> int | None:
-    """The month that a name, or three or more of its first letters, can only mean."""
-    start = unaccented(text).rstrip(".")
-    found = [n for n, names in enumerate(_MONTHS, 1) if f" {start}" in f" {names}"]
-    return found[0] if len(start) >= 3 and " " not in start and len(found) == 1 else None
 
 
 def _tidy(text: str) -> str:
@@ -121,74 +101,10 @@ def whole_number(text: str) -> int:
     return int(match[1])
 
 
-def _fields(text: str) -> list[str]:
-    text = _CLOCK.sub("", text.lower()[:80].removeprefix("'"))
-    text = re.sub(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b", "", text)
-    if compact := re.fullmatch(r"((?:1[7-9]|2[01])\d\d)(\d\d)(\d\d)?", text, re.ASCII):
-        return [field for field in compact.groups() if field]
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b", "", text)
-    return re.findall(r"[0-9]+|[^\W\d_]+|[^\w\s/.,-]", text)
-
-
-def looks_like_date(text: str) -> bool:
-    fields = _fields(text)
-    digits = [field for field in fields if field.isascii() and field.isdigit()]
-    named = sum(month_number(field) is not None for field in fields if field not in digits)
-    if len(digits) + named != len(fields) or named > 1 or any(len(x) > 4 for x in digits):
-        return False
-    if len(fields) == 2 and not named:  # 2001-03, but not 1234.5
-        return sorted(map(len, digits)) in ([1, 4], [2, 4]) and not re.search(r"^[+-]|[.,]", text)
-    return len(fields) in (2, 3)
-
-
-def _day_month_year(text: str) -> tuple[int, int, int, bool]:
-    """A date's numbers, and whether the first two could be the other way round."""
-    if not looks_like_date(text):
-        serial = " It may be Excel's count of days: format it as a date." * bool(
-            re.fullmatch(r"\d{5}(\.\d+)?", text)
-        )
-        raise ValueError(f"is not a date.{serial} Write dates as 2001-03-21.")
-    fields = _fields(text)
-    year = next((x for x in (fields[0], fields[-1]) if len(x) == 4 and x.isdigit()), None)
-    if year is None:
-        raise ValueError("has no four-digit year. Write dates as 2001-03-21.")
-    rest = fields[1:] if year == fields[0] else fields[:-1]
-    named = next((x for x in rest if not x.isdigit()), None)
-    if named is not None:
-        rest.remove(named)
-        return int(rest[0]) if rest else 1, month_number(named) or 0, int(year), False
-    if len(rest) == 1 or year == fields[0]:
-        return int(rest[1]) if rest[1:] else 1, int(rest[0]), int(year), False
-    return int(rest[0]), int(rest[1]), int(year), True
-
-
-def parse_dates(column: Column) -> Dates:
-    numbers = column.parsed(_day_month_year, "i8, i8, i8, ?")
-    first, second, open_order = numbers["f0"], numbers["f1"], numbers["f3"]
-    day_first, month_first = (np.flatnonzero(open_order & (x > 12)) for x in (first, second))
-    if len(day_first) and len(month_first):
-        other = column.cells[day_first[0]]
-        problem = f"has the month first, but {other!r} has the day first. Write all as 2001-03-21."
-        raise column.refusal(column.cells[month_first[0]], problem)
-    unsettled = np.flatnonzero(open_order & (first != second))
-    if len(unsettled) and not len(day_first) and not len(month_first):
-        text = column.cells[unsettled[0]]
-        if "." not in _CLOCK.sub("", text.lower()):  # nobody puts the month first in 03.04.2001
-            raise column.refusal(
-                text,
-                "could have the day or the month first, and no row settles the order. "
-                "Write dates as 2001-03-21.",
-            )
-
-    def parse(text: str) -> date:
-        day, month, year, swappable = _day_month_year(text)
-        try:
-            return date(year, *((day, month) if swappable and len(month_first) else (month, day)))
-        except ValueError:
-            raise ValueError("is not a day of the calendar. Correct it.") from None
-
-    return column.parsed(parse, "datetime64[D]")
-
-
-def has_days(text: str) -> bool:
-    return len(_fields(text)) == 3
+def parse_degrees(text: str) -> float:
+    """A latitude or longitude: a number, or degrees and minutes with a hemisphere."""
+    angle = None if is_number(text) else _ANGLE.fullmatch(_tidy(text[:40]).replace(",", "."))
+    if angle is None:
+        return parse_number(text.replace(",", "."), {"."})  # degrees have no thousands
+    size = sum(float(part or 0) / 60.0**n for n, part in enumerate(angle.groups()[1:4]))
+    return -size if set(angle[1] + angle[5]) & set("-sw") else size

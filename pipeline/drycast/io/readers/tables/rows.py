@@ -1,4 +1,4 @@
-"""A text or Excel file as rows of trimmed cells, whatever its encoding and separator."""
+"""A text, Excel or Parquet file as rows of trimmed cells, whatever its encoding and separator."""
 
 import codecs
 import csv
@@ -20,6 +20,8 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from drycast.errors import DrycastError, first_few, warn
 from drycast.io.readers import limits
 from drycast.io.readers.kinds import damaged
+from drycast.io.readers.parts import Part
+from drycast.io.readers.reading import Reading
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,6 +38,7 @@ _CODE_PAGES += ["cp932", "cp949", "cp950"]
 _PAGE = re.compile(r"\s*<(!doctype|html|head|body|\?xml|pre|h1|title)", re.I)
 _SPACED_COMMAS = re.compile(r"\s*[\d/.-]+(\s+(-?\d+(,\d+)?|NA))+\s*")  # 1980 1 46,3
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 200  # lines that settle the separator
 
 
@@ -50,6 +53,19 @@ class Sheet(NamedTuple):
     rows: list[Row]
     separator: str  # a space stands for any white space; a workbook has none
     label: str
+    text: str = ""  # as it was written, for layouts of fixed width
+
+
+def read_sheets(part: Part, reading: Reading) -> dict[str, Sheet]:
+    """A workbook's sheets by name, or the one sheet of any other table."""
+    with part.local(reading) as (path, kind):
+        if kind == "workbook":
+            return _read_workbook(path, part.label)
+        if kind not in ("text", "parquet"):
+            raise DrycastError(
+                f"{part.label} is not a table. Leave it out, or give a table as CSV or .xlsx."
+            )
+        return {"": (_read_text if kind == "text" else _read_parquet)(path, part.label)}
 
 
 def _too_big(label: str) -> DrycastError:
@@ -80,18 +96,15 @@ def _collect(rows: Iterable[tuple[int, Iterable[str]]], label: str) -> list[Row]
     return kept
 
 
-def read_text(path: Path, label: str) -> Sheet:
+def _read_text(path: Path, label: str) -> Sheet:
     if path.stat().st_size > limits.MOST_TABLE_BYTES:
         raise _too_big(label)
     text = _decoded(path.read_bytes(), label).rstrip("\x1a\0")
     if _PAGE.match(text):
         text = _preformatted(text, label)
     if "\0" in text:
-        raise DrycastError(
-            f"{label} is not a kind of file that drycast reads. Give NetCDF, GeoTIFF, BIL with "
-            "its .hdr, Zarr, IMD .grd, or a table as CSV or .xlsx."
-        )
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+        raise _not_text(label)
+    text = written = text.replace("\r\n", "\n").replace("\r", "\n")
     separator = _separator(text)
     if separator == " ":
         text = text.replace("\t", " ").replace("\xa0", " ")
@@ -101,11 +114,19 @@ def read_text(path: Path, label: str) -> Sheet:
     lines = (_plain_line(line, separator, label) for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
-        return Sheet(_collect(((reader.line_num, row) for row in reader), label), separator, label)
+        rows = _collect(((reader.line_num, row) for row in reader), label)
     except csv.Error as error:
         raise DrycastError(
             f"{label}, line {reader.line_num}: {error}. Look for a quotation mark left open."
         ) from error
+    return Sheet(rows, separator, label, written)
+
+
+def _not_text(label: str) -> DrycastError:
+    return DrycastError(
+        f"{label} is not a kind of file that drycast reads. Give NetCDF, GRIB, GeoTIFF, BIL with "
+        "its .hdr, Zarr, a .grd, or a table as CSV, .xlsx or Parquet."
+    )
 
 
 def _plain_line(line: str, separator: str, label: str) -> str:
@@ -128,6 +149,8 @@ def _decoded(raw: bytes, label: str) -> str:
             raise damaged(label, f"it is not whole {encoding.upper()} text") from error
     # Byte by byte, because rows pasted into a file often differ from the rest.
     text = raw.decode(encoding, "surrogateescape")
+    if len(_CONTROL.findall(text[:4000])) > len(text[:4000]) / 100:
+        raise _not_text(label)
     other = b"\0" not in raw and _NOT_WESTERN.search(text) and _guessed(raw, label)
     return other or text.translate(_WINDOWS_1252)
 
@@ -172,10 +195,11 @@ def _separator(text: str) -> str:
             return (
                 " " if (spaced if separator == "," else separator == "\t" and padded) else separator
             )
-    return " "
+    # In a short table, the lines of a long title can outnumber the rows.
+    return "," if lines and re.fullmatch(r"[^\s,]+(,[^\s,]*){2,}", lines[-1][:999]) else " "
 
 
-def read_workbook(path: Path, label: str) -> dict[str, Sheet]:
+def _read_workbook(path: Path, label: str) -> dict[str, Sheet]:
     """The sheets of an Excel or OpenDocument workbook, by name."""
     try:
         with path.open("rb") as file:  # calamine then goes by the content, not by the name
@@ -212,3 +236,32 @@ def _cell_text(value: object) -> str:
     if isinstance(value, date):
         return value.isoformat()
     return str(value).removesuffix(".0" * isinstance(value, float))
+
+
+def _read_parquet(path: Path, label: str) -> Sheet:
+    """Its column names, then its rows. Columns of shapes, lists and the like are left out."""
+    try:
+        import pyarrow as pa  # noqa: PLC0415
+        import pyarrow.parquet as pq  # noqa: PLC0415
+    except ImportError:
+        raise DrycastError(
+            f"{label} is Parquet, which needs pyarrow. Install it with `pip install pyarrow` "
+            "(drycast's extra `parquet`), or export the table as CSV."
+        ) from None
+    try:
+        with pq.ParquetFile(path) as file:
+            about = file.metadata
+            size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
+            many = about.num_rows * about.num_columns > limits.MOST_TABLE_CELLS
+            if many or about.num_rows > limits.MOST_ROWS or size > limits.MOST_TABLE_BYTES:
+                raise _too_big(label)
+            table = file.read()
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise error if isinstance(error, DrycastError) else damaged(label, error) from None
+    columns = []
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if name.startswith("__index_level_"):  # pandas' unnamed index: dates, or row numbers
+            name = "time" if pa.types.is_temporal(column.type) else "row"
+        with suppress(pa.ArrowException):
+            columns.append([name, *column.cast(pa.string()).fill_null("").to_pylist()])
+    return Sheet(_collect(enumerate(zip(*columns, strict=True), 1), label), "", label)

@@ -1,16 +1,15 @@
-"""The text layouts of climate indices and of nClimDiv, as ordinary tables."""
+"""The text layouts of climate indices, from NOAA PSL, CPC and the Queensland Government."""
 
 import re
 from collections.abc import Callable
 
-from drycast.errors import DrycastError
 from drycast.io.readers.kinds import damaged
 from drycast.io.readers.reading import plain_name
-from drycast.io.readers.tables.cells import is_missing, is_number, month_number
+from drycast.io.readers.tables.cells import is_missing, is_number
+from drycast.io.readers.tables.dates import MONTHS, month_number
 from drycast.io.readers.tables.header import Table, is_year, names_a_time, trimmed
 from drycast.io.readers.tables.rows import Row, Sheet
 
-_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
 _INDICES = {  # name: how a title or a file name mentions it, and what to call it
     "oni": (r"oni|oceanic ni[nñ]o", "Oceanic Niño Index"),
@@ -21,16 +20,6 @@ _INDICES = {  # name: how a title or a file name mentions it, and what to call i
     "nino4": (r"ni[nñ][oa][ _]?4", "Niño 4"),
     "dmi": (r"dmi|dipole mode", "Dipole Mode Index"),
 }
-_ELEMENTS = {  # nClimDiv's code: name, units and fill
-    "01": ("precip", "inches", -9.99),
-    "02": ("tavg", "degF", -99.9),
-    "27": ("tmax", "degF", -99.9),
-    "28": ("tmin", "degF", -99.9),
-    "05": ("pdsi", "1", -99.99),
-    "06": ("phdi", "1", -99.99),
-    "07": ("z", "1", -99.99),
-    "08": ("pmdi", "1", -99.99),
-} | {f"7{n}": (f"spi{x}", "1", -99.99) for n, x in enumerate((1, 2, 3, 6, 9, 12, 24), 1)}
 _SEARCHED = 100  # rows
 INDEX = {"quantity": "other", "step": "month"}
 
@@ -43,10 +32,10 @@ def named_index(text: str) -> tuple[str, str] | None:
     return None
 
 
-def published_table(sheet: Sheet) -> Table | None:
+def index_table(sheet: Sheet) -> Table | None:
     """The table of a layout that has no header, or one that does not explain itself."""
-    layouts: tuple[Callable[[Sheet], Table | None], ...] = (_climdiv, _oni, _sstoi, _phases, _years)
-    return next((table for layout in layouts if sheet.rows and (table := layout(sheet))), None)
+    layouts: tuple[Callable[[Sheet], Table | None], ...] = (_oni, _sstoi, _phases, _years)
+    return next((table for layout in layouts if (table := layout(sheet))), None)
 
 
 def _filled(row: Row) -> list[str]:
@@ -70,30 +59,6 @@ def _table(sheet: Sheet, names: list[str], start: int) -> Table | None:
     if start >= len(sheet.rows):
         return None
     return trimmed(Table(names, sheet.rows[start:], sheet), sheet.rows[:start])
-
-
-def _climdiv(sheet: Sheet) -> Table | None:
-    """A place, an element and a year run together, or NCEI's `00401 1895`; then twelve months."""
-    first = sheet.rows[0].cells
-    if len(first) == 14 and re.fullmatch(r"0\d{4}", first[0]) and is_year(first[1]):
-        body = [Row(line, [cells[0].removeprefix("0"), *cells[1:]]) for line, cells in sheet.rows]
-        return Table(["division", "year", *_MONTHS], body, sheet)
-    key = re.compile(r"(\d{4,5})(\d\d)([12]\d{3})")
-    if len(first) != 13 or not (match := key.fullmatch(first[0])):
-        return None
-    if match[2] not in _ELEMENTS:
-        raise DrycastError(
-            f"{sheet.label} holds nClimDiv element {match[2]}, which drycast does not read. "
-            "Give precipitation, temperature, a Palmer index or SPI."
-        )
-    body = []
-    for line, cells in sheet.rows:
-        own = key.fullmatch(cells[0])
-        if not own or own[2] != match[2] or len(cells) != 13:
-            raise damaged(sheet.label, f"line {line} is not a year of element {match[2]}")
-        body.append(Row(line, [own[1], own[3], *cells[1:]]))
-    name, units, fill = _ELEMENTS[match[2]]
-    return Table(["division", "year", *_MONTHS], body, sheet, units=units, fill=[fill], name=name)
 
 
 def _oni(sheet: Sheet) -> Table | None:
@@ -156,7 +121,7 @@ def _years(sheet: Sheet) -> Table | None:
     before = _filled(sheet.rows[start - 1]) if start else []
     if any(_is_header(_filled(row)) for row in sheet.rows[:start]):
         return None
-    if (table := _table(sheet, ["year", *_MONTHS], start)) is None:
+    if (table := _table(sheet, ["year", *MONTHS], start)) is None:
         return None
     after = [_filled(row) for row in sheet.rows[start:] if row.line > table.body[-1].line]
     if after and len(after[0]) == 1 and re.fullmatch(r"-?\d+([.,]\d*)?", after[0][0]):
