@@ -71,10 +71,10 @@ def _latitude(given: float | xr.DataArray | None, cube: xr.DataArray) -> xr.Data
         return north
     own, told = cube["lat"].variable.compute(), north.variable
     if (np.abs(own - told) > _SAME_LATITUDE).any():
-        used = "given" if told.ndim else "own"
+        used = "The latitudes given" if told.ndim else "Their own"
         warn(
             f"The temperatures have their own latitudes ({_listed(own)}), which differ from the "
-            f"latitude given ({_listed(told)}). The {used} ones are used."
+            f"latitude given ({_listed(told)}). {used} are used."
         )
     return north if told.ndim else _in_range(xr.DataArray(own).fillna(float(told)))
 
