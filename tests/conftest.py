@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from drycast.cli import main
+from drycast.io.store import folders
 
 pytest_plugins = ["command_files", "processes"]
 
@@ -48,6 +49,21 @@ def _own_settings(monkeypatch, tmp_path_factory):
     for name in ("DRYCAST_CATALOG", "DRYCAST_OFFLINE", "DRYCAST_TODAY"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("DRYCAST_CACHE", str(tmp_path_factory.getbasetemp() / "downloads"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _every_output_is_declared():
+    """Only the names that a command declares are checked before it computes."""
+    publish = folders._publish
+
+    def checked(folder, *args):
+        undeclared = [name for name in folder.names if not folder.plan.covers(name)]
+        assert not undeclared, f"add to `writes` of {folder.plan.product}: {undeclared}"
+        publish(folder, *args)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(folders, "_publish", checked)
+        yield
 
 
 @pytest.fixture

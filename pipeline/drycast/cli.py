@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import logging
+import re
 import signal
 import sys
 import threading
@@ -33,6 +34,8 @@ def job_class(command: str) -> type[Job]:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0, or 2 for a mistake that the user can correct."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    # argparse takes -99 for a value, but -9.99e8 for a flag unless it begins with a space.
+    words = [f" {x}" if re.fullmatch(r"-[\d.]+e[+-]?\d+", x, re.IGNORECASE) else x for x in words]
     options = vars(parser(words).parse_args(words or ["--help"]))
     model = job_class(options.pop("command"))
     log = logging.getLogger("drycast")

@@ -3,6 +3,7 @@ import xarray as xr
 from PIL import Image
 
 import drycast
+from drycast.commands import Hindcast
 from drycast.cube import NOTE
 
 
@@ -21,3 +22,19 @@ def test_every_output_of_the_demo_says_that_it_is_synthetic(tmp_path, drycast_cl
             said.append(raster.tags()["note"])
     assert len(said) > 20
     assert all(NOTE in text for text in said)
+
+
+def test_the_demo_replaces_only_its_own_inputs(tmp_path, drycast_cli, monkeypatch):
+    monkeypatch.setattr(Hindcast, "run", lambda _: None)
+    few = {"time": slice(3)}
+    weather = drycast.synthetic_weather
+    monkeypatch.setattr(drycast, "synthetic_weather", lambda **x: weather(**x).isel(few))
+    demo, inputs = ("demo", "--out", tmp_path, "--resolution"), tmp_path / "inputs"
+    drycast_cli(*demo, 5)
+    (inputs / "rain" / "mine.tif").write_text("mine")
+    drycast_cli(*demo, 4)
+    (inputs / ".drycast-files.json").unlink()  # as the first release left it
+    drycast_cli(*demo, 5)
+    assert (inputs / "rain" / "mine.tif").read_text() == "mine"
+    (inputs / "whc.tif").write_text("mine")
+    assert "whc.tif" in drycast_cli(*demo, 5, code=2)

@@ -162,6 +162,6 @@ def test_one_line_shows_what_was_read(chunks):
 
 
 def test_of_a_large_cube_some_years_are_read(monkeypatch):
-    monkeypatch.setattr(plausibility, "_MOST_READ", 100)
+    monkeypatch.setattr(plausibility, "MOST_READ", 100)
     line = inspect(as_cube(synthetic(np.full((len(MONTHS), 4, 3), 50.0)).chunk()), "rain.nc")
     assert re.search(r"60\d mm a year, 0% missing \(in 3 of its years\)", line)

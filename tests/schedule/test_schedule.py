@@ -45,7 +45,7 @@ class Centre:
 @pytest.fixture
 def centre(tmp_path, drycast_cli, monkeypatch):
     def state_only(self):
-        with self.bulletin("monitor") as out:
+        with self.bulletin() as out:
             inputs = self.crop_inputs() | {"as_of": self.as_of}
             out.store("monitor", drycast.outlook(**inputs)[["status", "aet"]])
             out.report("WRSI monitor", f"Forecast: {self.forecast}")
@@ -164,7 +164,7 @@ def test_products_go_on_from_a_cube_that_cannot_be_updated(centre):
 @pytest.mark.slow
 def test_other_products_are_remade_when_an_input_changes(centre, monkeypatch):
     def report_only(self):
-        with self.bulletin("spi") as out:
+        with self.bulletin() as out:
             out.report("SPI", "")
 
     monkeypatch.setattr(Spi, "run", report_only)

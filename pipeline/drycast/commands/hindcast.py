@@ -24,8 +24,28 @@ class Hindcast(CropJob):
     ranges: bool = False
     """Also verify the Outlook's 10-90% range: quantiles, CRPS and coverage. Weights imply it."""
 
+    product = "hindcast"
+
+    def writes(self) -> list[str]:
+        named = [
+            "hindcast.zarr",
+            "maps/{bias,rmse_difference,spread_change,skill_by_lead,plume,plume_#}.png",
+            "tables/skill_by_lead.csv",
+            *self.rasters(
+                "bias_{extended,outlook}",
+                "rmse_{extended,outlook}_{all,dry,average,wet}",
+                "{spread_change,no_start_share,skill_status}",
+            ),
+        ]
+        if self.ranges or self.weights != "equal":
+            named += ["maps/coverage.png", *self.rasters("{crps,coverage}")]
+        if self.weights != "equal":
+            named += ["weighting_gain.zarr", "maps/weighting_gain.png"]
+            named += self.rasters("weighting_{rmse_saved,p_value}")
+        return named
+
     def run(self) -> None:
-        with self.bulletin("hindcast") as bulletin:
+        with self.bulletin() as bulletin:
             inputs = self.crop_inputs()
             places = self.chosen_places(inputs["precip"])
             weights = self.weighting(inputs["precip"])

@@ -7,10 +7,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drycast import catalog, io
+from drycast import catalog, cube, io
 from drycast.catalog import BoundingBox, Many, Years
-from drycast.commands.options import DaskJob, Flag, environment
+from drycast.commands.options import DaskJob, Flag, Idle, environment, idle_places
 from drycast.progress import log
+
+_ARCHIVES = (".gz", ".tgz", ".zip", ".tar")
+_ABOUT_PLACES = {"bbox", "region", "station_column", "station_list"}
 
 
 class Ingest(DaskJob):
@@ -44,12 +47,19 @@ class Ingest(DaskJob):
     """The variable or column to read from files that hold several."""
     quantity: Literal["precip", "refet", "temperature", "other"] | None = None
     """What the files hold, where their names and units do not show it."""
+    fill: Annotated[Many[float], Flag("NUMBER")] = []
+    """Numbers that stand for missing data in the files, such as -99 9999."""
+    station_column: Annotated[str | None, Flag("NAME")] = None
+    """The column of a table that names each row's station."""
+    station_list: Annotated[str | None, Flag("FILE")] = None
+    """A table of the stations' lat, lon and elevation, for files that lack them."""
     cache: Annotated[Path | None, Flag("DIR")] = None
     """Keep downloads here, in place of DRYCAST_CACHE or your user cache folder."""
     offline: bool = False
     """Download nothing, and use what the cache has."""
     refresh: bool = False
-    """Ask the publisher whether any file was revised, not only the recent ones."""
+    """Check every chunk of the cube and rebuild the steps that are damaged. Also ask the publisher
+    whether any file was revised, not only the recent ones."""
     dry_run: bool = False
     """List what would be downloaded and written, and change nothing."""
 
@@ -63,20 +73,47 @@ class Ingest(DaskJob):
             raise ValueError("--offline and --refresh exclude each other. Give one of them.")
         return self
 
+    def stores(self) -> list[Path]:
+        return [self.out]
+
+    def input_files(self, *but: str) -> list[Path]:
+        """A glob may catch the cube itself, which the ingest then leaves out."""
+        out = self.out.resolve()
+        return [x for x in super().input_files(*but) if x.name != out.name or x.resolve() != out]
+
+    def check_output(self) -> None:
+        io.store.require_store_place(self.out)
+        io.store.require_local(self.cache or "")
+
+    def idle(self) -> Idle:
+        downloads = not self.files or self._names_a_source()
+        if not downloads and self.like not in catalog.entries("sources"):
+            yield "offline", "on files of your own"
+            if not any(x.lower().endswith(_ARCHIVES) for x in map(str, self.input_files())):
+                yield "cache", "on files of your own, unless they are archives"
+        if not self.dry_run and self.model_fields_set & _ABOUT_PLACES:
+            made = io.opening.read_cube(self.out)
+            yield from idle_places([made], made, self.bbox)
+            if cube.space.is_grid(made):
+                yield "station_column", "without a table of stations"
+
+    def _names_a_source(self) -> bool:
+        lone = len(self.files) == 1 and not self.source and not Path(self.files[0]).exists()
+        return lone and self.files[0] in catalog.entries("sources")
+
     def update(self) -> io.ingest.Update:
         """Do the work, and return what changed."""
-        files, source = self.files, self.source
-        named = len(files) == 1 and not source and files[0] in catalog.entries("sources")
-        if named and not Path(files[0]).exists():
-            files, source = [], files[0]
+        files, source = ([], self.files[0]) if self._names_a_source() else (self.files, self.source)
         regional = catalog.region(self.region).bbox if self.region else None
         same = self.picked("years", "step", "like", "resolution", "units", "variable", "quantity")
+        same |= self.picked("fill", "station_column", "station_list")
         recipe = io.ingest.Recipe(files=files, source=source, box=self.bbox or regional, **same)
         with environment(DRYCAST_CACHE=self.cache, DRYCAST_OFFLINE=self.offline and 1):
             return io.ingest.ingest(recipe, self.out, refresh=self.refresh, dry_run=self.dry_run)
 
     def run(self) -> None:
         update = self.update()
+        self.note_idle()
         if self.dry_run:
             lines = [f"fetch {address}" for address in update.fetched]
             lines += [f"add {day}" for day in update.added]

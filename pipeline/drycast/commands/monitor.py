@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -10,7 +11,7 @@ from pydantic import Field
 
 import drycast
 from drycast import catalog, io
-from drycast.commands.options import AsOf, CropJob, Files, Flag
+from drycast.commands.options import AsOf, CropJob, Files, Flag, Idle
 from drycast.errors import DrycastError
 from drycast.products import reports
 
@@ -18,6 +19,18 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
+# The layers, by the files that they get.
+_BYTES = (
+    "wrsi_to_date,extended,outlook,percent_of_{median,last_year},start,progress,soil_water_index"
+)
+_MAPPED = (
+    "outlook_percent_of_median,probability_{of_failure,below_normal,of_start},start_anomaly,"
+    "aet,requirement,deficit,surplus"
+)
+_UNMAPPED = (
+    "{aet,requirement,deficit,surplus}_by_stage,largest_{deficit,surplus},{last_year,median}_wrsi,"
+    "dekads_overdue,no_start_share,observed,quantiles,bias,rmse,status,whc,lgp"
+)
 
 
 class Monitor(CropJob):
@@ -44,12 +57,28 @@ class Monitor(CropJob):
     wilt_wrsi: _Percent = None
     """WRSI keeps its value for good if it falls below this."""
 
+    product = "monitor"
+
+    def writes(self) -> list[str]:
+        return [
+            "monitor.{zarr,nc}",
+            f"maps/{{{_BYTES},{_MAPPED},outlook_range,error,plume,plume_#}}.png",
+            *self.rasters(f"{{{_BYTES},{_MAPPED},{_UNMAPPED}}}"),
+            *([f"bil/{{{_BYTES}}}.{{bil,hdr,prj}}"] if self.on_grid else []),
+            *(["tables/districts.csv"] if self.zones else []),
+        ]
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if len(self.forecast) > 1 and self._forecast_is_a_source():
+            yield "forecast", f"beyond {self.forecast[0]}, as a catalog forecast stands alone"
+
     def run(self) -> None:
         if not self.zones and (self.cropland or self.zone_name):
             raise DrycastError("--cropland and --zone-name describe districts. Add --zones FILE.")
-        with self.bulletin("monitor") as bulletin:
+        with self.bulletin() as bulletin:
             zones = drycast.open_zones(self.zones, name=self.zone_name) if self.zones else None
-            cropland = self._cropland()
+            cropland = self.map("cropland") if self.cropland else None
             inputs = self.crop_inputs()
             inputs |= self.picked("as_of", "model", "restart", "wilt_soil_water", "wilt_wrsi")
             inputs["usual_start"] = self.number_or_map("usual_start") if self.usual_start else None
@@ -69,15 +98,16 @@ class Monitor(CropJob):
             reports.monitor.plumes(bulletin, [self.plume(result, inputs, x) for x in places])
             bulletin.report("WRSI monitor", finding)
 
-    def _cropland(self) -> xr.DataArray | None:
-        variable = self.variable.get("cropland")
-        return drycast.open_map(self.cropland, variable=variable) if self.cropland else None
+    def _forecast_is_a_source(self) -> bool:
+        name = self.forecast[0]
+        return name in catalog.entries("sources") and not Path(name).exists()
 
     def _rain_forecast(self) -> xr.DataArray | None:
         if not self.forecast:
             return None
-        if self.forecast[0] not in catalog.entries("sources") or Path(self.forecast[0]).exists():
+        if not self._forecast_is_a_source():
             return self.cube("forecast", "precip", clipped=False)
         # A run as of a past date gets the forecast that was out on the morning after it.
         issued = self.as_of and self.as_of + datetime.timedelta(days=1)
-        return io.opening.open_source(self.forecast[0], box=self.box, issued=issued)
+        read = partial(io.opening.open_source, self.forecast[0], box=self.box, issued=issued)
+        return self.read("forecast", read, main=False)

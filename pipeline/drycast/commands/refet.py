@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, model_validator
 
 import drycast
 from drycast import cube, indices, io
-from drycast.commands.options import Files, Flag, NumberOrMap, ReadingJob, YearRange, spelled
+from drycast.commands.options import Files, Flag, Idle, NumberOrMap, ReadingJob, YearRange, spelled
 from drycast.errors import DrycastError, warn
 from drycast.progress import log
 
@@ -95,8 +95,21 @@ class RefET(ReadingJob):
             found.pop("latitude", None)
         return found
 
+    def stores(self) -> list[Path]:
+        return [self.out]
+
+    def check_output(self) -> None:
+        io.store.require_same_content(self.out, io.store.Content("a cube of reference ET"))
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        for method, names in _ONLY_FOR.items():
+            yield from ((x, f"without --method {method}") for x in names if method != self.method)
+
     def run(self) -> None:
         refet = self._refet()
+        self.check_inputs()
+        self.note_idle()
         refet = cube.time.to_step(refet, self.step or refet.attrs["step"], "The reference ET")
         io.store.write_store(refet.to_dataset(), self.out, kind="cube", inputs=self.input_stamps())
         period = cube.time.describe_period(refet)

@@ -31,6 +31,7 @@ from .labels import merged as merged
 from .labels import named as named
 from .labels import note_of as note_of
 from .labels import with_attrs as with_attrs
+from .plausibility import MOST_READ as MOST_READ
 from .plausibility import READ_AS as READ_AS
 from .plausibility import inspect as inspect
 from .pooling import Pool as Pool

@@ -22,7 +22,7 @@ _FEWEST_SHOWERS = 0.003  # as a share of the values
 _LEAST_PEAK_REFET = 1.5
 _LEAST_MEAN_REFET = 0.8  # between 45°S and 45°N
 MOST_REFET_A_DAY = 35.0
-_MOST_READ = 2**26  # values; of a larger cube, some years are read
+MOST_READ = 2**26  # values; of a larger cube, some years are read
 _NAMES = {"precip": "rain", "refet": "reference ET", "temperature": "temperature"}
 
 
@@ -112,10 +112,10 @@ def inspect(cube: xr.DataArray, label: str, *, native: Step | None = None) -> st
     quantity, step = cube.attrs["quantity"], cube.attrs["step"]
     units = cube.encoding.get(READ_AS, cube.attrs["units"])
     years = year_of(cube["time"].values)
-    count = max(3, int(np.ptp(years) * _MOST_READ / cube.size))
+    count = max(3, int(np.ptp(years) * MOST_READ / cube.size))
     chosen = np.unique(np.linspace(years[0], years[-1], count + 2)[1:-1].round())
     runs = [slice(*np.searchsorted(years, [year, year + 1])) for year in chosen]
-    whole = cube.size <= _MOST_READ or np.ptp(years) <= count
+    whole = cube.size <= MOST_READ or np.ptp(years) <= count
     parts = [cube] if whole else [cube.isel(time=run) for run in runs]
     first, *others = map(Tally.of_cube, parts)
     tally = sum(others, first)

@@ -1,5 +1,7 @@
 """A monitor's folders, one for each dekad: which are due, and which is the latest."""
 
+import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
@@ -94,8 +96,7 @@ class Dekads:
         link = self.step.out / "latest"
         if not reports or (link.is_symlink() and link.readlink() == Path(reports[-1].parent.name)):
             return
-        if link.exists() and not link.is_symlink():
-            raise DrycastError(f"{link} should be a symbolic link, but is not. Remove it.")
+        require_own_link(link)
         new = beside(link, "new")
         new.unlink(missing_ok=True)
         new.symlink_to(reports[-1].parent.name, target_is_directory=True)
@@ -160,6 +161,14 @@ class Dekads:
             return False
         compared = slice(2 if dekad == self.last else 1)
         return then[compared] == self._digests(dekad).split()[compared]
+
+
+def require_own_link(link: Path) -> None:
+    own = link.is_symlink() and re.fullmatch(r"\d{4}-\d\d-\d\d", str(link.readlink()))
+    if os.path.lexists(link) and not own:
+        raise DrycastError(
+            f"{link} should be a symbolic link to the newest dekad, but is not. Rename or move it."
+        )
 
 
 def _still_growing(folder: Path) -> bool:

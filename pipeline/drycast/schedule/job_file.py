@@ -117,7 +117,7 @@ class JobFile(BaseModel, extra="forbid", frozen=True, coerce_numbers_to_str=True
         for key in options.keys() & _NOT_IN_STEPS.keys():
             raise DrycastError(f"{full(key)}: not for one cube or product. {_NOT_IN_STEPS[key]}.")
         try:
-            job = model.model_validate(options | {"out": place})
+            job = model.model_validate(options | {"out": place}).inheriting(shared.keys() - own)
         except ValidationError as error:
             said = explain(error, full, model.model_fields)
             names_a_key = error.errors()[0]["loc"]

@@ -10,8 +10,9 @@ from drycast.cluster import NoCluster, Where
 from drycast.commands import Ingest, Monitor
 from drycast.commands.options import Job, cause_and_fix
 from drycast.errors import DrycastError
+from drycast.io.store import require_folder
 from drycast.progress import log
-from drycast.schedule.dekads import Dekads
+from drycast.schedule.dekads import Dekads, require_own_link
 from drycast.schedule.fingerprint import Fingerprint
 from drycast.schedule.job_file import Step
 from drycast.schedule.record import Record
@@ -35,6 +36,9 @@ class Production:
 
     def run(self, steps: list[Step]) -> None:
         cubes = [step for step in steps if step.section == "cubes"]
+        if not self.record.entries:  # later on, one product's trouble must not stop the others
+            for step in steps:
+                _check_output(step)
         with self.stack:
             for step in steps:
                 with self._surviving(step.name):
@@ -128,6 +132,16 @@ class Production:
                 log.error("%s failed: %s", label, cause_and_fix(error))
             else:
                 log.exception("%s failed on a fault in drycast:", label)
+
+
+def _check_output(step: Step) -> None:
+    if isinstance(step.job, Monitor):  # which dekads it will make is not known yet
+        require_folder(step.out)
+        require_own_link(step.out / "latest")
+        return
+    if not getattr(step.job, "parameters", None):  # they give the names, and may be still to come
+        with step.job.guarded():
+            step.job.check_output()
 
 
 def _announce(action: str) -> None:

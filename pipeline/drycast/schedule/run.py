@@ -9,11 +9,11 @@ from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, PrivateAttr, model_validator
 
-from drycast import cluster, io, schedule
+from drycast import cluster, commands, io, schedule
 from drycast.catalog import BUILT_IN, read_yaml, use_catalog
-from drycast.commands.options import DaskJob, Flag, Job, environment
+from drycast.commands.options import DaskJob, Flag, Idle, Job, environment
 from drycast.errors import DrycastError, suggest
 
 
@@ -56,23 +56,37 @@ class Run(DaskJob):
             raise ValueError("--backfill: give the earlier date first.")
         return self
 
+    _steps: list[Any] = PrivateAttr([])
+
+    def idle(self) -> Idle:
+        if not any(isinstance(step.job, commands.Monitor) for step in self._steps):
+            yield "backfill", "on a job without a monitor"
+        if not any(step.section == "products" for step in self._steps):
+            yield from ((name, "on a job without products") for name in ("workers", "scheduler"))
+
     def execute(self) -> None:
         Job.execute(self)  # no cluster yet: there may be nothing to do
 
     def run(self) -> None:
         path, home = self._located()
         content = read_yaml(path)
-        out = self.out and self.out.resolve()
+        io.store.require_local(self.out or "")
+        out, job_file = self.out and self.out.resolve(), path.resolve()
         with _working_in(home), ExitStack() as stack:
             try:
                 file = schedule.JobFile.of(content)
+                io.store.require_local("" if out else file.out or "")
                 out = out or Path(file.out or path.stem).expanduser().resolve()
                 stack.enter_context(use_catalog(*(Path(x).expanduser() for x in file.catalog)))
                 steps = file.steps(out)
             except DrycastError as error:
                 raise DrycastError(f"{self.job} cannot be run.\n{error}") from error
-            if out.is_file():
-                raise DrycastError(f"{out} is a file, but the output is a folder. Give --out.")
+            io.store.require_folder(out)
+            read = [job_file, *(Path(x).expanduser() for x in file.catalog)]
+            written = [out / "logs", *(step.out for step in steps if step.section == "cubes")]
+            stack.enter_context(io.store.guarding(lambda: read, written, unattended=True))
+            self._steps = steps
+            self.note_idle()
             if not self.dry_run:
                 stack.enter_context(_alone(out))
 

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from drycast import forecasts
 from drycast.catalog import Many
 from drycast.commands import options
-from drycast.commands.options import DeficitJob, Flag, Seed, YearRange, open_index, require_values
+from drycast.commands.options import (
+    DeficitJob,
+    Flag,
+    Idle,
+    Seed,
+    YearRange,
+    open_index,
+    require_values,
+)
 from drycast.errors import DrycastError, warn
 from drycast.products import reports
 
@@ -79,12 +89,46 @@ class Knn(DeficitJob):
     correlate: Annotated[Many[str], Flag("FIELD:MONTHS")] = []
     """Also map the deficit's rank correlation with a field, such as sst:MAM, to look for boxes."""
 
+    product = "knn"
+
+    @model_validator(mode="after")
+    def _has_years_to_search(self) -> Self:
+        if (self.pooled or self.max_predictors) and not self.search:
+            raise ValueError("--pooled and --max-predictors shape a search. Add --search YEARS.")
+        return self
+
+    def writes(self) -> list[str]:
+        named = [
+            "{cdi,knn,correlation_#}.zarr",
+            "maps/{probability_above_mean,terciles,storage,skill,correlation_#}.png",
+            "maps/{boxes,tercile_probabilities}{,_#}.png",
+            "tables/{predictors,{scores,seasons,analogues}{,_#}}.csv",
+            *self.rasters(
+                "{forecast,anomaly,probability_{above_mean,of_tercile},storage_volume,rps_skill}"
+            ),
+        ]
+        searched = ["maps/search{,_#}.png", "tables/{best_,}subsets{,_#}.csv"]
+        return named + (searched if self.search else [])
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if not self.samples:
+            yield "seed", "without --samples"
+        if self.point or len(self.station) == 1:
+            yield "pooled", "on a single place"
+        named = {re.split("[@:]", name)[0] for name in (*self.predictors, *self.correlate)}
+        if unused := [name for name in self.indices if name not in named]:
+            yield "indices", f"for {', '.join(unused)}, which no predictor names"
+
     def run(self) -> None:
         deficits = self.deficits(*self.weather())
-        indices = {name: open_index(text).rename(name) for name, text in self.indices.items()}
+        indices = {
+            name: open_index(self, "indices", text).rename(name)
+            for name, text in self.indices.items()
+        }
         fields = options.fields_to_correlate(self.predictors, self.correlate, indices)
         self._predictors(indices)  # mistakes show before the wait
-        with self.bulletin("knn") as bulletin:
+        with self.bulletin() as bulletin:
             stored = bulletin.store("cdi", deficits)
             require_values(stored["cdi"])
             outcomes = _to_last_value(stored["cdi"]).assign_attrs(deficits.attrs)
@@ -105,8 +149,15 @@ class Knn(DeficitJob):
 
     def _foreseen(self, name: str, coming: int) -> xr.DataArray:
         text = self.forecasts[name]
-        by_month = name in self.indices
-        return open_index(text) if by_month else options.forecast_by_season(text, coming)
+        if name in self.indices:
+            return open_index(self, "forecasts", text)
+        found = options.forecast_by_season(text, coming)
+        if Path(text).is_file():
+            found = found.where(~found.isin(self.fill_for("forecasts")))
+        years, mean = found["season"].values, float(found.mean())
+        line = f"{name} for {years.size} season(s) to {years.max()}, mean {mean:.3g}, from {text}"
+        self.readings.add("forecasts", lambda: line)
+        return found
 
     def _forecast(self, outcomes: xr.DataArray, predictors: xr.Dataset) -> xr.Dataset:
         more = self.picked("season", "test", "pooled", "storage_quantile", "samples", "seed")

@@ -12,6 +12,7 @@ from drycast.commands.options import (
     Files,
     Flag,
     Formats,
+    Idle,
     Leads,
     Months,
     PublishingJob,
@@ -82,6 +83,41 @@ class Persistence(PublishingJob):
             raise ValueError("--z is for the PDSI, so leave out --scale and --index.")
         return self
 
+    product = "persistence"
+
+    @property
+    def _forecasts(self) -> bool:
+        return not self.z and self.index == "spi" and self.seasonal
+
+    def writes(self) -> list[str]:
+        stores, by_lead = ["correlation"], []
+        named = ["maps/{correlogram,duration_#}.png", *self.rasters("{,observed_}duration_#")]
+        if self._forecasts:
+            stores += ["forecast"]
+            by_lead += ["{forecast,probability_below,value_at_probability}_lead#"]
+            named += ["maps/density.png"]
+        if self._forecasts and self.hindcast:
+            stores += ["hindcast"]
+            by_lead += ["{brier_skill,rmse,bias}_lead#"]
+            named += ["tables/skill.csv"]
+        ending = "{zarr,nc}" if "netcdf" in self.format else "zarr"
+        named += [f"{name}.{ending}" for name in stores]
+        return named + [f"maps/{name}.png" for name in by_lead] + self.rasters(*by_lead)
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if self.method != "monte-carlo":
+            yield from ((x, "without --method monte-carlo") for x in ("samples", "seed"))
+        if not self._forecasts:
+            why = "here: only SPI with its seasonal cycle is forecast"
+            yield from ((x, why) for x in ("lead", "threshold", "probability", "hindcast"))
+        if self.z or self.index != "spi":
+            yield from ((x, "on any index but SPI") for x in ("distribution", "centred_zeros"))
+        if self.z:
+            yield "min_wet", "on the PDSI"
+        if "geotiff" in self.format:
+            yield "format", "as geotiff: every map of a grid has its GeoTIFF anyway"
+
     def run(self) -> None:
         if self.z:  # it may be one variable among the results of `drycast index pdsi`
             data = self.cube("z", None, variable="z", units="1")
@@ -93,7 +129,7 @@ class Persistence(PublishingJob):
         options = index | self.picked("seasonal", *_BASELINE)
         results = {"correlation": forecasts.persistence_correlation(data, **options)}
         reports.index.doubt_calibration(results["correlation"].attrs["calibration"])
-        if index["index"] == "spi" and self.seasonal:
+        if self._forecasts:
             ahead = self.picked("scale", "lead", "threshold", *_SPI)
             options = ahead | self.picked("probability", *_BASELINE)
             results["forecast"] = forecasts.persistence_forecast(data, **options)
@@ -101,7 +137,7 @@ class Persistence(PublishingJob):
                 options = ahead | {"month": month, "seasons": self.calibration}
                 results["hindcast"] = forecasts.persistence_hindcast(data, **options)
 
-        with self.bulletin("persistence") as bulletin:
+        with self.bulletin() as bulletin:
             results = {name: bulletin.store(name, result) for name, result in results.items()}
             if "netcdf" in self.format:
                 for name, result in results.items():

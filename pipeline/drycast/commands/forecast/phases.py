@@ -12,6 +12,7 @@ from drycast.commands.options import (
     AsOf,
     Files,
     Flag,
+    Idle,
     PublishingJob,
     Seed,
     YearRange,
@@ -74,20 +75,55 @@ class Phases(PublishingJob):
             raise ValueError("give a climate index with --soi, --nino34 or --sst.")
         return self
 
+    product = "phases"
+
+    @property
+    def on_grid(self) -> bool | None:
+        return False if self.zones else super().on_grid
+
+    @property
+    def _system(self) -> Any:
+        return self.system or next(key for key, name in INDEX_OF.items() if getattr(self, name))
+
+    def writes(self) -> list[str]:
+        measure = "{kruskal_wallis,leps,roc_above,roc_below}"
+        named = [
+            "phases.zarr",
+            f"maps/{{probability_above_median,{measure},boxes,reliability}}.png",
+            "tables/{field,years}.csv",
+            *self.rasters(
+                "{probability_{above,below}_median,median_total,analogues,quantiles}",
+                f"{measure}{{,_p_value}}",
+            ),
+        ]
+        if self.compare:
+            named += ["comparison.zarr", f"maps/comparison_{measure}.png", "tables/comparison.csv"]
+            named += self.for_stations("tables/p_values.csv")
+        return named
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if not self.zones or self.zones.lower().endswith(".csv"):
+            yield "zone_name", "unless --zones gives shapes"
+        for name in ("soi", "nino34", "sst"):
+            if name != INDEX_OF[self._system] and not self.compare:
+                yield name, f"on the system {self._system}. Choose another --system, or --compare"
+
     def run(self) -> None:
         rain = self.cube("precip", "precip")
         given = {name: open_indices(self, name, usual=name) for name in ("soi", "nino34", "sst")}
         indices: dict[Any, Any] = {
             system: given[name] for system, name in INDEX_OF.items() if given[name]
         }
-        system = self.system or next(iter(indices))
+        self.check_inputs()
+        system = self._system
         options = self.picked("lead", "as_of", "seasons", "alpha", "permutations", "seed")
         if self.zones:
             options["zones"] = io.opening.read_zones(self.zones, name=self.zone_name)
         result = forecasts.phase_forecast(
             rain, indices[system], system=system, months=self.months, **options
         )
-        with self.bulletin("phases") as bulletin:
+        with self.bulletin() as bulletin:
             if self.compare:  # stored first, so that the report lists the forecast's own settings
                 if all(map(forecasts.weights.is_phases, given["soi"])):
                     indices.pop("soi3", None)  # published phases alone do not give the SOI

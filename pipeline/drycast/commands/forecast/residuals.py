@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -14,6 +14,7 @@ from drycast.commands.options import (
     Count,
     Files,
     Flag,
+    Idle,
     Leads,
     Months,
     NumberOrMap,
@@ -76,11 +77,34 @@ class Residuals(TercileJob, PlacesJob):
             raise ValueError("--scale is for SPI, so leave it out for PDSI.")
         return self
 
+    product = "residuals"
+
+    def writes(self) -> list[str]:
+        layer = "{forecast,probability_{moderate,severe}}"
+        named = ["forecast.zarr", f"maps/{{{layer},range,range_#}}.png"]
+        named += self.rasters(f"{layer}_lead#") + self.for_stations("tables/forecast.csv")
+        if self.hindcast:
+            score = "{kuiper,{crps,rps,weighting}_skill}"
+            named += ["hindcast.zarr", f"maps/{{{score},hindcasts{{,_#}},rank_histograms}}.png"]
+            named += ["tables/skill.csv", *self.rasters(f"{score}_lead#")]
+        return named
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if not self.hindcast:
+            yield from ((name, "with --no-hindcast") for name in ("month", "expanding"))
+        if self.index and not self.terciles:
+            yield "precip", "beside --index, unless --terciles needs it"
+        if self.index and not self._is_a_result():
+            yield "scale", "on a ready --index"
+        elif len(self.index) > 1:
+            yield "index", f"beyond {self.index[0]}, as a result stands alone"
+
     def run(self) -> None:
-        rain = None
+        given, rain = self._given() if self.index else None, None
         if self.precip:
             rain = indices.standardized.rain_cube(self.cube("precip", "precip"), "month")
-        index = self._given() if self.index or rain is None else self._made(rain)
+        index = self._made(rain) if given is None else given
         index, weights = cube.time.until(index, self.as_of), self.tercile_weighting(rain)
         options = self.picked("lead", "seasons", "k", "stages")
         results = {"forecast": forecasts.residual_forecast(index, weights=weights, **options)}
@@ -96,7 +120,7 @@ class Residuals(TercileJob, PlacesJob):
             )
         self.chosen(results["forecast"])  # a point off the grid is refused before computing
 
-        with self.bulletin("residuals") as bulletin:
+        with self.bulletin() as bulletin:
             stored = {name: bulletin.store(name, result) for name, result in results.items()}
             forecast = stored["forecast"]
             finding = reports.residuals.forecast(bulletin, forecast, self.chosen(forecast))
@@ -105,21 +129,29 @@ class Residuals(TercileJob, PlacesJob):
                 finding += reports.residuals.skill(bulletin, hindcast, self.chosen(hindcast))
             bulletin.report("Residual ensemble forecast", finding)
 
-    def _made(self, rain: xr.DataArray) -> xr.DataArray:
+    def _made(self, rain: Any) -> xr.DataArray:
         rain = cube.time.until(rain, self.as_of)
         if not self.pet:
             return drycast.spi(rain, scale=self.scale or 3, calibration=self.calibration)
         pet, awc = self.cube_or_constant("pet", "refet"), self.number_or_map("awc")
         return drycast.pdsi(rain, pet, awc=awc, calibration=self.calibration)["pdsi_realtime"]
 
+    def _is_a_result(self) -> bool:
+        return (io.store.store_attrs(Path(self.index[0])) or {}).get("kind") == "result"
+
     def _given(self) -> xr.DataArray:
-        if (io.store.store_attrs(Path(self.index[0])) or {}).get("kind") != "result":
+        if not self._is_a_result():
             return self.cube("index", "other", units="1")
         store = drycast.open_store(self.index[0])
-        for_any = self.variable.get("") if self.variable.get("") in store else None
-        index = forecasts.residuals.chosen_index(store, self.variable.get("index", for_any))
+        for_any = self.given("variable", "") if self.variable.get("") in store else None
+        index = forecasts.residuals.chosen_index(store, self.given("variable", "index") or for_any)
         scales = index["scale"].values.ravel().tolist() if "scale" in index.coords else []
         if self.scale not in scales and (self.scale or len(scales) > 1):
-            raise DrycastError(f"{self.index[0]} has the scales {scales}. Choose one with --scale.")
+            fix = f"the scales {scales}. Choose one with" if scales else "no scales. Leave out"
+            raise DrycastError(f"{self.index[0]} has {fix} --scale.")
         index = index.sel(scale=self.scale or scales[0]) if "scale" in index.dims else index
-        return cube.space.clip(index, self.box) if self.box else index
+        index = cube.space.clip(index, self.box) if self.box else index
+        seen = cube.as_cube(index.assign_attrs(source=Path(self.index[0]).name), "other")
+        self.opened("index", seen, main=True)
+        self.readings.add("index", lambda: self.readings.record(seen, lambda: seen))
+        return index

@@ -8,23 +8,27 @@ from drycast.products import reports
 class AnomalyJob(RainJob):
     """An index that compares the rain with that of other years, and fits nothing."""
 
-    def compare(self, name: str, *, dry: float) -> None:
+    def compare(self, *, dry: float) -> None:
         options = self.totals() | self.picked("calibration", "min_wet")
-        result = getattr(drycast, name)(self.cube("precip", "precip"), **options)
+        result = getattr(drycast, self.product)(self.cube("precip", "precip"), **options)
         reports.index.doubt_calibration(result.attrs["calibration"])
-        with self.bulletin(name) as bulletin:
-            self.publish(bulletin, name, result, dry=dry)
+        with self.bulletin() as bulletin:
+            self.publish(bulletin, result, dry=dry)
 
 
 class PercentOfMedian(AnomalyJob):
     """Map the rain of the last few months as a percent of its median for the time of year."""
 
+    product = "percent_of_median"
+
     def run(self) -> None:
-        self.compare("percent_of_median", dry=75)
+        self.compare(dry=75)
 
 
 class Percentile(AnomalyJob):
     """Map the percent of years that had less rain in the same few months."""
 
+    product = "percentile"
+
     def run(self) -> None:
-        self.compare("percentile", dry=20)
+        self.compare(dry=20)

@@ -18,13 +18,20 @@ class Cdi(DeficitJob):
     """The season to map and to plot by day; the last whole one by default. One that is under way
     is plotted to date."""
 
+    product = "cdi"
+
+    def writes(self) -> list[str]:
+        each = "{daily_deficit,seasons}{,_#}"
+        named = ["cdi.zarr", "maps/{cdi,anomaly}.png", f"maps/{each}.png", f"tables/{each}.csv"]
+        return named + self.rasters("{cdi,anomaly,volume}")
+
     def run(self) -> None:
         weather = self.weather()
         deficits = self.deficits(*weather)
         years = deficits["season"].values
         season = int(years[-1]) if self.season is None else self.season
         daily = drycast.daily_deficit(*weather, season=season, **self.season_options())
-        with self.bulletin("cdi") as bulletin:
+        with self.bulletin() as bulletin:
             result = bulletin.store("cdi", deficits)
             require_values(result["cdi"])
             mapped = season if season in years else int(years[-1])

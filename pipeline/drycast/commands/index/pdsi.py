@@ -5,6 +5,7 @@ from drycast.commands.options import Files, IndexJob, NumberOrMap
 from drycast.products import reports
 
 _MODERATE_DROUGHT = -2
+_VARIABLES = ("pdsi", "phdi", "pmdi", "z")
 
 
 class Pdsi(IndexJob):
@@ -17,8 +18,13 @@ class Pdsi(IndexJob):
     self_calibrating: bool = False
     """Fit Palmer's constants to each place (scPDSI), so that values compare across climates."""
 
+    product = "pdsi"
+
+    def stems(self) -> list[str]:
+        return list(_VARIABLES)
+
     def run(self) -> None:
-        with self.bulletin("pdsi") as bulletin:
+        with self.bulletin() as bulletin:
             result = drycast.pdsi(
                 self.cube("precip", "precip"),
                 self.cube_or_constant("pet", "refet"),
@@ -27,5 +33,4 @@ class Pdsi(IndexJob):
                 self_calibrating=self.self_calibrating,
             )
             reports.index.doubt_calibration(result.attrs["calibration"])
-            variables = ("pdsi", "phdi", "pmdi", "z")
-            self.publish(bulletin, "pdsi", result, dry=_MODERATE_DROUGHT, variables=variables)
+            self.publish(bulletin, result, dry=_MODERATE_DROUGHT, variables=_VARIABLES)

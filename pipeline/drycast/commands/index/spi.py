@@ -21,9 +21,29 @@ class StandardizedJob(RunningTotalJob):
     parameters: Annotated[Path | None, Flag("STORE")] = None
     """Apply the parameters.zarr of an earlier run, with its settings, in place of fitting."""
 
+    def stems(self) -> list[str]:
+        if self.parameters and "scale" not in self.model_fields_set:
+            scales = drycast.open_parameters(self.parameters)["scale"].values.ravel()
+            return [f"{self.product}{scale}" for scale in scales]
+        return super().stems()
+
+    def mapped_step(self) -> str:
+        saved = self.parameters and drycast.open_parameters(self.parameters)
+        return str(saved.attrs["step"]) if saved else self.step
+
+    def writes(self) -> list[str]:
+        return ["parameters.zarr", *super().writes()]
+
+    def input_files(self, *but: str) -> list[Path]:
+        return super().input_files("parameters", *but)  # see `may_replace`
+
+    def may_replace(self, path: Path) -> bool:
+        """The parameters that an update applies give way only to their own copy."""
+        given = self.parameters and self.parameters.resolve()
+        return path.name == "parameters.zarr" and given in (path.resolve(), path.resolve().parent)
+
     def standardize(
         self,
-        name: str,
         fit: Callable[..., xr.Dataset],
         apply: Callable[..., xr.Dataset],
         *inputs: xr.DataArray | str,
@@ -33,16 +53,17 @@ class StandardizedJob(RunningTotalJob):
         if self.parameters:
             shape = {key: value for key, value in shape.items() if key in self.model_fields_set}
             parameters = _saved(self.parameters)
+            self.readings.add("parameters", lambda: _line(parameters, self.parameters))
         else:
             parameters = fit(*inputs, **shape, **options)
-        self.check(apply(*inputs, parameters, **shape)[name])
+        self.check(apply(*inputs, parameters, **shape)[self.product])
         for key in sorted(options.keys() & self.model_fields_set):
             _require_same(key, options[key], parameters.attrs[key])
         reports.index.doubt_calibration(parameters.attrs["calibration"])
-        with self.bulletin(name) as bulletin:
+        with self.bulletin() as bulletin:
             # Saved ones are copied too, so that this folder can serve the next update.
             parameters = bulletin.store("parameters", parameters, kind="parameters")
-            self.publish(bulletin, name, apply(*inputs, parameters, **shape), dry=-1)
+            self.publish(bulletin, apply(*inputs, parameters, **shape), dry=-1)
 
 
 class Spi(StandardizedJob, RainJob):
@@ -57,8 +78,10 @@ class Spi(StandardizedJob, RainJob):
     centred_zeros: bool = False
     """Score no rain at the middle of the rainless years, in place of their wet end."""
 
+    product = "spi"
+
     def run(self) -> None:
-        self.standardize("spi", drycast.fit_spi, drycast.apply_spi, self.cube("precip", "precip"))
+        self.standardize(drycast.fit_spi, drycast.apply_spi, self.cube("precip", "precip"))
 
 
 class Spei(StandardizedJob):
@@ -69,9 +92,11 @@ class Spei(StandardizedJob):
     distribution: Literal["loglogistic", "pearson3"] = "loglogistic"
     """What to fit to the totals."""
 
+    product = "spei"
+
     def run(self) -> None:
         inputs = self.cube("precip", "precip"), self.cube_or_constant("pet", "refet")
-        self.standardize("spei", drycast.fit_spei, drycast.apply_spei, *inputs)
+        self.standardize(drycast.fit_spei, drycast.apply_spei, *inputs)
 
 
 def _saved(path: Path) -> xr.Dataset:
@@ -80,6 +105,12 @@ def _saved(path: Path) -> xr.Dataset:
     for label in ("place", "note", "kind", "id", "complete", "fingerprint"):
         parameters.attrs.pop(label, None)
     return parameters
+
+
+def _line(parameters: xr.Dataset, path: Path | None) -> str:
+    attrs = parameters.attrs
+    first, last = attrs["calibration"]
+    return f"{attrs['distribution']} fitted by {attrs['step']} to {first}-{last}, from {path}"
 
 
 def _require_same(option: str, given: Any, fitted: Any) -> None:

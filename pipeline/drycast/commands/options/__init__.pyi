@@ -1,3 +1,4 @@
+from . import readings as readings
 from .climate_indices import INDEX_OF as INDEX_OF
 from .climate_indices import open_index as open_index
 from .climate_indices import open_indices as open_indices
@@ -19,8 +20,10 @@ from .index import IndexJob as IndexJob
 from .index import RainJob as RainJob
 from .index import RunningTotalJob as RunningTotalJob
 from .inputs import ReadingJob as ReadingJob
+from .inputs import idle_places as idle_places
 from .job import HOW_RUN as HOW_RUN
 from .job import DaskJob as DaskJob
+from .job import Idle as Idle
 from .job import Job as Job
 from .job import cause_and_fix as cause_and_fix
 from .job import environment as environment

@@ -40,7 +40,9 @@ class CropJob(PlacesJob, WeightOptions):
         window = self.window or (region and region.window)
         for name, value, example in (("crop", crop, "maize"), ("window", window, "25-15")):
             if not value:
-                raise DrycastError(f"No {name} is given. Add --{name} {example}, or a --region.")
+                raise DrycastError(
+                    f"No {name} is given. Add --{name} {example}, or a --region that has one."
+                )
         catalog.crop(str(crop))  # before any download begins
         return {
             "whc": self.number_or_map("whc"),

@@ -9,6 +9,7 @@ from pydantic import Field
 import drycast
 from drycast import catalog, cube
 from drycast.commands.options.fields import Files, Flag, Point, Stations, YearRange
+from drycast.commands.options.job import Idle
 from drycast.commands.options.publishing import PlacesJob
 from drycast.errors import DrycastError
 
@@ -40,6 +41,17 @@ class DeficitJob(PlacesJob):
     station: Stations = []
     """Compute and plot only these stations of a table."""
 
+    @property
+    def on_grid(self) -> bool | None:
+        whole = super().on_grid
+        main = self.readings.main if whole else None
+        return whole if main is None else not self.point and main.size > main.sizes["time"]
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if "refet" not in self.readings.cubes:
+            yield "fill_refet", "on a constant RefET"
+
     def weather(self) -> tuple[xr.DataArray, xr.DataArray | str]:
         precip = self.chosen(self.cube("precip", "precip"))
         if cube.space.is_grid(precip) and precip.size == precip.sizes["time"]:
@@ -62,5 +74,5 @@ def require_values(index: xr.DataArray) -> None:
     if not index.notnull().any():
         raise DrycastError(
             "No season has rain and RefET for all of its days, at any place. Check the area and "
-            "the years, or fill gaps in RefET with --fill-refet."
+            "the years, or fill gaps in RefET with --fill-refet FIRST-LAST."
         )

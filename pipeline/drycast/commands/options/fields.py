@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -18,6 +18,29 @@ class Flag:
     positional: bool = False
 
 
+def _by_input(value: Any) -> Any:
+    """Words such as `mm` or `precip=mm` as a mapping; the key "" stands for any input."""
+    return dict(input_pairs(value))
+
+
+def _several_by_input(value: Any) -> Any:
+    found: dict[str, list[Any]] = {}
+    for name, given in input_pairs(value):
+        found.setdefault(name, []).extend(given if isinstance(given, list) else [given])
+    return found
+
+
+def input_pairs(value: Any) -> list[tuple[str, Any]]:
+    if isinstance(value, dict):
+        pairs = list(value.items())
+    else:
+        words = value if isinstance(value, list) else [value]
+        pairs = [str(word).rpartition("=")[::2] for word in words]
+    return [(str(name).replace("-", "_"), given) for name, given in pairs]
+
+
+ByInput = Annotated[dict[str, str], BeforeValidator(_by_input)]
+NumbersByInput = Annotated[dict[str, list[float]], BeforeValidator(_several_by_input)]
 Count = Annotated[int, Field(ge=1)]
 Date = Annotated[datetime.date, BeforeValidator(lambda given: cube.time.as_day(given))]
 

@@ -35,21 +35,41 @@ class IndexJob(PlacesJob):
     legend: Annotated[str | None, Flag("NAME")] = None
     """A catalog legend in place of the index's own, such as drought-monitor for SPI."""
 
+    def stems(self) -> list[str]:
+        """How the names of its maps begin."""
+        return [self.product]
+
+    def mapped_step(self) -> str:
+        return "month"
+
+    def writes(self) -> list[str]:
+        stem = "{" + ",".join(self.stems()) + "}"
+        day = "" if self.mapped_step() == "month" else "-#"
+        month = "{" + (",".join(f"{date:%Y-%m}" for date in self.date) or "#-#") + "}"
+        years = [f"{stem}_#"] if "geotiff" in self.format else []
+        return [
+            f"{self.product}.zarr",
+            *([f"{self.product}.nc"] if "netcdf" in self.format else []),
+            f"maps/{stem}_{{{month}{day},series,recent}}.png",
+            *self.rasters(f"{stem}_{month}{day}", *years),
+            *self.for_stations(f"tables/{self.product}.csv"),
+        ]
+
     def publish(
         self,
         bulletin: Bulletin,
-        name: str,
         result: xr.Dataset,
         *,
         dry: float,
         variables: Sequence[str] = (),
     ) -> None:
-        """Store `result` as `name`; map, plot and tabulate its `variables`; write the report.
+        """Store `result`; map, plot and tabulate its `variables`; write the report.
 
-        `variables` are `name` alone by default. The report's finding is how much of the area has
-        the first of them at or below `dry`.
+        `variables` are the product's name by default. The report's finding is how much of the area
+        has the first of them at or below `dry`.
         """
-        variables, report = variables or [name], reports.index
+        name, report = self.product, reports.index
+        variables = variables or [name]
         times = self.check(result[variables[0]])
         result = bulletin.store(name, result)
         scales = result["scale"].values if "scale" in result.dims else ()
@@ -84,6 +104,12 @@ class RunningTotalJob(IndexJob):
     """How many steps to sum. Several scales run together."""
     step: Literal["month", "dekad", "pentad", "day"] = "month"
     """What the scale counts. Finer data are summed to this step."""
+
+    def stems(self) -> list[str]:
+        return [f"{self.product}{scale}" for scale in self.scale]
+
+    def mapped_step(self) -> str:
+        return self.step
 
     def totals(self) -> dict[str, Any]:
         """The arguments `scale` and `step`. One scale adds no dimension to the result."""

@@ -2,22 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
 
 from drycast import cluster, io
 from drycast.catalog import Many, use_catalog
-from drycast.commands.options.fields import Flag
-from drycast.errors import DrycastError, collecting_notes
+from drycast.commands.options.fields import Flag, spelled
+from drycast.errors import DrycastError, collecting_notes, warn
 from drycast.progress import log
 
 # Options that say how or where a command runs, and change nothing that it makes.
 HOW_RUN = frozenset({"out", "quiet", "scheduler", "workers"})
+
+Idle = Iterator[tuple[str, str]]  # options, each with the words that follow "has no effect"
 
 
 class Job(BaseModel):
@@ -37,6 +39,13 @@ class Job(BaseModel):
     quiet: bool = False
     """Print only notes and errors."""
 
+    # Those that a job file's `defaults` gave, perhaps with another product in mind.
+    _inherited: frozenset[str] = PrivateAttr(frozenset())
+
+    def inheriting(self, options: Iterable[str]) -> Self:
+        self._inherited = frozenset(options)
+        return self
+
     @classmethod
     def flag(cls, option: str) -> Flag:
         """How an option looks on the command line."""
@@ -55,6 +64,23 @@ class Job(BaseModel):
                 found[option] = list(map(str, value if isinstance(value, list) else [value]))
         return found
 
+    def input_files(self, *but: str) -> list[Path]:
+        """The files and stores that options name. No output may take their place."""
+        words = [x for name, words in self.file_options().items() if name not in but for x in words]
+        return [path for x in words for path in io.opening.named_files(os.path.expanduser(x))]  # noqa: PTH111
+
+    def check_output(self) -> None:
+        """Refuse an output that would destroy something."""
+
+    def idle(self) -> Idle:
+        """The options that could have no effect on this run, whether or not they were given."""
+        yield from ()
+
+    def note_idle(self) -> None:
+        for option, why in self.idle():
+            if option in self.model_fields_set - self._inherited and getattr(self, option) != []:
+                warn(f"{spelled(option)} has no effect {why}.")
+
     def picked(self, *options: str) -> dict[str, Any]:
         """Options as keyword arguments. Any that is None is left to the function's default."""
         return self.model_dump(include=set(options), exclude_none=True)
@@ -64,8 +90,14 @@ class Job(BaseModel):
 
     def execute(self) -> None:
         """Run with this job's catalogs, collecting what drycast has to say about the inputs."""
-        with use_catalog(*self.catalog), collecting_notes(partial(log.warning, "Note: %s")):
+        noting = collecting_notes(partial(log.warning, "Note: %s"))
+        with use_catalog(*self.catalog), noting, self.guarded():
+            self.check_output()
             self.run()
+
+    def guarded(self) -> AbstractContextManager[None]:
+        """Keep this job's inputs from its output, and its output from being read as input."""
+        return nullcontext()
 
 
 class DaskJob(Job):
@@ -81,6 +113,13 @@ class DaskJob(Job):
         if self.scheduler and self.workers:
             raise ValueError("--scheduler and --workers exclude each other. Give one of them.")
         return self
+
+    def stores(self) -> list[Path]:
+        """The stores that it writes outside any output folder."""
+        return []
+
+    def guarded(self) -> AbstractContextManager[None]:
+        return io.store.guarding(self.input_files, self.stores())
 
     def execute(self) -> None:
         if where := self.scheduler or self.workers:

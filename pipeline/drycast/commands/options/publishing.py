@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from drycast import cube, io
-from drycast.commands.options.fields import Flag, Point, Stations
+from drycast.commands.options.fields import Flag, Point, Stations, spelled
 from drycast.commands.options.inputs import ReadingJob
-from drycast.commands.options.job import HOW_RUN
+from drycast.commands.options.job import HOW_RUN, Idle
 from drycast.errors import DrycastError, suggest
 from drycast.products import output
 from drycast.progress import log
@@ -18,8 +18,9 @@ from drycast.progress import log
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.cube import Quantity
     from drycast.cube.space import Data
+
+_SHARED_STORES = ("cdi.zarr",)  # of index cdi and forecast knn
 
 
 class PublishingJob(ReadingJob):
@@ -34,23 +35,60 @@ class PublishingJob(ReadingJob):
     note: Annotated[str | None, Flag("TEXT")] = None
     """A line for every map and file, such as a credit for the data."""
 
-    def cube(
-        self, name: str, quantity: Quantity | None, *, clipped: bool = True, **usual: str
-    ) -> xr.DataArray:
-        data = super().cube(name, quantity, clipped=clipped, **usual)
+    product: ClassVar[str]  # its name in a folder's manifest
+
+    def writes(self) -> list[str]:
+        """Patterns of all that it may write besides the report, as in `io.store.Plan`."""
+        raise NotImplementedError
+
+    def may_replace(self, path: Path) -> bool:
+        """Whether nothing is lost by replacing `path`, whoever wrote it."""
+        return False
+
+    @property
+    def on_grid(self) -> bool | None:
+        """None until the main input is open."""
+        main = self.readings.main
+        return None if main is None else cube.space.is_grid(main)
+
+    def rasters(self, *names: str) -> list[str]:
+        """The files of `Bulletin.raster`, as far as they are known yet."""
+        if self.on_grid:
+            return [f"geotiff/{name}.tif" for name in names]
+        return self.for_stations("tables/stations.csv")
+
+    def for_stations(self, *patterns: str) -> list[str]:
+        return list(patterns) if self.on_grid is False else []
+
+    def plan(self) -> io.store.Plan:
+        names = ["report.html", *self.writes()]
+        return io.store.Plan(self.product, names, _SHARED_STORES, self.may_replace)
+
+    def check_output(self) -> None:
+        io.store.require_room(self.out, self.plan())
+
+    def opened(self, name: str, data: xr.DataArray, *, main: bool) -> None:
         if extra := [str(x) for x in data.dims if x not in ("time", "lat", "lon", "station")]:
             raise DrycastError(
-                f"--{name} also varies by {', '.join(extra)}, but a map shows one value a place. "
-                "Give one member or their mean, or use the Python functions, which keep them all."
+                f"{spelled(name)} also varies by {', '.join(extra)}, but a map shows one value a "
+                "place. Give one member or their mean, or use the Python functions, which keep "
+                "them all."
             )
-        return data
+        super().opened(name, data, main=main)
+        if data is self.readings.main:
+            self.check_output()  # now that the places are known, so are the rest of the names
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        if not self.on_grid:
+            yield "boundaries", "here: borders are drawn only on maps of a grid"
 
     @contextmanager
-    def bulletin(self, product: str) -> Iterator[output.Bulletin]:
+    def bulletin(self) -> Iterator[output.Bulletin]:
         """An output folder to fill, published if the block ends without an error."""
         borders = io.opening.read_shapes(self.boundaries) if self.boundaries else None
         unlisted = {*HOW_RUN, "title", "note"}
-        with io.store.output_folder(self.out, product) as folder:
+        with io.store.output_folder(self.out, self.plan()) as folder:
             yield output.Bulletin(
                 folder,
                 place=self.title or (self.region or "").replace("-", " ").title(),
@@ -58,8 +96,15 @@ class PublishingJob(ReadingJob):
                 boundaries=borders,
                 settings=self.model_dump(mode="json", exclude=unlisted, exclude_none=True),
                 inputs=self.input_stamps(),
+                before_computing=self.check_inputs,
+                input_lines=self._input_lines,
             )
+            folder.plan = self.plan()
         log.info("Wrote %s", self.out / "report.html")
+
+    def _input_lines(self) -> dict[str, str]:
+        self.note_idle()
+        return self.readings.lines
 
 
 class PlacesJob(PublishingJob):

@@ -8,8 +8,10 @@ from pydantic import Field, model_validator
 
 from drycast import forecasts, io
 from drycast.catalog import Many
+from drycast.commands import options
 from drycast.commands.options.fields import Files, Flag
 from drycast.commands.options.inputs import ReadingJob
+from drycast.commands.options.job import Idle
 from drycast.errors import DrycastError
 
 if TYPE_CHECKING:
@@ -50,10 +52,10 @@ class TercileJob(ReadingJob):
         if self.terciles:
             if precip is None:
                 raise DrycastError("--terciles needs --precip, to sort past years by. Give it too.")
-            pairs.append((self._outlook(self.terciles), precip))
+            pairs.append((self._outlook("terciles"), precip))
         if self.temperature:
             observed = self.cube("temperature", "temperature", clipped=not pairs)
-            pairs.append((self._outlook(self.temperature_terciles), observed))
+            pairs.append((self._outlook("temperature_terciles"), observed))
         if not pairs:
             return None
         chances, warmth = pairs[1] if len(pairs) == 2 else (None, None)
@@ -64,8 +66,24 @@ class TercileJob(ReadingJob):
             tercile_months=self.tercile_months,
         )
 
-    def _outlook(self, words: list[str]) -> Outlook:
-        try:
-            return [float(x) for x in " ".join(words).translate(_BETWEEN_NUMBERS).split()]
-        except ValueError:
-            return io.opening.open_terciles(words, division=self.division)
+    def idle(self) -> Idle:
+        yield from super().idle()
+        outlooks = [words for words in (self.terciles, self.temperature_terciles) if words]
+        if not outlooks:
+            yield "tercile_months", "without --terciles"
+        elif all(map(_chances, outlooks)):
+            yield "division", "on chances that are given as numbers"
+
+    def _outlook(self, name: str) -> Outlook:
+        words = getattr(self, name)
+        outlook = _chances(words) or io.opening.open_terciles(words, division=self.division)
+        self.readings.add(name, lambda: options.readings.outlook_line(outlook))
+        return outlook
+
+
+def _chances(words: list[str]) -> list[float]:
+    """The numbers that the words give, if they name no files."""
+    try:
+        return [float(x) for x in " ".join(words).translate(_BETWEEN_NUMBERS).split()]
+    except ValueError:
+        return []

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from drycast import forecasts
 from drycast.commands.options.climate_indices import INDEX_OF, open_indices
 from drycast.commands.options.fields import Files, Flag, spelled
+from drycast.commands.options.job import Idle
 from drycast.commands.options.terciles import TercileJob
 from drycast.errors import DrycastError
 
@@ -57,6 +58,12 @@ class WeightOptions(TercileJob):
                     f"Leave it out, or choose --weights from {users}."
                 )
         return self
+
+    def idle(self) -> Idle:
+        yield from super().idle()
+        for name in ("index_months", "k", "bandwidth"):
+            if name not in _OPTIONS[self.weights]:
+                yield name, f"on {self.weights} weights"
 
     def weighting(self, precip: xr.DataArray) -> Weighting | None:
         """The weighting that the options describe, or None for equal weights."""

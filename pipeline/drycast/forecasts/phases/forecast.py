@@ -125,7 +125,9 @@ def monthly_rain(precip: xr.DataArray, as_of: Date | None) -> xr.DataArray:
         return rain
     count = int((step_number(rain["time"].values, "month") <= last_whole("month", as_of)).sum())
     if not count:
-        raise DrycastError(f"The rain covers {describe_period(rain)}. Choose a later as_of.")
+        raise DrycastError(
+            f"The rain covers {describe_period(rain)}. Choose a later as_of (--as-of)."
+        )
     return rain.isel(time=slice(count))
 
 
@@ -152,7 +154,7 @@ def past_years(
         if len(absent := np.setdiff1d(years, held[held <= last])):
             raise DrycastError(
                 f"The seasons {years_text(absent)} are not in the past of this forecast: the rain "
-                f"covers {describe_period(rain)}, and the index or as_of may end sooner. "
+                f"covers {describe_period(rain)}, and the index or the date may end sooner. "
                 "Choose seasons that both cover."
             )
     elif len(held) > 1:

@@ -70,7 +70,7 @@ def _members(
         if absent := [name for name in names if name not in known]:
             raise DrycastError(
                 f"The zone {zone} lists {absent[0]!r}, but the rain has no such station. "
-                "Use the names in the rain table; for a grid, give a mask."
+                "Use the names in the rain table; for a grid, give shapes or a mask."
             )
         members = totals["station"].isin(names)
     elif is_grid(members) and is_grid(totals):  # the door may have moved the rain's coordinates

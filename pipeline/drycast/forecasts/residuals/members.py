@@ -153,7 +153,9 @@ def chosen_index(index: Index, name: str | None = None) -> xr.DataArray:
         return index
     name = name or next((x for x in ("pdsi_realtime", "spi", "spei") if x in index), None)
     if name not in index:
-        raise DrycastError(f"Choose the index to forecast from {', '.join(map(str, index))}.")
+        raise DrycastError(
+            f"Choose the index to forecast from {', '.join(map(str, index))} (--variable)."
+        )
     return index[name].assign_attrs(index.attrs | index[name].attrs)
 
 
@@ -190,8 +192,8 @@ def _stages(given: tuple[float, float] | None, index: xr.DataArray) -> tuple[flo
     if edges.shape != (2,) or edges.dtype.kind not in "fi" or not 0 > edges[0] > edges[1]:
         cause = "The index is not known by its name" if given is None else f"{given} will not do"
         raise DrycastError(
-            f"{cause}. Give as stages the values at which moderate and severe drought begin: "
-            "-1 and -3 for PDSI, or -0.5 and -1.3 for SPI."
+            f"{cause}. Give --stages (in Python, stages=), where moderate and severe drought "
+            "begin: -1 and -3 for PDSI, or -0.5 and -1.3 for SPI."
         )
     return float(edges[0]), float(edges[1])
 

@@ -106,7 +106,7 @@ def _only(given: list[xr.DataArray], title: str, needs: str) -> xr.DataArray:
         found = ", ".join(str(series.name or "unnamed") for series in given)
         raise DrycastError(
             f"The {title} system needs one index, {needs}, but has {found or 'only phases'}. "
-            "Choose one file, and its column with --variable."
+            "Choose one file, and its column as FILE#COLUMN."
         )
     if not given[0].count():
         raise DrycastError(f"The index for the {title} system holds no values. Check the file.")

@@ -224,7 +224,7 @@ def _climatology(refet: xr.DataArray, years: tuple[int, int]) -> xr.DataArray:
     if wanted[0] < held[0] or wanted[-1] > held[-1]:
         raise DrycastError(
             f"The RefET covers {describe_period(refet)}, so it has no climatology for "
-            f"{wanted[0]}-{wanted[-1]}. Give fill_refet years within that."
+            f"{wanted[0]}-{wanted[-1]}. Fill from years within that (fill_refet, --fill-refet)."
         )
     part = refet.isel(time=slice(*np.searchsorted(held, [wanted[0], wanted[-1] + 1])))
     return apply_kernel(daily_means, part, calendar_day(part["time"]), np.arange(365))["mean"]

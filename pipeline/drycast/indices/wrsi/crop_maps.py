@@ -24,7 +24,10 @@ def soil_capacity(whc: Map, like: xr.DataArray, name: str = "WHC") -> xr.DataArr
     units = str(getattr(whc, "attrs", {}).get("units") or "mm")
     depth = parse_depth(units)
     if depth is None or depth.per:
-        raise DrycastError(f"The {name} map is in {units!r}, not a depth. Give it in mm of water.")
+        raise DrycastError(
+            f"The {name} map is in {units!r}, not a depth. Give it in mm of water or, if it is, "
+            f"say so: --units {name.lower()}=mm."
+        )
     fix = "Give the soil's water holding capacity in mm, above 0, such as 100."
     found = _on_grid(whc, like, name, "mean", fix, lambda x: x * depth.mm, 1e-6, 2000)
     if found.chunks is None and found.max() < _LEAST_CAPACITY:

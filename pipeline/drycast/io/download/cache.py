@@ -195,8 +195,8 @@ class Publisher:
     def _failure(self, path: str, cause: str) -> DownloadError:
         return DownloadError(
             f"Cannot download {self.address(path)}: {cause}. Check the network and rerun; "
-            "finished downloads are kept. To use only those, give --offline or set "
-            "DRYCAST_OFFLINE=1."
+            "finished downloads are kept. To use only those, set DRYCAST_OFFLINE=1 "
+            "(for ingest, --offline)."
         )
 
 

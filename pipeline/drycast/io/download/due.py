@@ -167,7 +167,7 @@ def _lacks(publisher: Publisher, path: str) -> str:
 
 def _nothing(publisher: Publisher, path: str) -> DrycastError:
     fix = (
-        "Run once with a network, or check --cache"
+        "Run once with a network, or check DRYCAST_CACHE (for ingest, --cache)"
         if publisher.offline
         else "Choose years that are published; or, if the files have moved, correct `base` and "
         "`path` in a catalog file"

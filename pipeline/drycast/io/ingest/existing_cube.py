@@ -64,7 +64,7 @@ class ExistingCube:
             return None
         if attrs.get("kind") != "cube":
             raise DrycastError(
-                f"{path} holds a {attrs.get('kind')} store, not a cube. Name a cube."
+                f"{path} holds a {attrs.get('kind')} store, not a cube. Choose another name."
             )
         return cls(surviving(path), attrs)
 

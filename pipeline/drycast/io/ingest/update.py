@@ -24,7 +24,14 @@ from drycast.io.ingest.inventory import (
 )
 from drycast.io.ingest.recipe import Maker, Recipe
 from drycast.io.opening import by_status, find_files, report_holes, some_dates, within
-from drycast.io.store import Ledger, claimed, require_store_or_nothing, write_claimed
+from drycast.io.store import (
+    Content,
+    Ledger,
+    claimed,
+    require_same_content,
+    require_store_place,
+    write_claimed,
+)
 from drycast.progress import log
 
 
@@ -49,7 +56,7 @@ def ingest(recipe: Recipe, out: Path, *, refresh: bool = False, dry_run: bool = 
     `refresh` asks the publisher about every file again, not only about recent ones, and rebuilds
     the steps of the cube that are damaged.
     """
-    require_store_or_nothing(out)
+    require_store_place(out)
     with nullcontext(out.resolve()) if dry_run else claimed(out) as path:
         return _Ingest(recipe, path).run(refresh=refresh, dry_run=dry_run)
 
@@ -84,6 +91,7 @@ class _Ingest:
         if not (held or changed or awaited):
             raise DrycastError(f"The input does not cover one whole {step}. Add more data.")
         if self.old and not awaited:
+            self._require_like_intact(self.old, changed)
             self._require_mendable(self.old, changed)
             self._require_read_alike(self.old, files, found.step)
         if changed and not dry_run:
@@ -180,6 +188,15 @@ class _Ingest:
             )
         }
 
+    def _require_like_intact(self, old: ExistingCube, changed: Origins) -> None:
+        """A cube may grow on its own grid, but as an input it keeps its final data."""
+        own_grid = self.recipe.like and Path(self.recipe.like).expanduser().resolve() == self.path
+        if own_grid and (lost := sorted(changed.keys() & old.final - old.damaged)):
+            raise DrycastError(
+                f"{self.path} is an input (--like), and the output would replace its data for "
+                f"{some_dates(np.array(lost), old.step)}. Choose another --out."
+            )
+
     def _require_mendable(self, old: ExistingCube, changed: Origins) -> None:
         damaged = old.damaged & old.origins.keys()
         if lost := sorted(damaged - changed.keys()):
@@ -208,6 +225,7 @@ class _Ingest:
 
     def _write(self, found: Inventory, changed: Origins, step: Step, product: str | None) -> None:
         cube, size = self.maker.make(found, changed, step)
+        came = Content.of(cube.to_dataset(), "cube")
         unchanged, entries = None, found.entries
         read_as = cube.encoding.get(READ_AS, cube.attrs["units"])
         label = self.recipe.source or cube.attrs["source"]
@@ -233,6 +251,8 @@ class _Ingest:
         names = [entries[key]["name"] for key in used]
         others = f" and {len(names) - 1} more" if len(names) > 1 else ""
         data = self._described(cube, self.recipe.source or names[0] + others, ledger)
+        content = Content.of(data, "cube")._replace(named=came.named)
+        require_same_content(self.path, content)
         identity = (self.old and self.old.attrs["id"], ledger.origins)
 
         def describe(written: xr.Dataset) -> None:
@@ -240,6 +260,7 @@ class _Ingest:
             new = written[cube.name].sel(time=slice(*ends))
             new.encoding[READ_AS] = read_as
             log.info("%s: %s", label, inspect(new, label, native=found.step))
+            require_same_content(self.path, content)
 
         how: dict[str, Any] = {"ledger": ledger, "unchanged": unchanged, "check": describe}
         write_claimed(data, self.path, kind="cube", inputs=repr(identity), **how)

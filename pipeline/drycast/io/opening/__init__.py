@@ -6,6 +6,7 @@ from .cubes import read_map as read_map
 from .cubes import with_station_list as with_station_list
 from .paths import file_stamps as file_stamps
 from .paths import find_files as find_files
+from .paths import named_files as named_files
 from .seasons import read_by_season as read_by_season
 from .shapes import Shapes as Shapes
 from .shapes import read_shapes as read_shapes

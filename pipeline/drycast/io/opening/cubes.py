@@ -52,17 +52,22 @@ def open_cube(
 
 
 def read_cube(
-    paths: Paths, *, source: str | None = None, box: Box | None = None, **given: Any
+    paths: Paths,
+    *,
+    source: str | None = None,
+    box: Box | None = None,
+    tiles: bool = True,
+    **given: Any,
 ) -> xr.DataArray:
     """`open_cube` for callers that know which box they need. `given` are fields of `Reading`."""
     names = path_names(paths)
     if len(names) == 1 and not exists(Path(names[0])) and names[0] in catalog.entries("sources"):
         quantity = given.pop("quantity", None)
-        cube = open_source(names[0], box=box, **given)
+        cube = open_source(names[0], box=box, tiles=tiles, **given)
         cube = cube if quantity in (None, cube.attrs["quantity"]) else as_cube(cube, quantity)
-        return chunked(cube, {"time": -1} | tile_chunks(cube))
+        return chunked(cube, {"time": -1} | tile_chunks(cube)) if tiles else cube
     reading = Reading.of(catalog.source(source) if source else None, **given)
-    return read_files(find_files(names), reading, box=box, tiles=True)
+    return read_files(find_files(names), reading, box=box, tiles=tiles)
 
 
 def with_station_list(cube: xr.DataArray, path: str) -> xr.DataArray:
@@ -72,14 +77,18 @@ def with_station_list(cube: xr.DataArray, path: str) -> xr.DataArray:
 
 
 def open_map(
-    path: str | os.PathLike[str], *, variable: str | None = None, station_column: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    variable: str | None = None,
+    fill: float | Sequence[float] | None = None,
+    station_column: str | None = None,
 ) -> xr.DataArray:
     """Open one value per cell or station, such as soil capacity, from a raster or a table.
 
     `variable` may also name a station list's `lat` or `elevation`. The map is read into memory,
-    unless it is very large.
+    unless it is very large. `fill` is as for `open_cube`.
     """
-    return read_map(path, variable=variable, station_column=station_column)
+    return read_map(path, variable=variable, fill=fill, station_column=station_column)
 
 
 def read_map(path: str | os.PathLike[str], **given: Any) -> xr.DataArray:

@@ -2,17 +2,20 @@
 
 import glob
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from drycast import catalog
-from drycast.errors import DrycastError, suggest
+from drycast.errors import DrycastError, suggest, warn
 from drycast.io.disk import surviving
 from drycast.io.readers import data_files, is_data, sidecar
-from drycast.io.store import store_attrs
+from drycast.io.store import MANIFEST, store_attrs, without_outputs
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Stamp = tuple[str, int, int]
+
+_SCRATCH = re.compile(r"\.drycast-.*|\..+\.(partial|lock|ready|old|new)")
 
 
 def path_names(paths: Paths) -> list[str]:
@@ -54,19 +57,40 @@ def _expand(name: str) -> list[Path]:
     ]
     if not files:
         raise DrycastError(f"{name} holds no data files. Check the path.")
-    return files
+    kept = without_outputs(files)
+    if others := [file for file in set(files) - set(kept) if file.is_file()]:
+        warn(f"{name} also holds {len(others)} file(s) of drycast's output, which are not read.")
+    return kept
+
+
+def named_files(word: str) -> list[Path]:
+    """The files and stores behind a path, folder, glob or FILE#COLUMN, with their sidecars."""
+    matches = glob.glob(word, recursive=True)  # noqa: PTH207
+    names = {word, word.rpartition("#")[0], *matches} - {""}
+    return without_outputs(sorted({file for name in names for file in _files(Path(name))}))
 
 
 def file_stamps(word: str) -> list[Stamp]:
-    """Name, size and time of the files behind a path, folder, glob or FILE#COLUMN."""
-    names = {word, word.rpartition("#")[0], *glob.glob(word, recursive=True)} - {""}  # noqa: PTH207
-    files = sorted({file for name in names for file in _files(Path(name))})
-    return [(str(file), (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
+    """Name, size and time of every file that `word` names, to tell when one has changed."""
+    whole_output = os.path.exists(Path(word, MANIFEST))  # noqa: PTH110
+    files = {
+        file
+        for path in ([Path(word)] if whole_output else named_files(word))
+        for file in (path.rglob("*") if path.is_dir() else [path])
+        if file.is_file()
+    }
+    return [(str(x), (status := x.stat()).st_size, status.st_mtime_ns) for x in sorted(files)]
 
 
 def _files(path: Path) -> list[Path]:
-    if path.is_dir():
-        return [file for file in path.rglob("*") if file.is_file()]
+    if path.is_dir() and not (path / "zarr.json").is_file():
+        inside = (x for x in path.iterdir() if not _SCRATCH.fullmatch(x.name))
+        return [
+            file
+            for x in inside
+            if not (x.is_symlink() and x.is_dir())
+            for file in (_files(x) if x.is_dir() else [x])
+        ]
     if path.suffix.lower() in (".shp", ".bil", ".grd"):  # their other halves hold names and scales
         return [file for file in path.parent.glob(f"{glob.escape(path.stem)}.*") if file.is_file()]
-    return [path] if path.is_file() else []
+    return [path] if path.exists() else []

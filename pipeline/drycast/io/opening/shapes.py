@@ -93,7 +93,8 @@ def open_zones(path: str | os.PathLike[str], *, name: str | None = None) -> Zone
             f"has no field {name!r}" if name else "has no field that clearly names its districts"
         )
         raise DrycastError(
-            f"{path} {cause}. Give one with --zone-name. {suggest(name, shapes.fields)}"
+            f"{path} {cause}. Give one with --zone-name (in Python, name=). "
+            + suggest(name or "", shapes.fields)
         )
     valid = shapely.make_valid(shapes.geometries, method="structure", keep_collapsed=False)
     return Zones(names, list(valid))

@@ -25,6 +25,7 @@ def open_source(
     box: Box | None = None,
     years: tuple[int, int] | None = None,
     issued: date | str | None = None,
+    tiles: bool = True,
     **given: Any,
 ) -> xr.DataArray:
     """A catalog source as a lazy cube, after downloading what the cache lacks.
@@ -36,14 +37,16 @@ def open_source(
     reading = Reading.of(source, **given)
     if source.leads:
         issue, files = forecast_files(source, _as_date(issued or today()))
-        cube = read_group(files, reading, box, source, tiles=True)
+        cube = read_group(files, reading, box, source, tiles=tiles)
         return cube.assign_attrs(source=f"{name}, issued {issue}", issued=issue.isoformat())
     if issued:
-        raise DrycastError(f"{name} is not a forecast, so it has no date of issue. Leave that out.")
+        raise DrycastError(
+            f"{name} is not a forecast, so it has no date of issue. Name one, such as chirps-gefs."
+        )
 
     layers = []
     for group in by_status(source_files(source, years=years).files):
-        cube = read_group(group, reading, box, source, tiles=True)
+        cube = read_group(group, reading, box, source, tiles=tiles)
         step = cube.attrs["step"]
         held = np.concatenate(steps_held(group, replace(reading, step=step), source))
         layers.append(Layer(cube, within(held, step, years, name)))

@@ -1,6 +1,5 @@
 """An output folder that is filled out of sight and published when whole."""
 
-import json
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,14 +8,14 @@ from pathlib import Path
 
 from drycast.errors import DrycastError
 from drycast.io.disk import beside, is_full_disk, replace, sole_writer
-
-# Lists what each product wrote, so that a rerun removes its own stale files and nobody else's.
-MANIFEST = ".drycast-files.json"
+from drycast.io.store.guard import Occupants, require_folder
+from drycast.io.store.manifest import MANIFEST, Mark, write_manifest
+from drycast.io.store.plan import Plan
 
 
 class Folder:
-    def __init__(self, staging: Path) -> None:
-        self.staging = staging
+    def __init__(self, staging: Path, plan: Plan) -> None:
+        self.staging, self.plan = staging, plan
         self.names: list[str] = []
 
     def path(self, name: str) -> Path:
@@ -27,23 +26,31 @@ class Folder:
         return self.staging / name
 
 
+def require_room(path: Path, plan: Plan) -> None:
+    """Refuse a folder in which what is planned would destroy something."""
+    require_folder(path)
+    Occupants(path, plan).require_room()
+
+
 @contextmanager
-def output_folder(path: Path, product: str) -> Iterator[Folder]:
-    """A folder for one product's files. After an interruption its stores can be resumed."""
+def output_folder(path: Path, plan: Plan) -> Iterator[Folder]:
+    """A folder for one product's files. After an interruption its stores can be resumed.
+
+    The caller has asked `require_room` before computing.
+    """
+    require_folder(path)
     path = path.resolve()
-    if path.is_file():
-        raise DrycastError(f"{path} is a file, but the output is a folder. Choose another name.")
     movable = not path.exists() or (
         path != Path.cwd() and not os.path.ismount(path) and os.access(path.parent, os.W_OK)
     )
     anchor = path if movable else path / "drycast"
     with sole_writer(anchor):
-        folder = Folder(beside(anchor, "partial"))
+        folder = Folder(beside(anchor, "partial"), plan)
         folder.staging.mkdir(exist_ok=True)
         _keep_stores(folder.staging)
         try:
             yield folder
-            _publish(folder, path, product, movable)
+            _publish(folder, path, movable)
         except BaseException as error:
             with suppress(OSError):
                 _tidy(folder, error)
@@ -67,47 +74,46 @@ def _keep_stores(staging: Path) -> bool:
     return any(staging.iterdir())
 
 
-def _publish(folder: Folder, path: Path, product: str, movable: bool) -> None:
+def _publish(folder: Folder, path: Path, movable: bool) -> None:
     tops = {name.split("/")[0] for name in folder.names}
     for entry in folder.staging.iterdir():
         if entry.name not in tops:
             _remove(entry)
-    manifest = _manifest(path)
-    earlier = manifest.get(product, [])
-    if movable and _holds_only(path, {path / name for name in (*earlier, MANIFEST)}):
-        (folder.staging / MANIFEST).write_text(json.dumps({product: folder.names}))
+    product, new = folder.plan.product, {x: [Mark.of(folder.staging / x)] for x in folder.names}
+    occupants = Occupants(path, folder.plan)
+    for name in occupants.require_room(new):
+        occupants.set_aside(name)
+    stale, earlier = occupants.stale(new), occupants.manifest.get(product, {})
+    if movable and _holds_only(path, {path / name for name in (*new, *stale, MANIFEST)}):
+        write_manifest({product: new}, folder.staging, folder.staging)
         replace(folder.staging, path)
         return
 
     # The folder has other files, so ours move in one by one, the report last.
-    _write_manifest(folder, path, manifest | {product: [*earlier, *folder.names]})
-    for name in sorted(folder.names, key=lambda name: name == "report.html"):
+    either = earlier | {name: [*earlier.get(name, ()), *marks] for name, marks in new.items()}
+    write_manifest(occupants.manifest | {product: either}, path, folder.staging)
+    for name in sorted(new, key=lambda name: name == "report.html"):
         (path / name).parent.mkdir(parents=True, exist_ok=True)
         replace(folder.staging / name, path / name)
-    others = {name for key, names in manifest.items() if key != product for name in names}
-    for stale in set(earlier) - set(folder.names) - others:
-        if (path / stale).resolve().is_relative_to(path) and (path / stale).resolve() != path:
-            _remove(path / stale)
-    _write_manifest(folder, path, manifest | {product: folder.names})
+    for name in stale:
+        _remove(path / name)
+    others = {
+        other: {name: marks for name, marks in names.items() if name not in new}
+        for other, names in occupants.manifest.items()
+    }
+    # An edited file stays listed, so that it is still known for what it is.
+    left = {x: marks for x, marks in earlier.items() if (path / x).exists()}
+    write_manifest(others | {product: left | new}, path, folder.staging)
     shutil.rmtree(folder.staging)
 
 
-def _write_manifest(folder: Folder, path: Path, manifest: dict[str, list[str]]) -> None:
-    (folder.staging / MANIFEST).write_text(json.dumps(manifest))
-    (folder.staging / MANIFEST).replace(path / MANIFEST)
-
-
-def _manifest(path: Path) -> dict[str, list[str]]:
-    try:
-        return dict(json.loads((path / MANIFEST).read_text()))
-    except (OSError, ValueError, TypeError):
-        return {}
-
-
-def _holds_only(path: Path, ours: set[Path]) -> bool:
-    if path in ours or not path.exists():
-        return True
-    return path.is_dir() and all(_holds_only(entry, ours) for entry in path.iterdir())
+def _holds_only(folder: Path, ours: set[Path]) -> bool:
+    """A user's links and empty folders count too."""
+    parents = {path.parent for path in ours}
+    return not folder.exists() or all(
+        entry in ours or (entry in parents and not entry.is_symlink() and _holds_only(entry, ours))
+        for entry in folder.iterdir()
+    )
 
 
 def _remove(path: Path) -> None:

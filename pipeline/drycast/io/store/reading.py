@@ -73,7 +73,8 @@ class CheckedArray:
 
     def _damaged(self, cause: str) -> DrycastError:
         return DrycastError(
-            f"{self.store} is damaged: {cause}. Restore it, or delete it and make it again."
+            f"{self.store} is damaged: {cause}. Restore it, or delete it and make it again. "
+            "If drycast ingest made it, run that again with --refresh."
         )
 
 
@@ -119,7 +120,7 @@ def open_store(path: str | os.PathLike[str]) -> xr.Dataset:
     except DrycastError:
         raise
     except Exception as error:
-        raise DrycastError(f"{path} is damaged ({error}). Make it again.") from error
+        raise DrycastError(f"{path} is damaged ({error}). Delete it and make it again.") from error
     places = place_dims(data)
     for name in data.coords:
         if data[name].dtype.kind == "T":  # NumPy's new strings trip pandas and Matplotlib

@@ -1,5 +1,6 @@
 """Writing a store: plain CF-style Zarr 3 that appears under its name only when whole."""
 
+import json
 import shutil
 import uuid
 import warnings
@@ -20,6 +21,8 @@ from drycast.errors import DrycastError, listen_for_notes, warn
 from drycast.io.disk import beside, is_full_disk, replace, sole_writer
 from drycast.io.store.blocks import Mask, write_blocks
 from drycast.io.store.chunks import Kind, chunk_sizes, in_blocks, kept_steps, share_chunks
+from drycast.io.store.contents import Content
+from drycast.io.store.guard import require_same_content, require_store_place
 from drycast.io.store.ledger import Checksums, Ledger, step_checksums
 from drycast.io.store.reading import FORMAT, is_numeric_array, open_store, store_attrs
 
@@ -36,23 +39,22 @@ def write_store(
     is `inputs`: anything that identifies the files behind it.
     """
     with claimed(path) as place:
-        write_claimed(data, place, kind=kind, inputs=inputs)
+        content = Content.of(data, kind)
+
+        def check(_: object = None) -> None:
+            require_same_content(place, content)
+
+        check()
+        write_claimed(data, place, kind=kind, inputs=inputs, check=check)
 
 
 @contextmanager
 def claimed(path: Path) -> Iterator[Path]:
     """The place of a store, resolved, with other writers kept out."""
+    require_store_place(path)
     path = path.resolve()
-    require_store_or_nothing(path)
     with sole_writer(path):
         yield path
-
-
-def require_store_or_nothing(path: Path) -> None:
-    if path.exists() and store_attrs(path) is None and (path.is_file() or any(path.iterdir())):
-        raise DrycastError(
-            f"{path} exists and is not a drycast store. Remove it, or choose another name."
-        )
 
 
 def write_claimed(
@@ -158,7 +160,7 @@ def _create(data: xr.Dataset, path: Path, kind: Kind) -> None:
 
 def _finish(path: Path, data: xr.Dataset, notes: list[str]) -> None:
     seal = f"{next(iter(data.variables))}/written-by-drycast"  # Zarr ignores files in an array
-    (path / seal).touch()
+    (path / seal).write_text(json.dumps([str(name) for name in data.variables]))
     ending = {"complete": True, "seal": seal} | ({"warnings": notes} if notes else {})
     zarr.open_group(path, use_consolidated=False).update_attributes(ending)
     with warnings.catch_warnings():

@@ -1,5 +1,6 @@
 """Everything that one run of a command publishes: stores, pictures, rasters, tables, report."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,18 @@ from matplotlib.figure import Figure
 from drycast.cube.space import is_grid, is_regular
 from drycast.errors import first_few, warn
 from drycast.io.opening import Shapes
-from drycast.io.store import Folder, Kind, open_store, write_store
+from drycast.io.store import Folder, Kind, claimed, open_store, write_claimed
 from drycast.products.drawing import DPI
 from drycast.products.output.netcdf import write_netcdf
 from drycast.products.output.page import Image, Page, Table
 from drycast.products.rasters import write_bil, write_geotiff
 from drycast.progress import log
+
+# Labels, and the marks that a result inherits from a store.
+_NO_SETTINGS = (
+    *("note", "place", "title", "id", "fingerprint", "complete", "seal", "kind", "warnings"),
+    *("drycast_format", "drycast_version", "Conventions"),
+)
 
 
 @dataclass
@@ -27,6 +34,9 @@ class Bulletin:
     boundaries: Shapes | None
     settings: dict[str, Any]
     inputs: object
+    before_computing: Callable[[], None]
+    # A line for each input. It is asked for last, so that the report has every note.
+    input_lines: Callable[[], dict[str, str]]
     _page: Page = field(default_factory=Page)
     _by_station: dict[str, xr.DataArray] = field(default_factory=dict)
 
@@ -40,12 +50,14 @@ class Bulletin:
 
         Its attributes gain the `labels`.
         """
+        self.before_computing()
         own = result.attrs.get("note", "")
         self.note = own if self.note in own else f"{own} {self.note}".strip()
         path = self.folder.path(f"{name}.zarr")
-        write_store(result.assign_attrs(self.labels), path, kind=kind, inputs=self.inputs)
+        with claimed(path) as place:
+            write_claimed(result.assign_attrs(self.labels), place, kind=kind, inputs=self.inputs)
         for key, value in result.attrs.items():
-            if key not in ("note", "place", "title"):  # the first store is the main one
+            if key not in _NO_SETTINGS:  # the first store is the main one
                 self._page.settings.setdefault(key.replace("_", " "), _text(value))
         log.info("Drawing")
         return open_store(path)
@@ -104,6 +116,7 @@ class Bulletin:
             columns = {name: x.values.ravel() for name, x in self._by_station.items()}
             self.table("stations", pd.DataFrame({"station": names} | columns), "Stations")
         given = {k.replace("_", " "): _text(v) for k, v in self.settings.items() if v or v == 0}
+        self._page.inputs = self.input_lines()
         self._page.settings = given | self._page.settings
         title = f"{title}: {self.place}" if self.place else title
         self._page.write(self.folder.path("report.html"), title, finding, self.note)

@@ -55,6 +55,7 @@ class Page:
     maps: list[Image] = field(default_factory=list)
     plots: list[Image] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    inputs: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
 
     def write(self, path: Path, title: str, finding: str, note: str) -> None:
