@@ -45,9 +45,12 @@ def no_compute():
 
 @pytest.fixture(autouse=True)
 def _own_settings(monkeypatch, tmp_path_factory):
-    """Keep tests away from the user's catalog and downloads."""
-    for name in ("DRYCAST_CATALOG", "DRYCAST_OFFLINE", "DRYCAST_TODAY"):
+    """Keep tests away from the user's catalog, downloads and proxies."""
+    for name in ("DRYCAST_CATALOG", "DRYCAST_OFFLINE", "DRYCAST_TODAY", "DRYCAST_CONTACT"):
         monkeypatch.delenv(name, raising=False)
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("NO_PROXY", "localhost")  # with none set, the system's proxies would apply
     monkeypatch.setenv("DRYCAST_CACHE", str(tmp_path_factory.getbasetemp() / "downloads"))
 
 

@@ -14,7 +14,6 @@ def today(monkeypatch):
 def mirror(tmp_path, monkeypatch, today):
     """Every source on loopback, from 2020, with an empty cache and short waits."""
     monkeypatch.setenv("DRYCAST_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(download, "FIRST_WAIT", 0.001)
     today("2020-03-05")
     with Mirror(tmp_path) as served:

@@ -174,20 +174,25 @@ class Mirror:
     """Serves `folder`/site by HTTP, and by FTP for the sources that are published so.
 
     Maps have `shape` cells from the south-west `corner`. Dated sources begin on `first`.
+    With `tls`, a server's SSL context, HTTP becomes HTTPS.
     """
 
-    def __init__(self, folder, *, first="2020-01-01", shape=(6, 8), corner=(25, -16)):
+    def __init__(self, folder, *, first="2020-01-01", shape=(6, 8), corner=(25, -16), tls=None):
         self.site, self.catalog = folder / "site", folder / "mirror.yml"
         self.site.mkdir(parents=True)
         self.first, self.shape, self.corner = pd.Timestamp(first).date(), shape, corner
         self.requests, self.faults = [], {}
-        self.retry_after = "0"
+        self.retry_after, self.latency = "0", 0
+        self.agents, self.in_flight, self.most_in_flight = set(), [], 0
         self.servers = [
             ThreadingHTTPServer(("127.0.0.1", 0), _Http),
             socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Ftp),
         ]
         http, ftp = (f"127.0.0.1:{server.server_address[1]}" for server in self.servers)
         self.url, self.ftp_url = f"http://{http}", f"ftp://{ftp}"
+        if tls:
+            self.servers[0].socket = tls.wrap_socket(self.servers[0].socket, server_side=True)
+            self.url = f"https://{http}"
         self.write_catalog()
 
     def __enter__(self):
@@ -273,7 +278,8 @@ class Mirror:
         """Answer the next requests whose path holds `text` with `faults`, one each.
 
         A fault is an HTTP status, or: "cut" (the connection drops halfway), "html" (a page in
-        place of the data), "short" (half the file, as if it were all), "stall" (no answer).
+        place of the data), "short" (half the file, as if it were all), "stall" (no answer),
+        "hang up" (at once), or an address to redirect to.
         """
         self.faults[text] = list(faults)
 
@@ -337,6 +343,12 @@ class _Http(BaseHTTPRequestHandler):
         if not mirror.servers:  # stopped, though this connection was still open
             self.close_connection = True
             return
+        mirror.agents.add(self.headers["User-Agent"])
+        mirror.in_flight.append(self)
+        mirror.most_in_flight = max(mirror.most_in_flight, len(mirror.in_flight))
+        time.sleep(mirror.latency)
+        mirror.in_flight.remove(self)
+        path = urlsplit(path).path if "://" in path else path  # as a proxy passes it on
         fault, file = mirror._next_fault(path), mirror.site / path.lstrip("/")
         body = file.read_bytes() if file.is_file() else None
         if fault == "html":
@@ -345,7 +357,9 @@ class _Http(BaseHTTPRequestHandler):
             body = body[: len(body) // 2]
         status, headers, body = self._answer(body, fault)
         mirror.requests.append(Request(self.command, path, fault or status, time.monotonic()))
-        self.close_connection = fault in ("cut", "stall")
+        self.close_connection = fault in ("cut", "stall", "hang up")
+        if fault == "hang up":
+            return
         if fault == "stall":
             self.rfile.read(1)  # until the client hangs up
             return
@@ -361,6 +375,8 @@ class _Http(BaseHTTPRequestHandler):
     def _answer(self, body, fault):
         if isinstance(fault, int):
             return fault, {"Retry-After": self.server.mirror.retry_after}, b"<html>No</html>"
+        if fault and "://" in fault:
+            return 302, {"Location": fault}, b""
         if body is None:
             return 404, {}, b"<html>Not found</html>"
         tag = f'"{hashlib.sha256(body).hexdigest()[:16]}"'

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import yaml
 
-from drycast.catalog import BUILT_IN, SECTIONS, Source, entries
+from drycast import io
+from drycast.catalog import BUILT_IN, SECTIONS, Source, entries, source
 from drycast.commands.options import Flag, Job
 from drycast.errors import DrycastError, did_you_mean
 
@@ -23,8 +24,13 @@ class Catalog(Job):
 
     name: Annotated[str | None, Flag("NAME", positional=True)] = None
     """An entry to describe, or a section to list. Write jobs/NAME if two sections share NAME."""
+    check: bool = False
+    """Try the source NAME: fetch its newest file, and say how recent it is and what it holds."""
 
     def run(self) -> None:
+        if self.check:
+            self._check()
+            return
         sections = {name: entries(name) for name in sorted(SECTIONS, reverse=True)}
         sections["jobs"] = _example_jobs()
         if self.name is None or self.name in sections:
@@ -41,6 +47,14 @@ class Catalog(Job):
             choices = " or ".join(f"{section}/{name}" for section in found)
             raise DrycastError(f"Several entries are named {name!r}. Ask for {choices}.")
         print(_description(found[0], name, sections[found[0]][name]), end="")
+
+    def _check(self) -> None:
+        name = (self.name or "").removeprefix("sources/")
+        if not name or name in (*SECTIONS, "jobs"):
+            raise DrycastError("--check tries one source. Name it; see `drycast catalog sources`.")
+        for heading, finding in io.ingest.check_source(source(name)):
+            print(f"{heading:<8} {finding}", flush=True)
+        print(f"{name} is in order.")
 
 
 def _example_jobs() -> dict[str, str]:
@@ -65,6 +79,8 @@ def _description(section: str, name: str, entry: Any) -> str:
     if isinstance(entry, str):
         return entry
     keys = entry.model_dump(mode="json", exclude_defaults=True)
+    if isinstance(entry, Source) and entry.rate == entry.requests_per_second:
+        keys["requests_per_second"] = entry.rate  # it counts only where it is stated
     text = yaml.safe_dump(
         {section: {name: keys}},
         sort_keys=False,

@@ -55,13 +55,16 @@ class Ingest(DaskJob):
     """A table of the stations' lat, lon and elevation, for files that lack them."""
     cache: Annotated[Path | None, Flag("DIR")] = None
     """Keep downloads here, in place of DRYCAST_CACHE or your user cache folder."""
+    drop_downloads: bool = False
+    """Save disk space: take a source a year at a time, and delete each download once the cube is
+    done with it. Files that other cubes or commands have used are kept."""
     offline: bool = False
     """Download nothing, and use what the cache has."""
     refresh: bool = False
     """Check every chunk of the cube and rebuild the steps that are damaged. Also ask the publisher
     whether any file was revised, not only the recent ones."""
     dry_run: bool = False
-    """List what would be downloaded and written, and change nothing."""
+    """List what would be downloaded and written, with its size and time, and change nothing."""
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
@@ -87,6 +90,8 @@ class Ingest(DaskJob):
 
     def idle(self) -> Idle:
         downloads = not self.files or self._names_a_source()
+        if not downloads:
+            yield "drop_downloads", "on files of your own"
         if not downloads and self.like not in catalog.entries("sources"):
             yield "offline", "on files of your own"
             if not any(x.lower().endswith(_ARCHIVES) for x in map(str, self.input_files())):
@@ -109,7 +114,8 @@ class Ingest(DaskJob):
         same |= self.picked("fill", "station_column", "station_list")
         recipe = io.ingest.Recipe(files=files, source=source, box=self.bbox or regional, **same)
         with environment(DRYCAST_CACHE=self.cache, DRYCAST_OFFLINE=self.offline and 1):
-            return io.ingest.ingest(recipe, self.out, refresh=self.refresh, dry_run=self.dry_run)
+            how = self.picked("refresh", "dry_run")
+            return io.ingest.ingest(recipe, self.out, drop=self.drop_downloads, **how)
 
     def run(self) -> None:
         update = self.update()
@@ -118,6 +124,8 @@ class Ingest(DaskJob):
             lines = [f"fetch {address}" for address in update.fetched]
             lines += [f"add {day}" for day in update.added]
             lines += [f"replace {day}" for day in update.replaced]
+            if update.estimate.is_notable:
+                lines.append(f"To download: up to {update.estimate}.")
             print("\n".join(lines) or f"{self.out} is up to date")
             return
         state = io.ingest.cube_state(self.out)

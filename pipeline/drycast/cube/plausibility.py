@@ -22,6 +22,7 @@ _FEWEST_SHOWERS = 0.003  # as a share of the values
 _LEAST_PEAK_REFET = 1.5
 _LEAST_MEAN_REFET = 0.8  # between 45°S and 45°N
 MOST_REFET_A_DAY = 35.0
+_FEW = 100  # values, which say little about a climate
 MOST_READ = 2**26  # values; of a larger cube, some years are read
 _NAMES = {"precip": "rain", "refet": "reference ET", "temperature": "temperature"}
 
@@ -39,7 +40,9 @@ def wrong_sign(label: str, quantity: Quantity, units: str) -> DrycastError:
     )
 
 
-def judge(tally: Tally, quantity: Quantity, step: Step, units: str, label: str) -> None:
+def judge(
+    tally: Tally, quantity: Quantity, step: Step, units: str, label: str, few: int = _FEW
+) -> None:
     """Refuse or doubt the amounts of a record that was read as `units`."""
     if quantity not in AMOUNTS or not tally.count:
         return
@@ -51,7 +54,7 @@ def judge(tally: Tally, quantity: Quantity, step: Step, units: str, label: str) 
         _doubt_rain(tally, step, units, label)
         return
     sees_summer = all_year and not nearest > 60
-    tropical = farthest < 25 and tally.count > 100 and step != "day"  # a day can be dull
+    tropical = farthest < 25 and tally.count > few and step != "day"  # a day can be dull
     faint = tally.highest < _LEAST_PEAK_REFET * LONGEST[step]
     if farthest < 45 and step != "day" and tally.highest <= MOST_REFET_A_DAY:
         faint |= tally.annual < 365 * _LEAST_MEAN_REFET  # a desert's peak could pass for a total
@@ -107,7 +110,7 @@ def _too_large(units: str, step: Step) -> str:
     return f"It was read as {units!r}. If the values are totals, give {units_advice('mm')}."
 
 
-def inspect(cube: xr.DataArray, label: str, *, native: Step | None = None) -> str:
+def inspect(cube: xr.DataArray, label: str, *, native: Step | None = None, few: int = _FEW) -> str:
     """Read and judge a cube, and describe it in a line that would show a misread at once."""
     quantity, step = cube.attrs["quantity"], cube.attrs["step"]
     units = cube.encoding.get(READ_AS, cube.attrs["units"])
@@ -119,7 +122,7 @@ def inspect(cube: xr.DataArray, label: str, *, native: Step | None = None) -> st
     parts = [cube] if whole else [cube.isel(time=run) for run in runs]
     first, *others = map(Tally.of_cube, parts)
     tally = sum(others, first)
-    judge(tally, quantity, step, units.partition(" (")[0], label)
+    judge(tally, quantity, step, units.partition(" (")[0], label, few)
 
     summed = f", taken to {step}s" if native not in (None, step) else ""
     said = [

@@ -3,15 +3,17 @@
 import hashlib
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from drycast import catalog
 from drycast.commands.options import HOW_RUN, Job
-from drycast.io.download import source_files
+from drycast.errors import AmbiguousVariable, MissingUnits
+from drycast.io.download import InputFile, Look, Need, Period, source_files
 from drycast.io.ingest import CubeState, cube_state
-from drycast.io.opening import file_stamps
+from drycast.io.opening import file_stamps, first_look
 from drycast.io.store import store_attrs
 
 
@@ -35,7 +37,10 @@ class Fingerprint:
         plain = job.model_dump(exclude={*HOW_RUN, "catalog", *files}, exclude_defaults=True)
         keys = {x: list(value) for x, value in job if x in files and isinstance(value, dict)}
         self.settings = [type(job).__name__, plain, keys, _catalog_entries(job)]
-        self.inputs = {x: [self._identity(word) for word in words] for x, words in files.items()}
+        self.inputs = {
+            option: [self._identity(job, option, word) for word in words]
+            for option, words in files.items()
+        }
 
     def of(self, *, until: date = date.max, ignoring: Iterable[str] = ()) -> str:
         """A digest that leaves out cubes' steps after `until`, and the files of some options."""
@@ -50,15 +55,33 @@ class Fingerprint:
         }
         return digest(self.settings, inputs)
 
-    def _identity(self, word: str) -> tuple[str, Any]:
+    def _identity(self, job: Job, option: str, word: str) -> tuple[str, Any]:
         source = catalog.entries("sources").get(word)
         if source is None or Path(word).exists():
             return word, cube_at(word) or cube_at(word.rpartition("#")[0]) or file_stamps(word)
         if source.format == "shapes" or source.leads:  # never revised
             return word, None
-        files, awaited = source_files(source, dry_run=self.dry_run)
+        look = _first_look(job, option, source)
+        files, awaited, _ = source_files(source, look=look, dry_run=self.dry_run)
         stamps = [file_stamps(str(file.path))[0][1:] for file in files]
         return word, digest(stamps, awaited if self.dry_run else [])
+
+
+def _first_look(job: Job, option: str, source: catalog.Source) -> Look:
+    """A source is downloaded here before its command opens it, so this must read it alike."""
+    units, variable, fill = (getattr(job, x, {}) for x in ("units", "variable", "fill"))
+    box = getattr(job, "box", None) if option in ("precip", "refet") else None
+    own = {"units": units.get(option), "variable": variable.get(option)}
+    for_any = {"units": units.get(""), "variable": variable.get("")}
+    fills = [*fill.get("", ()), *fill.get(option, ())]
+
+    def look(file: InputFile, ahead: list[Period]) -> list[Need]:
+        for told in (own, {key: own[key] or for_any[key] for key in own}):
+            with suppress(MissingUnits, AmbiguousVariable):  # which the command may yet settle
+                return first_look(source, box, fill=fills, **told)(file, ahead)
+        return []
+
+    return look
 
 
 def _catalog_entries(job: Job) -> list[Any]:

@@ -51,6 +51,7 @@ class Step:
 class JobFile(BaseModel, extra="forbid", frozen=True, coerce_numbers_to_str=True):
     out: str | None = None
     catalog: Many[str] = []
+    contact: str | None = None
     workers: Annotated[int, Field(ge=1)] | None = None
     scheduler: str | None = None
     slurm: Batch | None = None

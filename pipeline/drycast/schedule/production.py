@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from datetime import UTC, date, datetime
 from pathlib import Path
+from typing import Any
 
-from drycast import cluster
+from drycast import catalog, cluster
 from drycast.cluster import NoCluster, Where
 from drycast.commands import Ingest, Monitor
-from drycast.commands.options import Job, cause_and_fix
+from drycast.commands.options import Job, cause_and_fix, environment
 from drycast.errors import DrycastError
-from drycast.io.store import require_folder
+from drycast.io.download import Banned, Estimate, one_run, still_to_fetch
+from drycast.io.store import is_unfinished, require_folder
 from drycast.progress import log
 from drycast.schedule.dekads import Dekads, require_own_link
 from drycast.schedule.fingerprint import Fingerprint
@@ -32,6 +34,8 @@ class Production:
         self.backfill, self.dry_run = backfill, dry_run
         self.failed: list[str] = []
         self.changing: set[Path] = set()  # the cubes that a dry run would have changed
+        self.downloads: dict[object, Estimate] = {}  # that it would have made, by source and years
+        self.banned = False
         self.stack = ExitStack()
 
     def run(self, steps: list[Step]) -> None:
@@ -39,16 +43,21 @@ class Production:
         if not self.record.entries:  # later on, one product's trouble must not stop the others
             for step in steps:
                 _check_output(step)
-        with self.stack:
+        with self.stack, one_run(scheduled=True):
             for step in steps:
                 with self._surviving(step.name):
                     self._step(step, [cube for cube in cubes if step.reads(cube)])
+                    if step.out in self.changing:
+                        self._count_downloads(step)
+        if total := sum(self.downloads.values(), Estimate()):
+            print(f"To download: up to {total}.")
         if self.failed:
-            raise Incomplete(f"Failed: {', '.join(self.failed)}. The rest is up to date.")
+            ban = " A host has refused requests, and is being left alone." * self.banned
+            raise Incomplete(f"Failed: {', '.join(self.failed)}.{ban} The rest is up to date.")
 
     def _step(self, step: Step, used: list[Step]) -> None:
         awaited = [cube.name for cube in used if cube.out in self.changing]
-        absent = [cube.name for cube in used if not cube.out.exists()]
+        absent = [cube.name for cube in used if not cube.out.exists() or is_unfinished(cube.out)]
         if awaited:
             self._would(step, f"be checked again after the update of {' and '.join(awaited)}")
             if absent:
@@ -70,8 +79,21 @@ class Production:
         elif update := job.model_copy(update={"dry_run": True}).update():
             counts = len(update.fetched), len(update.added), len(update.replaced)
             self._would(step, "fetch {} file(s), add {} step(s) and replace {}".format(*counts))
+            self.downloads[_source_of(job), job.years] = update.estimate
         else:
             log.info("%s: up to date", step.name)
+
+    def _count_downloads(self, step: Step) -> None:
+        """Add the sources that a step names, even if it awaits a cube and so cannot be tried."""
+        job, sources = step.job, catalog.entries("sources")
+        words = (word for words in job.file_options().values() for word in words)
+        named: list[tuple[str, Any]] = [(word, None) for word in words]
+        if isinstance(job, Ingest):
+            named = [] if job.offline else [(_source_of(job), job.years)]
+        for name, years in named:
+            if name in sources and not Path(name).exists() and (name, years) not in self.downloads:
+                with environment(DRYCAST_CACHE=getattr(job, "cache", None)):
+                    self.downloads[name, years] = still_to_fetch(sources[name], years)
 
     def _monitor(self, step: Step, dekads: Dekads) -> None:
         tried: set[int] = set()
@@ -128,10 +150,16 @@ class Production:
             raise Incomplete(f"{error}\nStopped at {label}.") from error
         except Exception as error:
             self.failed.append(label)
+            self.banned |= isinstance(error, Banned)
             if isinstance(error, DrycastError | OSError):
                 log.error("%s failed: %s", label, cause_and_fix(error))
             else:
                 log.exception("%s failed on a fault in drycast:", label)
+
+
+def _source_of(job: Ingest) -> str:
+    """The source that an ingest downloads, if it is one."""
+    return job.files[0] if job.files else job.source or ""
 
 
 def _check_output(step: Step) -> None:

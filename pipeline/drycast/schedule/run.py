@@ -90,6 +90,7 @@ class Run(DaskJob):
             if not self.dry_run:
                 stack.enter_context(_alone(out))
 
+            stack.enter_context(environment(DRYCAST_CONTACT=file.contact))
             where = self._where(file, out)
             schedule.Production(out, where, backfill=self.backfill, dry_run=self.dry_run).run(steps)
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import time
 import zipfile
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
@@ -38,7 +39,7 @@ def cached(tmp_path):
     )
 
 
-@pytest.mark.parametrize("fault", [429, 403, 500, 503, "cut", "html", "short", "stall"])
+@pytest.mark.parametrize("fault", [429, 500, 503, "cut", "html", "short", "stall"])
 def test_a_passing_fault_is_retried(mirror, published, monkeypatch, fault):
     if fault == "stall":
         monkeypatch.setattr(transfer, "TIMEOUT", 0.3)
@@ -50,7 +51,7 @@ def test_a_passing_fault_is_retried(mirror, published, monkeypatch, fault):
 
 @pytest.mark.parametrize(
     ("fault", "cause"),
-    [(500, "HTTP 500"), (403, "HTTP 403"), ("html", "web page"), ("short", "cut short")],
+    [(500, "HTTP 500"), ("html", "web page"), ("short", "cut short")],
 )
 def test_a_lasting_fault_is_an_error_and_leaves_no_file(mirror, published, tmp_path, fault, cause):
     mirror.misbehave("2020.02.3", *[fault] * download.ATTEMPTS)
@@ -92,7 +93,7 @@ def test_a_very_long_retry_after_ends_the_run(mirror, published):
 
 def test_requests_keep_to_the_rate(mirror, published, monkeypatch):
     mirror.write_catalog(requests_per_second=20)
-    began = download.time.monotonic()
+    began = time.monotonic()
     fetch()
     assert all(x.time - began >= n / 20 for n, x in enumerate(mirror.requests))
 

@@ -94,7 +94,7 @@ def test_killed_during_ingest(mirror, words, out, drycast_cli, prelude):
     assert not out.exists()
     drycast_cli(*words)
     holds(out, mirror, "2022-06-30")
-    assert len(mirror.downloads()) <= 30 + 4  # only those under way are fetched again
+    assert len(mirror.downloads()) <= 30 + 1  # only the one under way is fetched again
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,22 @@ def test_a_full_disk(mirror, words, out, drycast_cli, prelude):
     holds(out, mirror, "2022-06-30")
 
 
+@pytest.mark.parametrize(
+    "prelude",
+    [
+        kill_after("drycast.io.store.writing.replace"),
+        kill_after("drycast.io.download.cache.Publisher.release", 15),
+    ],
+    ids=["written", "dropping"],
+)
+def test_killed_between_years(mirror, words, out, drycast_cli, tmp_path, prelude):
+    finish(start(*words, "--drop-downloads", prelude=prelude), -signal.SIGKILL)
+    drycast_cli(*words, "--drop-downloads")
+    holds(out, mirror, "2022-06-30")
+    assert len(mirror.downloads()) == 30
+    assert len(list(tmp_path.glob("cache/**/*.tif"))) == 2  # which may yet be revised
+
+
 def test_two_writers(mirror, words, out, drycast_cli):
     mirror.misbehave("2021.01", "stall")
     with start(*words) as first:
@@ -149,8 +165,10 @@ def test_two_writers(mirror, words, out, drycast_cli):
 
 def test_two_cubes_from_one_cache(mirror, words, out):
     other = out.with_name("other.zarr")
+    mirror.latency = 0.05
     for process in [start(*words), start(*words[:-1], other)]:
         finish(process, 0)
+    assert (mirror.most_in_flight, len(mirror.downloads())) == (1, 30)
     holds(out, mirror, "2022-06-30")
     holds(other, mirror, "2022-06-30")
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from drycast import open_cube
-from drycast.errors import DrycastWarning
+from drycast.errors import DrycastError, DrycastWarning
 from drycast.io.ingest import Recipe, cube_state, ingest
-from era5 import assert_close, at_end, by_day, download, saved, showers, since_midnight
+from drycast.io.store import Ledger
+from era5 import assert_close, at_end, by_day, download, months, saved, showers, since_midnight
 from sample_files import rain
 
 HOURS = showers("2020-01-20", 53, cell=0.1)  # to 12 March
@@ -61,3 +62,39 @@ def test_daymets_years(tmp_path, named):
     recipe = Recipe(files=files[-1:] if named else files, years=(2020, 2020), step="month")
     ingest(recipe, tmp_path / "a.zarr")
     assert_close(open_cube(tmp_path / "a.zarr"), data.sel(time="2020").resample(time="MS").sum())
+
+
+def as_released(cube):
+    """The first release did not record how it read a cube's files."""
+    ledger = Ledger.read(cube)
+    del ledger.recipe["read_as"]
+    ledger.write(cube)
+
+
+def test_a_released_cube_takes_ordinary_files_but_not_era5s_months(tmp_path):
+    data, out = months(), tmp_path / "a.zarr"
+    ordinary = data.rename("precip").assign_attrs(units="mm/month")
+    ingest(Recipe(files=[str(saved(ordinary[:12], tmp_path / "a.nc"))]), out)
+    as_released(out)
+    era5 = saved(download(data[12:] / 30_000, step_type="avgad"), tmp_path / "era5.nc")
+    with pytest.raises(DrycastError, match=r"earlier drycast.*ERA5 monthly means"):
+        ingest(Recipe(files=[str(era5)]), out)
+    assert (
+        len(ingest(Recipe(files=[str(saved(ordinary[12:], tmp_path / "b.nc"))]), out).added) == 12
+    )
+
+
+def test_a_released_cube_takes_files_of_a_few_hours(tmp_path):
+    hours, out = showers("2020-01-20", 3, freq="3h").rename("precip"), tmp_path / "a.zarr"
+    files = []
+    for n in range(len(hours)):
+        part = hours[n : n + 1].assign_attrs(units="mm").to_dataset()
+        ends = part["time"].values[:, None] + np.array([0, 3], "timedelta64[h]")
+        part["time_bnds"] = ("time", "ends"), ends
+        part["time"].attrs["bounds"] = "time_bnds"
+        part["time"].encoding["units"] = "hours since 2020-01-01"
+        files.append(str(saved(part, tmp_path / f"{n:02}.nc")))
+    ingest(Recipe(files=files[:16]), out)
+    as_released(out)
+    assert len(ingest(Recipe(files=files), out).added) == 1
+    assert_close(open_cube(out), by_day(hours))

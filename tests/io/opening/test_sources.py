@@ -210,7 +210,7 @@ def test_a_forecast_is_never_from_after_the_date_asked(mirror):
 def test_daily_means_are_not_taken_for_dekad_totals(mirror, today):
     name = "hobbins-refet-dekad"
     mirror.publish(name, "2020-01-01", "2020-02-29", weather=lambda _: np.full((6, 8), 5, "f4"))
-    with pytest.raises(DrycastError, match="give the units as mm/day"):
+    with pytest.raises(DrycastError, match=r"daily means, give .*--units mm/day"):
         open_source(name).load()
     assert open_source(name, units="mm/day")[:, 0, 0].values.tolist() == [50, 50, 55, 50, 50, 45]
 
@@ -234,14 +234,18 @@ def test_a_local_mirror_beside_the_catalog_file(mirror, tmp_path):
 
 
 def test_a_source_of_ones_own_may_have_its_dates_in_folders(mirror, tmp_path):
-    for month, file in enumerate(mirror.publish("chirps-v3-month", "2020-01-01", "2020-02-01"), 1):
+    name = "chirps-v3-month"
+    in_cm = mirror.publish(
+        name, "2020-01", "2020-02", weather=lambda x: mirror.weather(name, x) / 10
+    )
+    for month, file in enumerate(in_cm, 1):
         mirror.put(f"ours/2020/{month:02}/rain.tif", file.read_bytes())
     entry = {"base": f"{mirror.url}/ours", "path": "{year}/{month}/rain.tif", "first": "2020-01-01"}
     entry |= {"format": "geotiff", "step": "month", "units": "cm", "requests_per_second": 1000}
     (tmp_path / "own.yml").write_text(yaml.safe_dump({"sources": {"ours": entry}}))
     with catalog.use_catalog(tmp_path / "own.yml"):
         cube = open_cube("ours")
-    expected = 10 * mirror.expected("chirps-v3-month", "2020-01-01", "2020-02-01")
+    expected = mirror.expected(name, "2020-01-01", "2020-02-01")
     np.testing.assert_allclose(cube, expected, rtol=1e-6)
 
 

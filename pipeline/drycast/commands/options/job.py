@@ -91,7 +91,7 @@ class Job(BaseModel):
     def execute(self) -> None:
         """Run with this job's catalogs, collecting what drycast has to say about the inputs."""
         noting = collecting_notes(partial(log.warning, "Note: %s"))
-        with use_catalog(*self.catalog), noting, self.guarded():
+        with use_catalog(*self.catalog), noting, self.guarded(), io.download.one_run():
             self.check_output()
             self.run()
 

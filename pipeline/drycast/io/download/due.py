@@ -10,7 +10,9 @@ from typing import NamedTuple
 from drycast.catalog import Source
 from drycast.errors import DrycastError, warn
 from drycast.io.download.cache import Publisher
-from drycast.io.download.periods import Period, file_path, is_due, periods, today
+from drycast.io.download.estimates import Estimate, estimate
+from drycast.io.download.outset import Look, Outset
+from drycast.io.download.periods import InputFile, Period, file_path, is_due, periods, today
 from drycast.progress import log
 
 _NEWEST = 3  # recent files that are asked about again, in case they were revised
@@ -19,28 +21,34 @@ _MANY = 100  # files; before asking for more, a sample shows that the address is
 _SAMPLE = 12
 
 
-class InputFile(NamedTuple):
-    path: Path
-    preliminary: bool = False
-    period: Period | None = None  # what the catalog says that it covers
-
-
 class SourceFiles(NamedTuple):
     files: list[InputFile]
     fetched: list[str]  # addresses. In a dry run, these are to be fetched, and not among `files`.
+    estimate: Estimate = Estimate()
+
+
+class Destination(NamedTuple):
+    """The cube that files are fetched for."""
+
+    path: Path
+    settled: Callable[[Period], bool] | None = None  # such periods cost no request
+    # Puts a year's files into the cube, and drops them, before the next year's are fetched.
+    absorb: Callable[[list[InputFile]], None] | None = None
+    first_year: int = 0
 
 
 def source_files(
     source: Source,
     *,
     years: tuple[int, int] | None = None,
-    settled: Callable[[Period], bool] | None = None,
+    cube: Destination | None = None,
+    look: Look | None = None,
     refresh: bool = False,
     dry_run: bool = False,
 ) -> SourceFiles:
     """The best file of each period, downloaded if need be: the final, or else the preliminary.
 
-    A period that a cube has `settled` costs no request, even if the cache has been emptied.
+    When several are to be downloaded, `look` sees the first before the rest are asked for.
     """
     wanted = periods(source, years)
     if not wanted:
@@ -48,13 +56,15 @@ def source_files(
             f"The source runs from {source.first} to {source.last or today()}, so it has nothing "
             "for those years. Choose other years."
         )
-    with closing(Publisher(source, dry_run=dry_run)) as publisher:
-        version = _version(publisher)
+    settled, user = (cube.settled, str(cube.path)) if cube else (None, "")
+    with closing(Publisher(source, dry_run=dry_run, user=user)) as publisher:
+        version = version_of(publisher)
         if version is None:
-            return SourceFiles([], [publisher.address(source.version_path or "")])
+            return SourceFiles([], [publisher.address(source.version_path or "")], estimate(source))
         finals = {period: file_path(source.path, period, version=version) for period in wanted}
         done = set(filter(settled, wanted)) if settled and not refresh else set()
-        _ask_for_finals(publisher, finals, done, refresh)
+        outset = _set_out(publisher, finals, done, look, by_year=bool(cube and cube.absorb))
+        _ask_for_finals(publisher, finals, done, refresh, cube)
         paths = {period: path for period, path in finals.items() if publisher.has(path)}
         early = _ask_for_preliminaries(
             publisher, [x for x in wanted if x not in paths and x not in done], refresh
@@ -67,16 +77,45 @@ def source_files(
         for period, path in sorted(paths.items())
         if path not in pending
     ]
-    return SourceFiles(files, [publisher.address(path) for path in sorted(publisher.new)])
+    fetched = [publisher.address(path) for path in sorted(publisher.new)]
+    return SourceFiles(files, fetched, outset.estimate or Estimate.of(source, len(fetched)))
 
 
-def _version(publisher: Publisher) -> str | None:
+def _set_out(
+    publisher: Publisher,
+    finals: dict[Period, str],
+    done: set[Period],
+    look: Look | None,
+    *,
+    by_year: bool,
+) -> Outset:
+    """Claim the files that the cache holds, and watch for the first that it lacks."""
+    pattern = publisher.source.preliminary_path
+    unsettled = {period: path for period, path in finals.items() if period not in done}
+    files = {path: InputFile(publisher.folder / path, False, x) for x, path in unsettled.items()}
+    for period in unsettled if pattern else ():
+        path = file_path(pattern or "", period)
+        files[path] = InputFile(publisher.folder / path, True, period)
+    held = {path: file for path, file in files.items() if publisher.has(path)}
+    publisher.claim(held)
+    covered = {file.period for file in held.values()}
+    ahead = {period: path for period, path in unsettled.items() if period not in covered}
+    outset = Outset(publisher, ahead, look, by_year)
+    # A file that was refused before is refused again without a request.
+    resumed = len(ahead) > len(held) > 0 and not done
+    if look and resumed and publisher.is_remote and not publisher.dry_run:
+        look(next(iter(held.values())), list(ahead))
+    outset.watch(files)
+    return outset
+
+
+def version_of(publisher: Publisher) -> str | None:
     """What fills {version}, or None if a dry run would have to download it."""
     path = publisher.source.version_path
     if path is None:
         return ""
     if publisher.update([path]):
-        raise _nothing(publisher, path)
+        raise nothing_found(publisher, path)
     if publisher.dry_run and path in publisher.new:
         return None
     text = (publisher.folder / path).read_text(errors="replace").strip()
@@ -88,7 +127,11 @@ def _version(publisher: Publisher) -> str | None:
 
 
 def _ask_for_finals(
-    publisher: Publisher, finals: dict[Period, str], done: set[Period], refresh: bool
+    publisher: Publisher,
+    finals: dict[Period, str],
+    done: set[Period],
+    refresh: bool,
+    cube: Destination | None,
 ) -> None:
     source, now = publisher.source, today()
     held = [period for period, path in finals.items() if publisher.has(path)]
@@ -105,15 +148,16 @@ def _ask_for_finals(
     for path in publisher.update([finals[period] for period in again])[:1]:
         warn(f"{publisher.address(path)} is no longer there, so the copy in the cache is used.")
 
-    if len(due) > _MANY and not (source.is_local or publisher.offline):
+    if len(due) > _MANY and publisher.is_remote:
         sample = due[:: len(due) // _SAMPLE]
-        if not (held or done) and publisher.update(sample) == sample:
-            raise _nothing(publisher, sample[-1])
-        due = [path for path in due if not publisher.has(path)]
+        if all(publisher.update([path]) for path in sample) and not (held or done):
+            raise nothing_found(publisher, sample[-1])
         if publisher.dry_run:  # asking about each would take as long as fetching it
-            publisher.new.update(due)
-            due = []
-    publisher.update(due)
+            publisher.new.update(set(due) - publisher.absent)
+    if cube and cube.absorb and due and publisher.is_remote and not publisher.dry_run:
+        _year_by_year(publisher, finals, done, cube)
+        due = [finals[x] for x in lacking if is_due(source, x, now) and x not in done]
+    publisher.update([path for path in due if not publisher.has(path)])
 
     if not source.preliminary_path:
         publisher.update(recent)
@@ -123,6 +167,46 @@ def _ask_for_finals(
         misses = misses + 1 if publisher.update([path]) else 0
         if misses == _PATIENCE:
             break
+
+
+def _year_by_year(
+    publisher: Publisher, finals: dict[Period, str], done: set[Period], cube: Destination
+) -> None:
+    """Fetch and absorb the files that are due. Those that are dropped join `done`."""
+    years: dict[int, dict[Period, str]] = {}
+    for period, path in finals.items():
+        if period not in done and is_due(publisher.source, period, today()):
+            years.setdefault(period.first.year, {})[period] = path
+    # Outward from the cube's first year, so that it never has a gap.
+    for year in sorted(years, key=lambda year: abs(year - cube.first_year)):
+        publisher.update([path for path in years[year].values() if not publisher.has(path)])
+        came = {period: path for period, path in years[year].items() if publisher.has(path)}
+        if came and cube.absorb:
+            cube.absorb([InputFile(publisher.folder / path, False, x) for x, path in came.items()])
+        done.update(period for period, path in came.items() if not publisher.has(path))
+
+
+def drop_files(source: Source, cube: Path, spent: Callable[[Period], bool]) -> list[Path]:
+    """Delete the downloads of `spent` periods that were fetched for `cube` and serve no other."""
+    if source.is_local or source.version_path:
+        return []
+    publisher = Publisher(source, user=str(cube))
+    patterns = [pattern for pattern in (source.path, source.preliminary_path) if pattern]
+    paths = [(x, file_path(pattern, x)) for x in periods(source) for pattern in patterns]
+    held = [path for period, path in paths if publisher.has(path) and spent(period)]
+    return [publisher.folder / path for path in held if publisher.release(path)]
+
+
+def still_to_fetch(source: Source, years: tuple[int, int] | None = None) -> Estimate:
+    """What reading a source would download. A forecast is counted as a new issue."""
+    publisher = Publisher(source, dry_run=True)
+    if not publisher.is_remote:
+        return Estimate()
+    if source.leads:
+        return estimate(source)
+    if source.format == "shapes":
+        return Estimate() if publisher.has(source.path) else estimate(source)
+    return source_files(source, years=years, dry_run=True).estimate
 
 
 def _ask_for_preliminaries(
@@ -142,7 +226,7 @@ def _report(
     """Say what is lacking at either end. Holes are reported with the cube."""
     source, wanted = publisher.source, list(finals)
     if not found:
-        raise _nothing(publisher, finals[wanted[0]])
+        raise nothing_found(publisher, finals[wanted[0]])
     if wanted[0] not in found:
         warn(
             f"Nothing was found before {min(found).first}, although the source begins earlier: "
@@ -165,7 +249,7 @@ def _lacks(publisher: Publisher, path: str) -> str:
     return f"{publisher.address(path)} does not exist"
 
 
-def _nothing(publisher: Publisher, path: str) -> DrycastError:
+def nothing_found(publisher: Publisher, path: str) -> DrycastError:
     fix = (
         "Run once with a network, or check DRYCAST_CACHE (for ingest, --cache)"
         if publisher.offline
@@ -175,21 +259,28 @@ def _nothing(publisher: Publisher, path: str) -> DrycastError:
     return DrycastError(f"No file of the source was found: {_lacks(publisher, path)}. {fix}.")
 
 
-def forecast_files(source: Source, issued: date) -> tuple[date, list[InputFile]]:
+def forecast_files(
+    source: Source, issued: date, look: Look | None = None
+) -> tuple[date, list[InputFile]]:
     """The newest whole issue of a forecast that came out by `issued`, and its files."""
     leads, newest = source.leads or 1, min(issued, today())
     with closing(Publisher(source)) as publisher:
         for issue in (newest - timedelta(age) for age in range(leads)):
             days = [issue + timedelta(lead) for lead in range(leads)]
             paths = [file_path(source.path, Period(day, day), issued=issue) for day in days]
+            files = {
+                path: InputFile(publisher.folder / path, False, Period(day, day))
+                for path, day in zip(paths, days, strict=True)
+            }
             lacking = [path for path in paths if not publisher.has(path)]
+            ahead = {Period(d, d): x for x, d in zip(paths, days, strict=True) if x in lacking}
+            Outset(publisher, ahead, look).watch(files)
             # The last lead is uploaded last, so one request tells whether the issue is out.
             if publisher.update(lacking[-1:]) or publisher.update(lacking[:-1]):
                 continue
             if issue + timedelta(source.delay) < newest:
                 warn(f"The newest whole forecast by {newest} was issued as long ago as {issue}.")
-            files = zip(paths, days, strict=True)
-            return issue, [InputFile(publisher.folder / x, False, Period(d, d)) for x, d in files]
+            return issue, list(files.values())
     raise DrycastError(
         f"No whole forecast was issued in the {leads} days to {newest}: "
         f"{_lacks(publisher, lacking[-1])}. Choose another date, or do without the forecast."
@@ -200,5 +291,5 @@ def static_file(source: Source) -> Path:
     """The one file of a source that is never revised, so that later runs need no network."""
     with closing(Publisher(source)) as publisher:
         if not publisher.has(source.path) and publisher.update([source.path]):
-            raise _nothing(publisher, source.path)
+            raise nothing_found(publisher, source.path)
     return publisher.folder / source.path

@@ -34,6 +34,10 @@ class Estimate:
     def hours(self) -> float:
         return self.seconds / 3600
 
+    @property
+    def is_notable(self) -> bool:
+        return self.files > 1 or self.size > 1e6
+
     def __bool__(self) -> bool:
         return self.files > 0
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import rasterio
 import rasterio.errors
 
+WEB_PAGE = "a web page came in place of the data"
 _PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|!--)", re.IGNORECASE)
 _MOST_UNPACKED = 64 * 2**30
 # How a file with each suffix begins. Some publishers serve a plain tar as .tar.gz.
@@ -24,7 +25,7 @@ def fault_in(file: Path, name: str) -> str | None:
     if not head:
         return "the file is empty"
     if _PAGE.match(head) and suffix not in (".html", ".htm"):
-        return "a web page came in place of the data"
+        return WEB_PAGE
     if head.startswith(b"\x1f\x8b"):
         whole = _gzip_is_whole(file)
     elif not head.startswith(_STARTS.get(suffix, b"")):

@@ -2,12 +2,13 @@
 
 import os
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from drycast.catalog import Source
-from drycast.cube.time import first_day, last_day, step_number
+from drycast.cube.time import Step, first_day, last_day, step_number
 from drycast.errors import DrycastError
 
 
@@ -17,6 +18,18 @@ class Period(NamedTuple):
     first: date
     last: date
 
+    @classmethod
+    def of_step(cls, day: date | np.datetime64, step: Step) -> "Period":
+        """The step that `day` lies in."""
+        number = step_number(np.array([day], "datetime64[D]"), step)
+        return cls(*first_day(number, step).tolist(), *last_day(number, step).tolist())
+
+
+class InputFile(NamedTuple):
+    path: Path
+    preliminary: bool = False
+    period: Period | None = None  # what the catalog says that it covers
+
 
 def today() -> date:
     """The date in UTC, unless `DRYCAST_TODAY` fixes another."""
@@ -25,6 +38,12 @@ def today() -> date:
         return date.fromisoformat(fixed) if fixed else datetime.now(UTC).date()
     except ValueError:
         raise DrycastError(f"DRYCAST_TODAY is {fixed!r}. Write it as 2026-01-31.") from None
+
+
+def now() -> datetime:
+    """The time in UTC, or the start of the day that `DRYCAST_TODAY` fixes."""
+    fixed = os.environ.get("DRYCAST_TODAY")
+    return datetime.combine(today(), datetime.min.time(), UTC) if fixed else datetime.now(UTC)
 
 
 def periods(source: Source, years: tuple[int, int] | None = None) -> list[Period]:

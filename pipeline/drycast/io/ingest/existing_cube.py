@@ -10,12 +10,13 @@ import numpy as np
 import xarray as xr
 from dask.array.core import normalize_chunks, slices_from_chunks
 
+from drycast.catalog import Source
 from drycast.cube import Layer, splice, step_numbers
 from drycast.cube.space import chunked, describe_places, is_grid, same_places
 from drycast.cube.time import PER_YEAR, Numbers, Step, step_number
 from drycast.errors import DrycastError, warn
 from drycast.io.disk import surviving
-from drycast.io.download import Period
+from drycast.io.download import Period, is_due, today
 from drycast.io.opening import some_dates
 from drycast.io.readers.grids import year_blocks
 from drycast.io.store import CheckedArray, Ledger, open_store, step_checksums, store_attrs
@@ -75,6 +76,11 @@ class ExistingCube:
         first, last = step_number(np.array(period, "datetime64[D]"), self.step).tolist()
         return all(number in self.final for number in range(first, last + 1))
 
+    def is_done_with(self, source: Source, period: Period) -> bool:
+        """Whether a file is in the cube, and too old for it or its step's others to be revised."""
+        last_step = Period.of_step(period.last, self.step)
+        return self.settled(period) and is_due(source, last_step, today())
+
     def find_damage(self) -> None:
         """Read every chunk, and note the steps that are lost or are not as they were written."""
         numbers = step_number(np.array(self.ledger.dates, "datetime64[D]"), self.step)
@@ -117,8 +123,8 @@ class ExistingCube:
         options = self.recipe.get("options") or "no --bbox, --like or --resolution"
         return f"Give files of the same area and the options that made it ({options})"
 
-    def joined(self, new: Layer) -> tuple[xr.DataArray, Any]:
-        """The cube with the `new` steps, and which of its steps stay as and where they were."""
+    def joined(self, new: Layer) -> tuple[xr.DataArray, Any, int]:
+        """The cube with the `new` steps, which of its steps stay as they were, and their shift."""
         old = self._opened()
         old = _with_new_stations(old, new.cube)
         self._require_alike(old, new.cube)
@@ -131,7 +137,19 @@ class ExistingCube:
         joined = splice([Layer(old, sound), Layer(cube.rename(old.name), taken)])
         numbers = step_numbers(joined)
         unchanged = np.isin(numbers, sound) & ~np.isin(numbers, taken)
-        return chunked(joined, blocks), unchanged & (numbers[0] == held[0])
+        return chunked(joined, blocks), unchanged, int(held[0] - numbers[0])
+
+    def require_fit(self, sample: xr.DataArray) -> None:
+        """Refuse a grid that `joined` would refuse."""
+        if is_grid(sample) and not self.damaged:
+            self._require_alike(self._opened(), sample)
+
+    def bytes_rewritten(self, first: date) -> int:
+        """The room for a second copy, if new steps from `first` would shift the cube's chunks."""
+        begins, begun = step_number(np.array([first, self.ledger.dates[0]], "M8[D]"), self.step)
+        if begins >= begun or (begun - begins) % PER_YEAR[self.step] == 0:
+            return 0
+        return sum(file.stat().st_size for file in self.path.rglob("*"))
 
     def _no_worse(self, new: Layer, old: xr.DataArray) -> Numbers:
         """The new steps, less those that only their contents show to be a loss.

@@ -54,6 +54,14 @@ class Inventory:
                     ranked[file.preliminary][number].append(key)
         return ranked[True] | ranked[False]
 
+    def newest(self, steps: int) -> list[InputFile]:
+        """The files of the last few steps, of one status: final, if there are any."""
+        final = {key: file for key, file in self.files.items() if not file.preliminary}
+        own = replace(self, files=final or self.files)
+        best = own.best()
+        keys = {key for number in sorted(best)[-steps:] for key in best[number]}
+        return [file for key, file in own.files.items() if key in keys]
+
     def origins(self, step: Step) -> tuple[Origins, Origins]:
         """The files behind each `step` that they cover whole, and each that they cover in part."""
         best = self.best()

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from drycast.catalog import Source
 from drycast.cube import AMOUNTS, Layer, Quantity, require_same_places, splice, step_numbers
 from drycast.cube.space import Box, cell_size, is_grid, regrid
 from drycast.cube.time import Numbers, Step, first_day, step_number, to_step
@@ -16,7 +17,7 @@ from drycast.errors import DrycastError
 from drycast.io.download import InputFile
 from drycast.io.ingest.inventory import Inventory, Origins
 from drycast.io.ingest.target_grid import coarser_grid, grid_of, window_for
-from drycast.io.opening import by_status, data_source, read_group
+from drycast.io.opening import by_status, data_source, read_alone, read_group
 from drycast.io.readers import Reading
 
 
@@ -78,6 +79,9 @@ class Maker:
             self._opened[key] = read_group(files, reading, box, self.fetching)
         return self._opened[key]
 
+    def forget_files(self) -> None:
+        self._opened.clear()
+
     def make(
         self, found: Inventory, wanted: Origins, step: Step
     ) -> tuple[xr.DataArray, float | None]:
@@ -103,6 +107,15 @@ class Maker:
             cube = regrid(cube, grid.assign_attrs(step=step), label=label)
         cube.encoding = layers[-1].cube.encoding
         return cube.rename(_name(cube)), size
+
+    def sample(self, file: InputFile, source: Source) -> tuple[xr.DataArray, str]:
+        """One file, checked and on the cube's cells, and a line on its values."""
+        grid, box = self._grid([file], self.reading)
+        cube, line = read_alone(file, source, self.reading, box)
+        if grid is not None:
+            label = self.recipe.source or "The input"
+            cube = regrid(cube, grid.assign_attrs(step=cube.attrs["step"]), label=label)
+        return cube.rename(_name(cube)), line
 
     def _layer(
         self,

@@ -13,7 +13,10 @@ from .shapes import read_shapes as read_shapes
 from .shapes import read_zones as read_zones
 from .sources import by_status as by_status
 from .sources import data_source as data_source
+from .sources import first_file_notes as first_file_notes
+from .sources import first_look as first_look
 from .sources import open_source as open_source
+from .sources import read_alone as read_alone
 from .sources import read_group as read_group
 from .sources import report_holes as report_holes
 from .sources import some_dates as some_dates

@@ -1,7 +1,8 @@
 """Catalog sources as cubes, by way of the cache."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -11,12 +12,15 @@ import xarray as xr
 
 from drycast import catalog
 from drycast.catalog import Source
-from drycast.cube import Layer, marked, require_same_places, splice, step_numbers
-from drycast.cube.space import Box, cell_size, clip
+from drycast.cube import Layer, inspect, marked, require_same_places, splice, step_numbers
+from drycast.cube.space import Box, cell_size, clip, is_grid
 from drycast.cube.time import Numbers, Step, first_day, step_number, year_of
-from drycast.errors import DrycastError, DrycastWarning, first_few, warn
-from drycast.io.download import InputFile, forecast_files, source_files, today
+from drycast.errors import DrycastError, DrycastWarning, first_few, listen_for_notes, warn
+from drycast.io.download import InputFile, Look, Need, Period, forecast_files, source_files, today
 from drycast.io.readers import Reading, dates_by_file, read_files
+from drycast.progress import log
+
+_TROPICS = 24.0  # degrees
 
 
 def open_source(
@@ -35,8 +39,9 @@ def open_source(
     """
     source = data_source(name)
     reading = Reading.of(source, **given)
+    look = first_look(source, box, **given)
     if source.leads:
-        issue, files = forecast_files(source, _as_date(issued or today()))
+        issue, files = forecast_files(source, _as_date(issued or today()), look)
         cube = read_group(files, reading, box, source, tiles=tiles)
         return cube.assign_attrs(source=f"{name}, issued {issue}", issued=issue.isoformat())
     if issued:
@@ -45,7 +50,7 @@ def open_source(
         )
 
     layers = []
-    for group in by_status(source_files(source, years=years).files):
+    for group in by_status(source_files(source, years=years, look=look).files):
         cube = read_group(group, reading, box, source, tiles=tiles)
         step = cube.attrs["step"]
         held = np.concatenate(steps_held(group, replace(reading, step=step), source))
@@ -63,6 +68,51 @@ def data_source(name: str) -> Source:
     if source.format == "shapes":
         raise DrycastError(f"{name} holds borders, not a record. Give it to --boundaries.")
     return source
+
+
+def first_look(source: Source, box: Box | None, **given: Any) -> Look:
+    """What reads a source's first file, before the rest are downloaded."""
+
+    def look(file: InputFile, _: list[Period]) -> list[Need]:
+        with first_file_notes():
+            read_alone(file, source, Reading.of(source, **given), box)
+        return []
+
+    return look
+
+
+@contextmanager
+def first_file_notes() -> Iterator[None]:
+    """Show doubts while a download can still be stopped, but keep them out of the report."""
+    said: set[str] = set()
+
+    def show(note: str) -> bool:
+        if note not in said:
+            said.add(note)
+            log.warning("Note on the first file: %s", note)
+        return True
+
+    with warnings.catch_warnings(action="always", category=DrycastWarning):
+        listen_for_notes(show)
+        yield
+
+
+def read_alone(
+    file: InputFile, source: Source, reading: Reading, box: Box | None
+) -> tuple[xr.DataArray, str]:
+    """One file of a source, with its units, grid, dates and values checked, and a line on it."""
+    cube, label = read_group([file], reading, box, source), file.path.name
+    steps_held([file], replace(reading, step=cube.attrs["step"]), source)
+    if cube.attrs["quantity"] == "refet" and is_grid(cube):
+        # One map can show RefET to be too small only where there is no winter, in or out of `box`.
+        whole = read_group([file], reading, None, source)
+        tropics = whole.sel(lat=slice(-_TROPICS, _TROPICS))
+        if tropics.size:
+            inspect(tropics, label, few=0)
+    line = inspect(cube, label)
+    if "no values" in line:
+        warn(f"{label} has no values{' in the area' * bool(box)}. Check the area and the source.")
+    return cube, line
 
 
 def _as_date(day: date | str) -> date:

@@ -1,5 +1,6 @@
 """From local files to arrays."""
 
+from .archives import forget_unpacked as forget_unpacked
 from .files import dates_by_file as dates_by_file
 from .files import read_files as read_files
 from .files import share_days as share_days

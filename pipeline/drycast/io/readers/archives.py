@@ -42,7 +42,7 @@ def unpacked(path: Path, *, keep: bool = False) -> Iterator[Path]:
     With `keep`, an archive that is costly to unpack stays in the cache for later reads.
     """
     status = path.stat()
-    home = cache_folder() / "unpacked" / hashlib.sha256(bytes(path)).hexdigest()[:24]
+    home = _home(path)
     kept = home / f"{status.st_size}-{status.st_mtime_ns}"
     if kept.is_dir():
         yield kept
@@ -54,6 +54,15 @@ def unpacked(path: Path, *, keep: bool = False) -> Iterator[Path]:
             _keep(folder, kept)
             folder = kept
         yield folder
+
+
+def _home(path: Path) -> Path:
+    return cache_folder() / "unpacked" / hashlib.sha256(bytes(path)).hexdigest()[:24]
+
+
+def forget_unpacked(path: Path) -> None:
+    """Delete what was kept of an archive."""
+    shutil.rmtree(_home(path), ignore_errors=True)
 
 
 def members(folder: Path) -> list[str]:

@@ -17,7 +17,7 @@ from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import find_parts
 from drycast.io.readers.reading import Reading
 from drycast.io.readers.tables import located, read_tables
-from drycast.io.store import open_store, store_attrs
+from drycast.io.store import is_unfinished, open_store, store_attrs
 
 
 def read_files(
@@ -49,6 +49,8 @@ def read_files(
 def _read_store(path: Path, reading: Reading, box: Box | None) -> xr.DataArray:
     store = open_store(path)
     data = pick_variable(store, reading.variable, path.name).assign_attrs(source=path.name)
+    if is_unfinished(path):
+        warn(f"{path.name} is unfinished: its ingest stopped early. Run it again to get the rest.")
     quantity, step = data.attrs.get("quantity"), data.attrs.get("step")
     if (quantity, reading.quantity) == ("refet", "precip"):
         warn(f"{path.name} holds RefET, but is used as rain. Are two inputs swapped?")

@@ -11,8 +11,11 @@ from .guard import require_local as require_local
 from .guard import require_same_content as require_same_content
 from .guard import require_store_place as require_store_place
 from .guard import without_outputs as without_outputs
+from .ledger import UNFINISHED as UNFINISHED
 from .ledger import FileEntry as FileEntry
 from .ledger import Ledger as Ledger
+from .ledger import is_unfinished as is_unfinished
+from .ledger import mark_finished as mark_finished
 from .ledger import step_checksums as step_checksums
 from .manifest import MANIFEST as MANIFEST
 from .parameters import open_parameters as open_parameters

@@ -57,31 +57,35 @@ def chunk_sizes(data: xr.Dataset, variable: xr.DataArray, kind: Kind) -> dict[An
     return sizes
 
 
-def kept_steps(data: xr.Dataset, old: Path, unchanged: Mask | None) -> Mask:
+def kept_steps(data: xr.Dataset, old: Path, unchanged: Mask | None, moved: int) -> Mask:
     """The steps of blocks in which nothing changes, if the old store's chunks will serve."""
     cubes = list(data.data_vars.values())
-    if unchanged is None or not all(_chunks_serve(data, cube, old) for cube in cubes):
+    if unchanged is None or not all(_chunks_serve(data, cube, old, moved) for cube in cubes):
         return np.zeros(data.sizes.get("time", 0), bool)
     lengths = cubes[0].chunksizes["time"]
     return np.repeat(np.logical_and.reduceat(unchanged, np.cumsum((0, *lengths[:-1]))), lengths)
 
 
-def _chunks_serve(data: xr.Dataset, cube: xr.DataArray, old: Path) -> bool:
+def _chunks_serve(data: xr.Dataset, cube: xr.DataArray, old: Path, moved: int) -> bool:
     if not (cube.chunks and is_grid(cube)):
         return False
     stored = CheckedArray(old, str(cube.name), "")
     shape = tuple(chunk_sizes(data, cube, "cube").values())
-    return (stored.chunk_shape, stored.dtype) == (shape, cube.dtype)
+    return (stored.chunk_shape, stored.dtype) == (shape, cube.dtype) and moved % shape[0] == 0
 
 
-def share_chunks(data: xr.Dataset, old: Path, new: Path, kept: Mask) -> None:
+def share_chunks(data: xr.Dataset, old: Path, new: Path, kept: Mask, moved: int) -> None:
     """Hard-link the chunks of kept steps, or copy them where the file system cannot."""
     for name in map(str, data.data_vars) if kept.any() else ():
-        chunks = CheckedArray(old, name, "").require_chunks(np.flatnonzero(kept))
-        for folder in {chunk.rpartition("/")[0] for chunk in chunks}:
+        stored = CheckedArray(old, name, "")
+        places = {}
+        for chunk in stored.require_chunks(np.flatnonzero(kept) - moved):
+            _, _, year, tile = chunk.split("/", 3)
+            places[chunk] = f"{name}/c/{int(year) + moved // stored.chunk_shape[0]}/{tile}"
+        for folder in {place.rpartition("/")[0] for place in places.values()}:
             (new / folder).mkdir(parents=True, exist_ok=True)
-        for chunk in chunks:
-            ends = f"{old}/{chunk}", f"{new}/{chunk}"  # building Paths takes longer than linking
+        for chunk, place in places.items():
+            ends = f"{old}/{chunk}", f"{new}/{place}"  # building Paths takes longer than linking
             try:
                 os.link(*ends)
             except OSError:

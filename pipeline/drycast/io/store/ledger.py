@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NotRequired, Self, TypedDict
@@ -12,9 +13,11 @@ from numpy.typing import NDArray
 
 from drycast.cube.time import Step
 from drycast.errors import DrycastError
+from drycast.io.disk import beside, surviving
 
 # Inside an array's folder, where Zarr readers do not look for members.
 _FILE = "time/ledger.json"
+UNFINISHED = "unfinished"  # in a recipe: a first ingest has written only some of its years
 Checksums = NDArray[np.uint64]
 
 
@@ -59,6 +62,21 @@ class Ledger:
             f"{store} is damaged: {_FILE} cannot be read. "
             "Restore it, or delete it and make it again."
         )
+
+
+def is_unfinished(store: Path) -> bool:
+    with suppress(DrycastError):  # not every store has a ledger
+        return UNFINISHED in Ledger.read(surviving(store)).recipe
+    return False
+
+
+def mark_finished(store: Path) -> None:
+    """For the store's sole writer. A kill leaves the old ledger or the new."""
+    if is_unfinished(store):
+        ledger, new = Ledger.read(store), beside(store, "ledger")
+        del ledger.recipe[UNFINISHED]
+        new.write_text(json.dumps(vars(ledger), separators=(",", ":")))
+        new.replace(store / _FILE)
 
 
 def step_checksums(block: NDArray[Any], corner: Sequence[int]) -> Checksums:

@@ -65,11 +65,12 @@ def write_claimed(
     inputs: object,
     ledger: Ledger | None = None,
     unchanged: Mask | None = None,
+    moved: int = 0,
     check: Callable[[xr.Dataset], None] | None = None,
 ) -> None:
     """`write_store`, for a caller that has `claimed` the path.
 
-    `unchanged` marks the steps that the cube at `path` holds already, at the same position.
+    `unchanged` marks the steps that the cube at `path` holds already, `moved` places earlier.
     Years of them are not computed: the new store takes the old one's files.
     `check` sees the new store before it is put in place, and may refuse it.
     """
@@ -80,20 +81,20 @@ def write_claimed(
         for note in finished.get("warnings", []):
             warn(note)
         return
-    partial, kept = beside(path, "partial"), kept_steps(data, path, unchanged)
+    partial, kept = beside(path, "partial"), kept_steps(data, path, unchanged, moved)
     stepped = [str(name) for name, x in data.items() if kind == "cube" and x.dims[:1] == ("time",)]
     try:
         if not _resumable(partial, fingerprint):
             shutil.rmtree(partial, ignore_errors=True)
             _create(data, partial, kind)
-            share_chunks(data, path, partial, kept)
+            share_chunks(data, path, partial, kept, moved)
             zarr.open_group(partial).attrs["fingerprint"] = fingerprint  # now it can be resumed
         label = f"Computing {path.name}"
         with _notes_across_attempts(partial / "notes.txt") as notes:
             sums = write_blocks(data, partial, label=label, skip=kept, summed=stepped)
         if stepped and "step" in data[stepped[0]].attrs:
             ledger = ledger or Ledger.of(data[stepped[0]])
-            ledger.checksums = _all_checksums(data[stepped], sums, path, kept)
+            ledger.checksums = _all_checksums(data[stepped], sums, path, kept, moved)
             ledger.write(partial)
         _finish(partial, data, sorted(notes) if kind == "result" else [])
         if check:
@@ -106,12 +107,14 @@ def write_claimed(
     replace(partial, path)
 
 
-def _all_checksums(data: xr.Dataset, written: Checksums, old: Path, kept: Mask) -> list[int]:
+def _all_checksums(
+    data: xr.Dataset, written: Checksums, old: Path, kept: Mask, moved: int
+) -> list[int]:
     """Those of the blocks written, with those of variables in memory and of the steps kept."""
     in_memory = (x.values for x in data.values() if not x.chunks)
     sums = sum((step_checksums(values, [0] * values.ndim) for values in in_memory), written)
     before = Ledger.read(old).checksums if kept.any() else []
-    return [before[place] if kept[place] else int(own) for place, own in enumerate(sums)]
+    return [before[at - moved] if kept[at] else int(own) for at, own in enumerate(sums)]
 
 
 def _resumable(partial: Path, fingerprint: str) -> bool:
