@@ -52,8 +52,9 @@ class Catalog(Job):
         name = (self.name or "").removeprefix("sources/")
         if not name or name in (*SECTIONS, "jobs"):
             raise DrycastError("--check tries one source. Name it; see `drycast catalog sources`.")
-        for heading, finding in io.ingest.check_source(source(name)):
-            print(f"{heading:<8} {finding}", flush=True)
+        with io.download.one_run():
+            for heading, finding in io.ingest.check_source(source(name)):
+                print(f"{heading:<8} {finding}", flush=True)
         print(f"{name} is in order.")
 
 

@@ -79,7 +79,9 @@ class Production:
         elif update := job.model_copy(update={"dry_run": True}).update():
             counts = len(update.fetched), len(update.added), len(update.replaced)
             self._would(step, "fetch {} file(s), add {} step(s) and replace {}".format(*counts))
-            self.downloads[_source_of(job), job.years] = update.estimate
+            key = _source_of(job), job.years
+            if update.estimate.files >= self.downloads.get(key, Estimate()).files:
+                self.downloads[key] = update.estimate
         else:
             log.info("%s: up to date", step.name)
 

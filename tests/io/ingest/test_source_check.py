@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 import shapely
+import xarray as xr
 from pyogrio.raw import write
 
-from mirror import LAYOUTS
+from drycast.catalog import Source
+from drycast.errors import DrycastError
+from drycast.io.ingest import check_source
+from mirror import LAYOUTS, write_tif
 
 V3 = "chirps-v3-dekad"
 
@@ -93,3 +97,27 @@ def test_shapes(mirror, check, tmp_path):
     write(archive, land, [], [], geometry_type="Polygon", crs="EPSG:4326", driver="ESRI Shapefile")
     mirror.put("50m_cultural/ne_50m_admin_0_countries.zip", archive.read_bytes())
     assert "1, within W 23, S 5, E 24, N 6" in check("natural-earth-countries")
+
+
+def test_a_single_map(mirror):
+    mirror.put("soil.tif", write_tif(np.float32([[np.nan, 80], [100, 160]]), 25, -15, 0.5))
+    source = Source(base=mirror.url, path="soil.tif", units="mm", fill=-9999)
+    found = dict(check_source(source.model_copy(update={"format": "map"})))
+    assert (found["values"], found["range"]) == ("25.0% missing", "80 to 160 mm")
+
+
+def test_terciles(mirror, today):
+    target = ("target", [722, 723], {"units": "months since 1960-01-01"})
+    coords = {"target": target, "lat": [1.0, 0], "lon": [0.0, 1]}
+    chances = {"prob_below": 0.5, "prob_norm": 0.3, "prob_above": 0.2}
+    fields = {name: (list(coords), np.full((2, 2, 2), x)) for name, x in chances.items()}
+    mirror.put("202002.nc", bytes(xr.Dataset(fields, coords).to_netcdf(engine="scipy")))
+    keys = {"first": "2020-01-01", "step": "month", "delay": 0, "requests_per_second": 1000}
+    source = Source(base=mirror.url, path="{year}{month}.nc", **keys)
+    source = source.model_copy(update={"format": "terciles"})
+    found = dict(check_source(source))
+    assert "from 2020-03 to 2020-04" in found["values"]
+    assert found["range"].startswith("0.2 to 0.5")
+    today("2020-04-02")
+    with pytest.raises(DrycastError, match="from 2020-03-01 are overdue"):
+        dict(check_source(source))

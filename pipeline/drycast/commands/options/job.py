@@ -91,7 +91,7 @@ class Job(BaseModel):
     def execute(self) -> None:
         """Run with this job's catalogs, collecting what drycast has to say about the inputs."""
         noting = collecting_notes(partial(log.warning, "Note: %s"))
-        with use_catalog(*self.catalog), noting, self.guarded(), io.download.one_run():
+        with use_catalog(*self.catalog), noting, self.guarded():
             self.check_output()
             self.run()
 
@@ -122,11 +122,12 @@ class DaskJob(Job):
         return io.store.guarding(self.input_files, self.stores())
 
     def execute(self) -> None:
-        if where := self.scheduler or self.workers:
-            with cluster.connected(where), cluster.explaining_failures():
+        with io.download.one_run():
+            if where := self.scheduler or self.workers:
+                with cluster.connected(where), cluster.explaining_failures():
+                    super().execute()
+            else:
                 super().execute()
-        else:
-            super().execute()
 
 
 def cause_and_fix(error: DrycastError | OSError) -> str:

@@ -13,6 +13,7 @@ from .estimates import estimate as estimate
 from .estimates import in_bytes as in_bytes
 from .failures import Banned as Banned
 from .hosts import one_run as one_run
+from .newest import Newest as Newest
 from .newest import newest_file as newest_file
 from .outset import Look as Look
 from .periods import InputFile as InputFile

@@ -204,7 +204,7 @@ def still_to_fetch(source: Source, years: tuple[int, int] | None = None) -> Esti
         return Estimate()
     if source.leads:
         return estimate(source)
-    if source.format == "shapes":
+    if source.format in ("shapes", "map"):
         return Estimate() if publisher.has(source.path) else estimate(source)
     return source_files(source, years=years, dry_run=True).estimate
 

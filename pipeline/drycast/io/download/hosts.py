@@ -5,6 +5,7 @@ What a host has been asked, and has said, is kept in the cache, so every run tha
 
 import itertools
 import json
+import os
 import re
 import time
 import uuid
@@ -126,7 +127,7 @@ class Host:
         self._require_welcome()
         connections = 1 if self.dry_run else self.source.connections
         slots = [self.folder / ".connections" / str(n) / ".lock" for n in range(connections)]
-        shared = not self.dry_run or slots[0].parent.is_dir()
+        shared = not self.dry_run or os.access(slots[0].parent, os.W_OK)
         with ExitStack() as in_flight:
             with ExitStack() as queue:  # or a busy run would never let another in
                 if shared:
