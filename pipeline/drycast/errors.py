@@ -1,6 +1,7 @@
 """What drycast tells a user: errors that they can correct, and notes about their inputs."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -8,12 +9,24 @@ from contextvars import ContextVar
 from typing import Any
 
 _NOTES: ContextVar[list[str]] = ContextVar("notes")
+_ADDRESS = re.compile(
+    r"""\b(?:(https?:/+)(?:[^/\s]*@)?([^\s?'"]*)(?:\?[^\s'"]*[^\s'".,:)])?|((?:s3|gs):/+)\S*@)""",
+    re.IGNORECASE,
+)
+
+
+def without_secrets(text: str) -> str:
+    """A text whose addresses have lost their logins, and their queries, which may be signatures."""
+    return _ADDRESS.sub(r"\1\2\3", text)
 
 
 class DrycastError(ValueError):
     """A mistake in the inputs or settings. The message gives the cause and the fix."""
 
     exit_code = 2
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(without_secrets(x) if isinstance(x, str) else x for x in args))
 
 
 class MissingUnits(DrycastError):
@@ -30,7 +43,7 @@ class DrycastWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Tell the user. Commands print these as notes and repeat them in the report."""
-    warnings.warn(message, DrycastWarning, stacklevel=3)
+    warnings.warn(without_secrets(message), DrycastWarning, stacklevel=3)
 
 
 def listen_for_notes(listener: Callable[[str], bool]) -> None:

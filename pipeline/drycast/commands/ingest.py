@@ -103,8 +103,9 @@ class Ingest(DaskJob):
                 yield "station_column", "without a table of stations"
 
     def _names_a_source(self) -> bool:
-        lone = len(self.files) == 1 and not self.source and not Path(self.files[0]).exists()
-        return lone and self.files[0] in catalog.entries("sources")
+        lone = len(self.files) == 1 and not self.source
+        named = lone and self.files[0] in catalog.entries("sources")
+        return named and not Path(self.files[0]).exists()
 
     def update(self) -> io.ingest.Update:
         """Do the work, and return what changed."""

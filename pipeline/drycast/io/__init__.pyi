@@ -1,6 +1,7 @@
 from . import download as download
 from . import ingest as ingest
 from . import opening as opening
+from . import remote as remote
 from . import store as store
 from .disk import Busy as Busy
 from .disk import beside as beside

@@ -10,10 +10,11 @@ from typing import Any
 
 from drycast import catalog
 from drycast.commands.options import HOW_RUN, Job
-from drycast.errors import AmbiguousVariable, MissingUnits
+from drycast.errors import AmbiguousVariable, MissingUnits, without_secrets
 from drycast.io.download import InputFile, Look, Need, Period, source_files
 from drycast.io.ingest import CubeState, cube_state
 from drycast.io.opening import file_stamps, first_look
+from drycast.io.remote import locate
 from drycast.io.store import store_attrs
 
 
@@ -23,7 +24,7 @@ def digest(*parts: Any) -> str:
 
 def cube_at(word: str) -> CubeState | None:
     """What a cube holds, if `word` names one."""
-    return cube_state(word) if (store_attrs(Path(word)) or {}).get("kind") == "cube" else None
+    return cube_state(word) if (store_attrs(locate(word)) or {}).get("kind") == "cube" else None
 
 
 class Fingerprint:
@@ -58,7 +59,8 @@ class Fingerprint:
     def _identity(self, job: Job, option: str, word: str) -> tuple[str, Any]:
         source = catalog.entries("sources").get(word)
         if source is None or Path(word).exists():
-            return word, cube_at(word) or cube_at(word.rpartition("#")[0]) or file_stamps(word)
+            found = cube_at(word) or cube_at(word.rpartition("#")[0]) or file_stamps(word)
+            return without_secrets(word), found  # a renewed signature changes nothing
         if source.format == "shapes" or source.leads:  # never revised
             return word, None
         look = _first_look(job, option, source)

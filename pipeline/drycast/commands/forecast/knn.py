@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from drycast import forecasts
+from drycast import forecasts, io
 from drycast.catalog import Many
 from drycast.commands import options
 from drycast.commands.options import (
@@ -20,7 +19,7 @@ from drycast.commands.options import (
     open_index,
     require_values,
 )
-from drycast.errors import DrycastError, warn
+from drycast.errors import DrycastError, warn, without_secrets
 from drycast.products import reports
 
 if TYPE_CHECKING:
@@ -152,11 +151,11 @@ class Knn(DeficitJob):
         if name in self.indices:
             return open_index(self, "forecasts", text)
         found = options.forecast_by_season(text, coming)
-        if Path(text).is_file():
+        if io.opening.exists(io.remote.locate(text)):
             found = found.where(~found.isin(self.fill_for("forecasts")))
         years, mean = found["season"].values, float(found.mean())
         line = f"{name} for {years.size} season(s) to {years.max()}, mean {mean:.3g}, from {text}"
-        self.readings.add("forecasts", lambda: line)
+        self.readings.add("forecasts", lambda: without_secrets(line))
         return found
 
     def _forecast(self, outcomes: xr.DataArray, predictors: xr.Dataset) -> xr.Dataset:

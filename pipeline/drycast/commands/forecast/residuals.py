@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import model_validator
@@ -137,7 +136,7 @@ class Residuals(TercileJob, PlacesJob):
         return drycast.pdsi(rain, pet, awc=awc, calibration=self.calibration)["pdsi_realtime"]
 
     def _is_a_result(self) -> bool:
-        return (io.store.store_attrs(Path(self.index[0])) or {}).get("kind") == "result"
+        return (io.store.store_attrs(io.remote.locate(self.index[0])) or {}).get("kind") == "result"
 
     def _given(self) -> xr.DataArray:
         if not self._is_a_result():
@@ -151,7 +150,9 @@ class Residuals(TercileJob, PlacesJob):
             raise DrycastError(f"{self.index[0]} has {fix} --scale.")
         index = index.sel(scale=self.scale or scales[0]) if "scale" in index.dims else index
         index = cube.space.clip(index, self.box) if self.box else index
-        seen = cube.as_cube(index.assign_attrs(source=Path(self.index[0]).name), "other")
+        seen = cube.as_cube(
+            index.assign_attrs(source=io.remote.locate(self.index[0]).name), "other"
+        )
         self.opened("index", seen, main=True)
         self.readings.add("index", lambda: self.readings.record(seen, lambda: seen))
         return index

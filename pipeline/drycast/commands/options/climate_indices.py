@@ -51,7 +51,7 @@ def open_indices(job: ReadingJob, option: str, *, usual: str = "") -> list[xr.Da
 
 
 def _read(job: ReadingJob, option: str, text: str, column: str | None = None) -> xr.DataArray:
-    if "#" in text and not Path(text).exists():
+    if "#" in text and (io.remote.is_address(text) or not Path(text).exists()):
         text, column = text.rsplit("#", 1)
     column = column or job.given("variable", option)
     with job.readings.of(option):

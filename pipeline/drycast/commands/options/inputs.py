@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self, cast
 
 from pydantic import PrivateAttr, model_validator
@@ -199,7 +198,7 @@ class ReadingJob(DaskJob):
             number = float(given)
             self.readings.add(name, lambda: f"{number:g} at every place")
             return number
-        if not Path(given).expanduser().exists():
+        if not io.opening.exists(io.remote.locate(given).expanduser()):
             raise DrycastError(
                 f"{spelled(name)} {given} is neither a number nor an existing file. Check the path."
             )
@@ -254,7 +253,7 @@ class ReadingJob(DaskJob):
             return f"{flag} {word} has no effect: {_UNNEEDED[option][0]}.{fix}"
         if name.replace("_", "-") not in self.readings.lines:
             why = "is not among the records and maps that were read"
-        elif not io.opening.named_files(" ".join(self.file_options().get(name, [""])[:1])):
+        elif not io.opening.file_stamps(" ".join(self.file_options().get(name, [""])[:1])):
             why = "is not a file"
         else:
             why = f"takes no {option.replace('_', ' ')}"

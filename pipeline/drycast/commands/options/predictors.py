@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from pathlib import Path
 
 import xarray as xr
 
@@ -10,6 +9,7 @@ from drycast.cube.space import Box, is_grid
 from drycast.errors import DrycastError
 from drycast.forecasts.knn import Predictor
 from drycast.io.opening import read_by_season
+from drycast.io.remote import locate
 
 Fields = dict[tuple[str, str], list[Box]]  # the boxes to outline, by index and months
 
@@ -35,4 +35,4 @@ def forecast_by_season(text: str, coming: int) -> xr.DataArray:
     """A predictor's forecasts: a number for the `coming` season, or a table of seasons."""
     with suppress(ValueError):
         return xr.DataArray([float(text)], {"season": [coming]}, "season")
-    return read_by_season(Path(text))
+    return read_by_season(locate(text))

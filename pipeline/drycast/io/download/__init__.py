@@ -13,6 +13,8 @@ from .estimates import estimate as estimate
 from .estimates import in_bytes as in_bytes
 from .failures import Banned as Banned
 from .hosts import one_run as one_run
+from .network import http_client as http_client
+from .network import user_agent as user_agent
 from .newest import Newest as Newest
 from .newest import newest_file as newest_file
 from .outset import Look as Look

@@ -3,7 +3,7 @@
 import os
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import dask.array as da
 import numpy as np
@@ -19,6 +19,7 @@ from drycast.io.disk import surviving
 from drycast.io.download import Period, is_due, today
 from drycast.io.opening import some_dates
 from drycast.io.readers.grids import year_blocks
+from drycast.io.remote import locate
 from drycast.io.store import CheckedArray, Ledger, open_store, step_checksums, store_attrs
 from drycast.progress import progress
 
@@ -36,7 +37,7 @@ class CubeState(NamedTuple):
 
 def cube_state(path: str | os.PathLike[str]) -> CubeState:
     """What a cube store holds, from its ledger alone."""
-    old = ExistingCube.at(Path(path))
+    old = ExistingCube.at(cast(Path, locate(path)))  # only its ledger is read
     if old is None:
         raise DrycastError(f"{path} is not a drycast cube. Make it with drycast ingest.")
     ledger = old.ledger

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -16,6 +17,7 @@ from drycast.errors import DrycastError
 from drycast.io.download import InputFile
 from drycast.io.opening import by_status, steps_held
 from drycast.io.readers import Part, Reading, dates_by_file, share_days
+from drycast.io.remote import Location
 from drycast.io.store import FileEntry
 
 Origins = dict[int, list[str]]  # for each step's number, the keys of its files
@@ -26,10 +28,10 @@ _SELF_CONTAINED = (".tif", ".cog", ".nc", ".gz", ".zip")
 _CHIRPS = re.compile(r"chirps[-_.]?v(\d)|v(\d)p0chirps", re.IGNORECASE)
 
 
-def local_file(path: Path) -> InputFile:
+def local_file(path: Location) -> InputFile:
     """A user's file. Publishers mark preliminary data in the name, or by a folder named prelim."""
     named = re.search(r"prelim|preqaqc", path.name, re.IGNORECASE)
-    return InputFile(path, bool(named) or "prelim" in path.parts)
+    return InputFile(cast(Path, path), bool(named) or "prelim" in path.parts)
 
 
 def products_in_names(files: Sequence[InputFile]) -> set[str]:

@@ -13,7 +13,7 @@ from drycast.catalog import Source
 from drycast.cube import AMOUNTS, Layer, Quantity, require_same_places, splice, step_numbers
 from drycast.cube.space import Box, cell_size, is_grid, regrid
 from drycast.cube.time import Numbers, Step, first_day, step_number, to_step
-from drycast.errors import DrycastError
+from drycast.errors import DrycastError, without_secrets
 from drycast.io.download import InputFile
 from drycast.io.ingest.inventory import Inventory, Origins
 from drycast.io.ingest.target_grid import coarser_grid, grid_of, window_for
@@ -68,7 +68,7 @@ class Maker:
         box, like, resolution = self.recipe.box, self.recipe.like, self.recipe.resolution
         words = [
             box and "--bbox " + " ".join(f"{edge:g}" for edge in box),
-            like and f"--like {like}",
+            like and f"--like {without_secrets(like)}",
             resolution and f"--resolution {resolution:g}",
         ]
         return " ".join(word for word in words if isinstance(word, str))

@@ -31,6 +31,7 @@ def open_cube(
     """Open files, a folder, a glob, a store or a catalog source as a lazy cube.
 
     Args:
+        paths: On disk, or at s3://, gs:// or https:// addresses.
         variable: One of a file's variables, or of a table's columns.
         units: Needed where the files state none. They replace those that the files do state.
         source: The catalog entry that your own files came from. It supplies the variable, the
@@ -61,7 +62,7 @@ def read_cube(
 ) -> xr.DataArray:
     """`open_cube` for callers that know which box they need. `given` are fields of `Reading`."""
     names = path_names(paths)
-    if len(names) == 1 and not exists(Path(names[0])) and names[0] in catalog.entries("sources"):
+    if len(names) == 1 and names[0] in catalog.entries("sources") and not exists(Path(names[0])):
         quantity = given.pop("quantity", None)
         cube = open_source(names[0], box=box, tiles=tiles, **given)
         cube = cube if quantity in (None, cube.attrs["quantity"]) else as_cube(cube, quantity)

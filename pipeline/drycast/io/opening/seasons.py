@@ -1,7 +1,5 @@
 """Opening a table of one number for each season, such as a model's past forecasts."""
 
-from pathlib import Path
-
 import numpy as np
 import xarray as xr
 
@@ -9,9 +7,10 @@ from drycast.cube import mask_fills
 from drycast.errors import DrycastError
 from drycast.io.readers import Part, Reading
 from drycast.io.readers.tables import cells, read_list
+from drycast.io.remote import Location
 
 
-def read_by_season(path: Path) -> xr.DataArray:
+def read_by_season(path: Location) -> xr.DataArray:
     fix = "Give a table with a heading and two columns: the year of planting and the forecast."
     if not path.is_file():
         raise DrycastError(f"The forecast {path} is neither a number nor a file. {fix}")

@@ -15,8 +15,9 @@ from drycast import catalog
 from drycast.cube.space import Zones
 from drycast.errors import DrycastError, suggest
 from drycast.io.download import static_file
-from drycast.io.readers import Part, Reading
+from drycast.io.readers import Part, Reading, on_disk
 from drycast.io.readers.tables import Row, read_sheets
+from drycast.io.remote import is_address, locate
 
 # Name fields of GADM, OCHA, geoBoundaries and Natural Earth, finest first.
 _NAME_FIELDS = (
@@ -32,6 +33,8 @@ class Shapes(NamedTuple):
 
 
 def _located(name: str | os.PathLike[str]) -> Path:
+    if is_address(name):
+        return on_disk(locate(name))
     if Path(name).exists():
         return Path(name)
     borders = {key: x for key, x in catalog.entries("sources").items() if x.format == "shapes"}
@@ -102,9 +105,9 @@ def open_zones(path: str | os.PathLike[str], *, name: str | None = None) -> Zone
 
 def read_zones(path: str, *, name: str | None = None) -> Zones | dict[str, list[str]]:
     """Shapes, or each zone's station names from a table. `name` is the zones' field or column."""
-    if Path(path).suffix.lower() not in _TABLES:
+    if locate(path).suffix.lower() not in _TABLES:
         return open_zones(path, name=name)
-    for sheet in read_sheets(Part.of(Path(path)), Reading()).values():
+    for sheet in read_sheets(Part.of(locate(path)), Reading()).values():
         if zones := _listed(sheet.rows, (name or "zone").lower()):
             return zones
     raise DrycastError(

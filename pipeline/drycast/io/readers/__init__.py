@@ -1,4 +1,4 @@
-"""From local files to arrays."""
+"""From files to arrays."""
 
 from .archives import forget_unpacked as forget_unpacked
 from .files import dates_by_file as dates_by_file
@@ -12,4 +12,5 @@ from .kinds import sidecar as sidecar
 from .parts import Part as Part
 from .parts import describe as describe
 from .parts import find_parts as find_parts
+from .parts import on_disk as on_disk
 from .reading import Reading as Reading

@@ -1,9 +1,8 @@
-"""Local files of any kind as a cube."""
+"""Files of any kind as a cube."""
 
 import warnings
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -17,11 +16,12 @@ from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import find_parts
 from drycast.io.readers.reading import Reading
 from drycast.io.readers.tables import located, read_tables
-from drycast.io.store import is_unfinished, open_store, store_attrs
+from drycast.io.remote import Location
+from drycast.io.store import is_unfinished, read_store, store_attrs
 
 
 def read_files(
-    files: Sequence[Path],
+    files: Sequence[Location],
     reading: Reading,
     *,
     box: Box | None = None,
@@ -46,8 +46,8 @@ def read_files(
     return chunked(_named(cube), {"time": -1} | tile_chunks(cube))
 
 
-def _read_store(path: Path, reading: Reading, box: Box | None) -> xr.DataArray:
-    store = open_store(path)
+def _read_store(path: Location, reading: Reading, box: Box | None) -> xr.DataArray:
+    store = read_store(path)
     data = pick_variable(store, reading.variable, path.name).assign_attrs(source=path.name)
     if is_unfinished(path):
         warn(f"{path.name} is unfinished: its ingest stopped early. Run it again to get the rest.")
@@ -87,20 +87,20 @@ def _named(cube: xr.DataArray) -> xr.DataArray:
     return cube.rename(cube.name or ("value" if quantity == "other" else quantity))
 
 
-def dates_by_file(files: Sequence[Path], reading: Reading) -> dict[Path, Dates]:
+def dates_by_file(files: Sequence[Location], reading: Reading) -> dict[Location, Dates]:
     """The first day of every step that each file holds, or holds some hours of."""
     parts, kind = find_parts(files, reading)
     if kind in TABLES:
         with warnings.catch_warnings(action="ignore", category=DrycastWarning):  # said when read
             cubes = {file: read_files([file], reading) for file in files}
         return {file: cube["time"].values.astype("datetime64[D]") for file, cube in cubes.items()}
-    found: dict[Path, list[Dates]] = {}
+    found: dict[Location, list[Dates]] = {}
     for part, dates in zip(parts, dates_of_parts(parts, reading), strict=True):
         found.setdefault(part.path, []).append(dates)
     return {file: np.sort(np.concatenate(found[file.absolute()])) for file in files}
 
 
-def share_days(files: Sequence[Path], reading: Reading) -> bool:
+def share_days(files: Sequence[Location], reading: Reading) -> bool:
     """Whether these hold hours or running totals, so that a day may lie across two of them."""
     parts, kind = find_parts(files[:3], reading)
     return kind not in TABLES and parts_share_days(parts, reading)

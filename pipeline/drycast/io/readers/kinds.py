@@ -1,10 +1,11 @@
 """What kind of file a path is, judged by its content before its name."""
 
 import re
-from pathlib import Path
-from typing import Any, Literal
+from contextlib import suppress
+from typing import Any, Literal, TypeVar
 
 from drycast.errors import DrycastError
+from drycast.io.remote import Forbidden, Location, RangeFile, Remote
 
 Kind = Literal[
     "netcdf",
@@ -21,6 +22,7 @@ Kind = Literal[
     "zip",
     "tar",
 ]
+Place = TypeVar("Place", bound=Location)
 TABLES = ("text", "workbook", "parquet")
 ARCHIVES = ("gzip", "zip", "tar")
 
@@ -54,29 +56,40 @@ _UNREAD = {b"\x0e\x03\x13\x01": "HDF4"} | dict.fromkeys(
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|h1|title)", re.I)
 
 
-def is_zarr(path: Path) -> bool:
+def is_zarr(path: Location) -> bool:
+    if isinstance(path, Remote):
+        return path.zarr_root is not None
     return (path / "zarr.json").is_file() or (path / ".zgroup").is_file()
 
 
-def is_data(path: Path) -> bool:
+def is_data(path: Location) -> bool:
     """False for the headers, pictures and notes that lie beside data."""
     aside = path.name.lower().startswith((".", "readme", "licen", "~$"))
     return not aside and path.suffix.lower() not in _SIDECARS
 
 
-def data_files(folder: Path) -> list[Path]:
+def data_files(folder: Place) -> list[Place]:
     """The data in a folder and below it."""
     if is_zarr(folder):
         return [folder]
-    inside = [path for path in sorted(folder.iterdir()) if is_data(path)]
+    listed: list[Any] = list(folder.iterdir())
+    inside = [path for path in sorted(listed) if is_data(path)]
     return [file for path in inside for file in (data_files(path) if path.is_dir() else [path])]
 
 
-def sidecar(path: Path, *suffixes: str) -> Path | None:
+def sidecar(path: Place, *suffixes: str) -> Place | None:
     """The file of the same name beside `path` with one of these suffixes, in either case."""
     cased = [form for suffix in suffixes for form in (suffix, suffix.upper())]
     names = [stem + suffix for stem in (path.stem, path.name) for suffix in cased]
-    return next((path.with_name(name) for name in names if path.with_name(name).is_file()), None)
+    return next(filter(None, (neighbour(path, name) for name in names)), None)
+
+
+def neighbour(path: Place, name: str) -> Place | None:
+    """The file of this name beside `path`, if there is one."""
+    other: Any = path.with_name(name)
+    with suppress(Forbidden):  # what a bucket that may not be listed says of an absent file
+        return other if other.is_file() else None
+    return None
 
 
 def groups_in(group: Any) -> list[Any]:
@@ -88,17 +101,22 @@ def damaged(label: str, cause: object) -> DrycastError:
     return DrycastError(f"{label} is truncated or damaged ({cause}). Download or copy it again.")
 
 
-def kind_of(path: Path, label: str) -> Kind:
+def kind_of(path: Location, label: str) -> Kind:
     if path.is_dir():
         return "zarr"
     try:
-        with path.open("rb") as file:
+        with RangeFile(path) if isinstance(path, Remote) else path.open("rb") as file:
             head = file.read(516)
     except OSError as error:
         raise DrycastError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     suffix = path.suffix.lower()
     if not head:
         raise DrycastError(f"{label} is empty. Download or copy it again.")
+    if isinstance(path, Remote) and _WEB_PAGE.match(head):
+        raise DrycastError(
+            f"{path} is a web page (HTML), not data: a login form, an error or a list of files. "
+            "Give the address of the file itself, or a pattern such as FOLDER/*.tif."
+        )
     if suffix in {*_BINARY, ".gz", ".tgz"} and _WEB_PAGE.match(head):
         raise DrycastError(
             f"{label} is a web page (HTML), not data: a server probably sent an error in its "
@@ -115,7 +133,7 @@ def kind_of(path: Path, label: str) -> Kind:
     return _unsigned_kind(path, head, label)
 
 
-def _unsigned_kind(path: Path, head: bytes, label: str) -> Kind:
+def _unsigned_kind(path: Location, head: bytes, label: str) -> Kind:
     suffix = path.suffix.lower()
     if suffix == ".rst" or head.lstrip().lower().startswith(b"ncols"):
         return "raster"

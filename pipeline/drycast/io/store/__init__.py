@@ -22,6 +22,7 @@ from .parameters import open_parameters as open_parameters
 from .plan import Plan as Plan
 from .reading import CheckedArray as CheckedArray
 from .reading import open_store as open_store
+from .reading import read_store as read_store
 from .reading import store_attrs as store_attrs
 from .writing import claimed as claimed
 from .writing import write_claimed as write_claimed

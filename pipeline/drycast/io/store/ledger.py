@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from drycast.cube.time import Step
 from drycast.errors import DrycastError
 from drycast.io.disk import beside, surviving
+from drycast.io.remote import Location
 
 # Inside an array's folder, where Zarr readers do not look for members.
 _FILE = "time/ledger.json"
@@ -51,11 +52,13 @@ class Ledger:
         (store / _FILE).write_text(json.dumps(vars(self), separators=(",", ":")))
 
     @classmethod
-    def read(cls, store: Path) -> Self:
+    def read(cls, store: Location) -> Self:
         try:
             ledger = cls(**json.loads((store / _FILE).read_bytes()))
             if len(ledger.dates) == len(ledger.checksums) == len(ledger.preliminary):
                 return ledger
+        except DrycastError:  # a server could not be asked
+            raise
         except (OSError, ValueError, TypeError):
             pass
         raise DrycastError(
@@ -64,9 +67,10 @@ class Ledger:
         )
 
 
-def is_unfinished(store: Path) -> bool:
+def is_unfinished(store: Location) -> bool:
     with suppress(DrycastError):  # not every store has a ledger
-        return UNFINISHED in Ledger.read(surviving(store)).recipe
+        place = surviving(store) if isinstance(store, Path) else store
+        return UNFINISHED in Ledger.read(place).recipe
     return False
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from drycast.errors import DrycastError
-from drycast.io.store.reading import open_store
+from drycast.io.remote import locate
+from drycast.io.store.reading import read_store
 from drycast.io.store.writing import write_store
 
 
@@ -19,8 +20,9 @@ def save_parameters(parameters: xr.Dataset, path: str | os.PathLike[str]) -> Non
 
 def open_parameters(path: str | os.PathLike[str]) -> xr.Dataset:
     """Open saved parameters, lazily: a store, or the output folder of a command that holds one."""
-    inside = Path(path, "parameters.zarr")
-    parameters = open_store(inside if inside.exists() else path)
+    given = locate(path).absolute()
+    inside = given / "parameters.zarr"
+    parameters = read_store(inside if inside.exists() else given)
     if parameters.attrs["kind"] != "parameters":
         raise DrycastError(
             f"{path} holds a {parameters.attrs['kind']}, not fitted parameters. "

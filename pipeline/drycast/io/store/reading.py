@@ -3,7 +3,6 @@
 import itertools
 import json
 import os
-from pathlib import Path
 from typing import Any
 
 import dask.array as da
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from drycast.cube.space import georeferenced, place_dims
 from drycast.errors import DrycastError
 from drycast.io.disk import surviving
+from drycast.io.remote import Location, Remote, RemoteStore, locate
 
 FORMAT = 1
 
@@ -22,10 +22,12 @@ FORMAT = 1
 class CheckedArray:
     """One array of a store, for Dask to slice."""
 
-    def __init__(self, store: Path, name: str, store_id: str) -> None:
+    def __init__(self, store: Location, name: str, store_id: str) -> None:
         self.store, self.name, self.store_id = store, name, store_id
         try:
-            self.array = zarr.open_array(store / name, mode="r", zarr_format=3)
+            self.array = zarr.open_array(_for_zarr(store), path=name, mode="r", zarr_format=3)
+        except DrycastError:
+            raise
         except (OSError, ValueError) as error:
             raise self._damaged(f"{name} cannot be opened") from error
         self.shape, self.ndim = self.array.shape, self.array.ndim
@@ -54,6 +56,8 @@ class CheckedArray:
             for part, length, size in zip(parts, self.shape, self.chunk_shape, strict=True)
         ]
         chunks = ["/".join([self.name, "c", *map(str, x)]) for x in itertools.product(*along)]
+        if isinstance(self.store, Remote):  # found out as they are fetched
+            return chunks
         for chunk in chunks:
             if not os.access(f"{self.store}/{chunk}", os.F_OK):
                 raise self._damaged(f"the chunk {chunk} is missing")
@@ -63,8 +67,12 @@ class CheckedArray:
         """A result must not mix tiles from before and after an update of its input."""
         try:
             now = json.loads((self.store / "zarr.json").read_bytes())["attributes"]["id"]
+        except DrycastError:
+            raise
         except (OSError, ValueError, KeyError):
             now = None
+        if now != self.store_id and isinstance(self.store, Remote):
+            raise self.store.changed()
         if now != self.store_id:
             raise DrycastError(
                 f"{self.store} was changed or removed after it was opened, or a worker cannot "
@@ -78,10 +86,24 @@ class CheckedArray:
         )
 
 
-def store_attrs(path: Path) -> dict[str, Any] | None:
+def _for_zarr(store: Location) -> Any:
+    return RemoteStore(store, whole=True) if isinstance(store, Remote) else store
+
+
+def _surviving(store: Location) -> Location:
+    return store if isinstance(store, Remote) else surviving(store)
+
+
+def store_attrs(path: Location) -> dict[str, Any] | None:
     """The attributes of a drycast store, or None if `path` is something else."""
+    if isinstance(path, Remote) and not (
+        path.is_dir() and path.zarr_root and path.zarr_root.name == "zarr.json"
+    ):
+        return None
     try:
-        attrs = json.loads((surviving(path) / "zarr.json").read_bytes())["attributes"]
+        attrs = json.loads((_surviving(path) / "zarr.json").read_bytes())["attributes"]
+    except DrycastError:
+        raise
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if not isinstance(attrs, dict) or not isinstance(attrs.get("drycast_format"), int):
@@ -93,16 +115,20 @@ def store_attrs(path: Path) -> dict[str, Any] | None:
             "Upgrade drycast."
         )
     # What a user saves with xarray inherits the attributes, but not the layout that they promise.
-    copied = attrs.get("complete") and not (surviving(path) / str(attrs.get("seal"))).is_file()
+    copied = attrs.get("complete") and not (_surviving(path) / str(attrs.get("seal"))).is_file()
     return None if copied else attrs
 
 
 def open_store(path: str | os.PathLike[str]) -> xr.Dataset:
     """A cube, result or parameter store that drycast wrote, as a lazy Dataset in tiles.
 
-    Unlike `xarray.open_zarr`, this makes a missing chunk an error, not NaN.
+    Unlike `xarray.open_zarr`, this makes a missing chunk an error, not NaN. `path` may be an
+    s3://, gs:// or https:// address.
     """
-    path = Path(path).absolute()
+    return read_store(locate(path).absolute())
+
+
+def read_store(path: Location) -> xr.Dataset:
     attrs = store_attrs(path)
     if attrs is None or not attrs.get("complete"):
         cause = "is not a whole drycast store" if path.exists() else "does not exist"
@@ -110,9 +136,11 @@ def open_store(path: str | os.PathLike[str]) -> xr.Dataset:
             f"{path} {cause}. Check the path, or rerun the command that makes it. "
             "Open other Zarr stores with drycast.open_cube or xarray.open_zarr."
         )
-    path = surviving(path)
+    path = _surviving(path)
     try:
-        data: xr.Dataset = xr.open_zarr(path, chunks=None, decode_coords="all")
+        store = _for_zarr(path)
+        options = store.options() if isinstance(store, RemoteStore) else {}
+        data: xr.Dataset = xr.open_zarr(store, chunks=None, decode_coords="all", **options)
         for name, small in data.variables.items():
             if name in data.coords or not is_numeric_array(small):
                 CheckedArray(path, str(name), attrs["id"]).require_chunks()

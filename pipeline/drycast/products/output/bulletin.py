@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from drycast.cube.space import is_grid, is_regular
-from drycast.errors import first_few, warn
+from drycast.errors import first_few, warn, without_secrets
 from drycast.io.opening import Shapes
 from drycast.io.store import Folder, Kind, claimed, open_store, write_claimed
 from drycast.products.drawing import DPI
@@ -127,8 +127,8 @@ def _text(value: Any) -> str:
     if isinstance(value, dict):
         value = [f"{key}={item}".lstrip("=") for key, item in value.items()]
     if isinstance(value, list | tuple):
-        return first_few(value, 12) + (f" ({len(value)} in all)" if len(value) > 12 else "")
-    return str(value).removesuffix("T00:00:00.000000000")
+        return without_secrets(first_few(value, 12)) + f" ({len(value)} in all)" * (len(value) > 12)
+    return without_secrets(str(value)).removesuffix("T00:00:00.000000000")
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -1,7 +1,7 @@
 """The reader for each kind of gridded file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 
 from drycast.errors import DrycastError
@@ -16,26 +16,28 @@ from drycast.io.readers.kinds import ARCHIVES
 from drycast.io.readers.parts import Part, variables_in
 from drycast.io.readers.reading import Reading, plain_name
 
-_READERS = {
-    "netcdf": open_netcdf,
-    "zarr": open_zarr,
-    "raster": open_raster,
-    "bil": open_bil,
-    "imd": open_imd,
-    "rraster": open_rraster,
-    "grib": open_grib,
-}
+
+def _readers() -> dict[str, Callable[..., AbstractContextManager[tuple[Layers, Read]]]]:
+    return {
+        "netcdf": open_netcdf,
+        "zarr": open_zarr,
+        "raster": open_raster,
+        "bil": open_bil,
+        "imd": open_imd,
+        "rraster": open_rraster,
+        "grib": open_grib,
+    }
 
 
 @contextmanager
 def open_grid(part: Part, reading: Reading, *, keep: bool = False) -> Iterator[tuple[Layers, Read]]:
     """What a file holds, and a way to read it. `keep` leaves an archive unpacked for later."""
-    with part.local(reading, keep=keep) as (path, kind):
-        if kind not in _READERS:
+    with part.lazy(reading, keep=keep) as (path, kind):
+        if kind not in _readers():
             raise DrycastError(f"{part.label} is not a grid, as the other files are. Leave it out.")
         wanted = reading.variable
         chose_file = part.kind in ARCHIVES and kind == "netcdf" and wanted and wanted in path.stem
         if chose_file and plain_name(wanted) not in map(plain_name, variables_in(path)):
             reading = replace(reading, variable=None)
-        with _READERS[kind](path, reading, part.label) as opened:
+        with _readers()[kind](path, reading, part.label) as opened:
             yield opened

@@ -1,10 +1,12 @@
 """NetCDF files and Zarr stores."""
 
+import gc
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -20,12 +22,14 @@ from drycast.cube.space import dimension_names, standard_dims
 from drycast.cube.time import decode_time, minutes_of
 from drycast.errors import DrycastError
 from drycast.io.readers import limits
+from drycast.io.readers.grids.classic import ClassicStore
 from drycast.io.readers.grids.groups import PLACING, gathered, is_unplaced
 from drycast.io.readers.grids.layers import Layers, Read, Window
 from drycast.io.readers.kinds import damaged, groups_in
 from drycast.io.readers.reading import Reading, choose_variable
 from drycast.io.readers.variables import Described
-from drycast.io.store import open_store, store_attrs
+from drycast.io.remote import Location, RangeFile, Remote, RemoteStore, reading_ranges
+from drycast.io.store import read_store, store_attrs
 
 # Values stay as stored, and nothing is read until its size has been checked.
 _RAW: dict[str, Any] = {
@@ -49,25 +53,64 @@ def _blaming(label: str) -> Iterator[None]:
 
 
 @contextmanager
-def open_netcdf(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
-    # netCDF is not thread-safe, and xarray does not hold its lock while it reads metadata.
-    with NETCDF4_PYTHON_LOCK, _blaming(label), netCDF4.Dataset(path) as file:
-        for group in groups_in(file):
-            for variable in group.variables.values():
-                limits.check_shape(variable.shape, label)
-        if file.data_model.startswith("NETCDF3"):
-            _require_whole(path, file, label)
-        data = _opened(file)
-        if file.groups or is_unplaced(data):
-            groups = {group.path: _opened(group) for group in groups_in(file)}
+def open_netcdf(path: Location, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
+    opened = _on_server(path, label) if isinstance(path, Remote) else _on_disk(path, label)
+    with _blaming(label), opened as groups:
+        data = groups["/"]
+        if len(groups) > 1 or is_unplaced(data):
             name = _choose_in_groups(groups, reading, label)
             data, reading = gathered(groups, name, label), replace(reading, variable=name.name)
         yield _describe(data, reading, label)
 
 
-def _opened(group: Any) -> xr.Dataset:
-    store = xr.backends.NetCDF4DataStore(group, lock=False)  # type: ignore[no-untyped-call]
-    return xr.open_dataset(store, **_RAW)
+@contextmanager
+def _on_disk(path: Path, label: str) -> Iterator[dict[str, xr.Dataset]]:
+    # netCDF is not thread-safe, and xarray does not hold its lock while it reads metadata.
+    with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(path) as file:
+        _check_shapes(file, label)
+        if file.data_model.startswith("NETCDF3"):
+            _require_whole(path, file, label)
+        store = xr.backends.NetCDF4DataStore
+        yield {group.path: _opened(group, store) for group in groups_in(file)}
+
+
+@contextmanager
+def _on_server(path: Remote, label: str) -> Iterator[dict[str, xr.Dataset]]:
+    with reading_ranges(path) as opened:
+        opened.append(raw := RangeFile(path))
+        classic = raw.read(3) == b"CDF"
+        raw.seek(0)
+        if classic:
+            yield {"/": xr.open_dataset(ClassicStore(raw, label), **_RAW)}
+            return
+        h5netcdf = import_module("h5netcdf")
+        options = {"phony_dims": "sort", "decode_vlen_strings": True}
+        with NETCDF4_PYTHON_LOCK, _uncollected(), h5netcdf.File(raw, "r", **options) as file:
+            _check_shapes(file, label)
+            store = xr.backends.H5NetCDFStore
+            yield {group.name: _opened(group, store) for group in groups_in(file)}
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """h5py holds its lock while fsspec's thread fetches. Collecting there would wait for it."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _check_shapes(file: Any, label: str) -> None:
+    for group in groups_in(file):
+        for variable in group.variables.values():
+            limits.check_shape(variable.shape, label)
+
+
+def _opened(group: Any, store: Any) -> xr.Dataset:
+    return xr.open_dataset(store(group, lock=False), **_RAW)
 
 
 def _choose_in_groups(groups: dict[str, xr.Dataset], reading: Reading, label: str) -> PurePosixPath:
@@ -107,15 +150,20 @@ def _require_whole(path: Path, file: Any, label: str) -> None:
 
 
 @contextmanager
-def open_zarr(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
+def open_zarr(path: Location, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
     with _blaming(label):
         if store_attrs(path):
-            data = open_store(path)
+            data = read_store(path)
+        elif isinstance(path, Remote):
+            store: Any = RemoteStore(path)
+            data = xr.open_dataset(store, engine="zarr", **store.options(), **_RAW)
         else:
             data = xr.open_dataset(path, engine="zarr", consolidated=False, **_RAW)
         for variable in data.variables.values():
             limits.check_shape(variable.shape, label)
         yield _describe(data, reading, label)
+        if isinstance(path, Remote) and path.zarr_root:
+            path.zarr_root.require_unchanged()
 
 
 def _numeric(data: xr.Dataset) -> dict[str, xr.Variable]:

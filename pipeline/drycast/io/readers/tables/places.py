@@ -1,7 +1,6 @@
 """Where stations are, and other values of theirs that have no date."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from drycast.io.readers.tables.columns import choose_column, is_identifier, unit
 from drycast.io.readers.tables.header import Table, check_widths, find_list, role_of, split_units
 from drycast.io.readers.tables.publishers import published_list
 from drycast.io.readers.tables.rows import read_sheets
+from drycast.io.remote import Location, locate
 
 AXES = ("lat", "lon", "elevation")
 ELEVATION = {"long_name": "elevation", "units": "m"}
@@ -128,7 +128,7 @@ def located(data: xr.DataArray, reading: Reading, aliases: list[str]) -> xr.Data
     """
     if not reading.station_list or "lat" in data.dims or "y" in data.dims:
         return data
-    table = _station_list(Path(reading.station_list).expanduser())
+    table = _station_list(locate(reading.station_list).expanduser())
     many, label = "station" in data.dims, data.attrs["source"]
     names = data["station"].values.tolist() if many else aliases
     rows = _rows_of(table, names, reading.station_column)
@@ -153,7 +153,7 @@ def located(data: xr.DataArray, reading: Reading, aliases: list[str]) -> xr.Data
     return checked_places(data, table.label)
 
 
-def _station_list(path: Path) -> Table:
+def _station_list(path: Location) -> Table:
     if not path.is_file():
         raise DrycastError(f"The station list {path} does not exist. Check the path.")
     tables = read_list(Part.of(path), Reading()).values()

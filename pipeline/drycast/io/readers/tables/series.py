@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from drycast.io.readers.tables.rows import read_sheets
 from drycast.io.readers.tables.seasons import as_months
 from drycast.io.readers.tables.stations import file_stem, merge_spellings, name_after_files
 from drycast.io.readers.variables import meaning, suits
+from drycast.io.remote import Location, locate
 
 _NCEI_NO_RAIN = -9.99  # inches
 
@@ -57,9 +57,9 @@ def read_tables(parts: Sequence[Part], reading: Reading) -> tuple[xr.DataArray, 
     return as_months(data, first.season) if step == "month" else data, replace(reading, step=step)
 
 
-def is_station_list(path: Path, reading: Reading) -> bool:
+def is_station_list(path: Location, reading: Reading) -> bool:
     """It often lies in one folder with the stations' files."""
-    return path.resolve() == Path(reading.station_list or "").expanduser().resolve()
+    return path.resolve() == locate(reading.station_list or "").expanduser().resolve()
 
 
 def _records(part: Part, reading: Reading) -> Records:
