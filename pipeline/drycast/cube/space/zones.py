@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 import xarray as xr
-from exactextract import exact_extract
-from exactextract.raster import NumPyRasterSource
+from numpy.typing import NDArray
 from scipy import sparse
-from shapely.affinity import translate
 
 from drycast.cube.space.grid import cell_edges, is_regular
 from drycast.errors import DrycastError, warn
+
+Points = NDArray[np.float64]  # (point, x and y), in cells from the grid's south-west corner
+_ROUNDING = 1e-9
 
 
 class Zones(NamedTuple):
@@ -37,18 +38,71 @@ def coverage(zones: Zones, like: xr.DataArray) -> Any:
     lat, lon = cell_edges(like)
     if not is_regular(like):
         raise DrycastError("Districts need an evenly spaced grid. Regrid with `drycast ingest`.")
-    shape = len(lat) - 1, len(lon) - 1
-    north_first = np.arange(shape[0] * shape[1], dtype=np.int64).reshape(shape)[::-1].copy()
-    numbers = NumPyRasterSource(north_first, lon[0], lat[0], lon[-1], lat[-1])
-    frame = shapely.box(lon[0], lat[0], lon[-1], lat[-1])
-    matrix = sparse.lil_array((len(zones.names), north_first.size))
+    size = np.array([len(lon) - 1, len(lat) - 1])
+    cell = np.array([lon[-1] - lon[0], lat[-1] - lat[0]]) / size
+    rows, cells, shares = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0, np.float32)]
     for row, geometry in enumerate(zones.geometries):
+        west, south, east, north = shapely.bounds(geometry)
         for turn in (-360, 0, 360):
-            if frame.intersects(moved := translate(geometry, turn)):
-                feature = {"type": "Feature", "geometry": moved.__geo_interface__, "properties": {}}
-                found = exact_extract(numbers, [feature], ["values", "coverage"])[0]["properties"]
-                matrix[row, np.asarray(found["values"], np.int64)] = found["coverage"]
-    return matrix.tocsr()
+            if (
+                west + turn < lon[-1]
+                and east + turn > lon[0]
+                and south < lat[-1]
+                and north > lat[0]
+            ):
+                sides = (_sides(geometry) - (lon[0] - turn, lat[0])) / cell
+                found, share = _enclosed(sides[0], sides[1], size)
+                rows.append(np.full(len(found), row))
+                cells.append(found)
+                shares.append(share)
+    entries = np.concatenate(shares).astype(float), (np.concatenate(rows), np.concatenate(cells))
+    return sparse.csr_array(entries, shape=(len(zones.names), size.prod()))
+
+
+def _sides(geometry: Any) -> NDArray[np.float64]:
+    """The starts and the ends of a shape's sides, each with the inside to its left."""
+    polygons = shapely.orient_polygons(shapely.get_parts(shapely.get_parts(geometry)))
+    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    return np.stack([points[:-1], points[1:]]).compress(ring[:-1] == ring[1:], axis=1)
+
+
+def _enclosed(start: Points, end: Points, size: Any) -> tuple[Any, Any]:
+    """The numbers of the cells that sides enclose, and the exact share of each.
+
+    By Green's theorem, a side that runs south adds all that lies east of it in its row, and one
+    that runs north takes it away. So the work grows with a border's length, and no cell is clipped.
+    """
+    for axis in (0, 1):
+        start, end = _cut(start, end, axis, size[axis])
+    start, end = start.clip(0, size), end.clip(0, size)  # what is off the grid follows its edge
+    if not len(start):
+        return np.empty(0, int), np.empty(0, np.float32)
+    middle, southward = (start + end) / 2, start[:, 1] - end[:, 1]
+    within = np.minimum(middle.astype(int), size - 1)
+    to_the_west = middle[:, 0] - within[:, 0]
+    corner = within.min(axis=0)
+    column, row = (within - corner).T
+
+    change = np.zeros((row.max() + 1, column.max() + 2))
+    np.add.at(change, (row, column), southward * (1 - to_the_west))
+    np.add.at(change, (row, column + 1), southward * to_the_west)
+    share = change.cumsum(axis=1)[:, :-1]
+    row, column = np.nonzero(share > _ROUNDING)
+    return (row + corner[1]) * size[0] + column + corner[0], share[row, column].astype(np.float32)
+
+
+def _cut(start: Points, end: Points, axis: int, cells: int) -> tuple[Points, Points]:
+    """Cut sides where they cross the edges of the `cells` along one axis."""
+    a, b = start[:, axis], end[:, axis]
+    first = np.maximum(np.floor(np.minimum(a, b)) + 1, 0).astype(int)
+    last = np.minimum(np.ceil(np.maximum(a, b)) - 1, cells).astype(int)
+    count = np.maximum(last - first + 1, 0)
+    side = np.repeat(np.arange(len(a)), count)
+    nth = np.arange(len(side)) - (count.cumsum() - count)[side]
+    edge = np.where(a[side] < b[side], first[side] + nth, last[side] - nth)
+    along = (edge - a[side]) / (b - a)[side]
+    crossings = start[side] + along[:, None] * (end - start)[side]
+    return np.insert(start, side + 1, crossings, axis=0), np.insert(end, side, crossings, axis=0)
 
 
 def zone_masks(zones: Zones, like: xr.DataArray) -> dict[str, xr.DataArray]:
