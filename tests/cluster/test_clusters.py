@@ -2,14 +2,16 @@ import html
 import json
 import logging
 import re
+import shlex
 import signal
 import socket
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
 import yaml
-from distributed import LocalCluster
+from distributed import Client, LocalCluster, Security
 
 import drycast
 from drycast.cluster import Batch, batch_script
@@ -119,6 +121,27 @@ def test_text_cannot_become_script(drycast_cli, tmp_path, key, ending):
     assert f"slurm.{key}: give" in drycast_cli("run", tmp_path / "job.yml", code=2)
 
 
+@pytest.mark.parametrize(
+    ("system", "omit", "gone"),
+    [
+        ("slurm", "--mem", ["#SBATCH --mem=4G"]),
+        ("slurm", ["-n", "-t"], ["#SBATCH -n 1", "#SBATCH -t 02:30:00"]),
+        ("pbs", "-l select", ["#PBS -l select=1:ncpus=2:mem=3815MB"]),
+        ("sge", "-l h_rt", ["#$ -l h_rt=02:30:00"]),
+    ],
+)
+def test_omit_drops_the_named_directives_and_no_others(system, omit, gone):
+    section = SECTION | {"queue": "gpu-nodes-test", "directives": "--mem-per-cpu=2G"}
+    whole = batch_script(Batch(**section), system).splitlines()
+    less = batch_script(Batch(**section, omit=omit), system).splitlines()
+    assert [line for line in whole if line not in less] == gone
+
+
+def test_omit_lists_the_directives_that_there_are():
+    with pytest.raises(drycast.DrycastError, match=r"no --time\. .*--mem=4G, -t 02:30:00"):
+        batch_script(Batch(**SECTION, omit="--time"), "slurm")
+
+
 def test_a_directive_is_one_line():
     with pytest.raises(ValueError, match="on one line"):
         Batch(**SECTION, directives=["--qos=long\necho"])
@@ -152,9 +175,36 @@ def test_batch_jobs_are_submitted_only_for_work(processes, slurm_job, assert_rig
     assert re.search("Submitted 1 slurm job", processes.run(*run))
     out = tmp_path / "it's $(out)"
     assert_right(out / "past")
-    assert "Registered to" in (out / "logs" / "worker.log").read_text()
     assert "7" in (tmp_path / "bin" / "scancel.log").read_text()
     assert "Submitted" not in processes.run(*run)
+    assert "Registered to:" in (log := (out / "logs" / "worker.log").read_text())
+    assert "tls://" in log and "tcp://" not in log
+    assert {x.name for x in (out / "logs").iterdir()} == {"script.sh", "worker.log"}
+    assert "PRIVATE KEY" not in log + (out / "logs" / "script.sh").read_text()
+
+
+@pytest.mark.slow
+def test_only_the_run_s_keys_open_its_scheduler(processes, slurm_job, tmp_path):
+    command = processes.start(*slurm_job('cp "$1" script.sh; echo Submitted job 7'))
+    processes.wait_until(lambda: "Submitted 1" in command.printed(), command)
+    words = shlex.split((tmp_path / "it's $(out)" / "logs" / "script.sh").read_text())
+    address = words[words.index("distributed.cli.dask_worker") + 1]
+    key, certificate = (words[words.index(flag) + 1] for flag in ("--tls-key", "--tls-cert"))
+    assert address.startswith("tls://127.0.0.1:")
+    assert [x.stat().st_mode & 0o777 for x in (Path(key), Path(key).parent)] == [0o600, 0o700]
+
+    own = Security(tls_ca_file=certificate, tls_client_cert=certificate, tls_client_key=key)
+    with Client(address, security=own, set_as_default=False) as client:
+        assert client.scheduler_info()["address"] == address
+    stranger = Security.temporary()
+    stranger.tls_ca_file = certificate  # it trusts the scheduler, so the refusal is the scheduler's
+    for where, security in ((address, stranger), (address.replace("tls", "tcp"), None)):
+        with pytest.raises(OSError):
+            Client(where, security=security, timeout=2, set_as_default=False)
+
+    command.terminate()
+    assert "PRIVATE KEY" not in processes.finish(command, 143)
+    assert not Path(key).parent.exists()
 
 
 @pytest.mark.slow

@@ -54,5 +54,6 @@ class Batch(BaseModel):
     account: _Word | None = None
     interface: _Word | None = None
     directives: Many[_Directive] = []
+    omit: Many[_Directive] = []
     prologue: Many[str] = []  # shell commands: the one key that is meant to be run
     wait_minutes: Annotated[float, Field(gt=0)] = 60
