@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from drycast.cli import main
 from drycast.io.store import folders
 
-pytest_plugins = ["command_files", "processes"]
+pytest_plugins = ["command_files", "machines", "processes"]
 
 settings.register_profile(
     "seeded",

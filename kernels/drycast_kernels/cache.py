@@ -2,16 +2,18 @@
 
 import ast
 import hashlib
+import logging
 import os
-import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
 import numba
+import platformdirs
+from filelock import FileLock
 
 _ROOT = Path(__file__).parents[1]
 
@@ -53,23 +55,41 @@ def _imports(text: str, package: str) -> list[tuple[str, tuple[str, str]]]:
     return found
 
 
-def _folder(name: str) -> Path | None:
-    """A writable folder outside the installation, which may be read-only."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    chosen = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(home, "drycast", "kernels"))
-    fallback = Path(tempfile.gettempdir(), f"drycast-kernels-{os.getuid()}")
-    for root in (chosen, fallback):
-        try:
+def _roots() -> Iterator[Path]:
+    """Folders outside the installation, which may be read-only. The best comes first."""
+    with suppress(RuntimeError):  # a user without a home
+        chosen = os.environ.get("NUMBA_CACHE_DIR")
+        yield Path(chosen) if chosen else platformdirs.user_cache_path("drycast") / "kernels"
+    # Anyone can create this one, and a cache holds code that will be run. Windows cannot tell
+    # its owner in this way, and so goes without.
+    if hasattr(os, "getuid"):
+        with suppress(OSError):
+            shared = Path(tempfile.gettempdir(), f"drycast-kernels-{os.getuid()}")
+            shared.mkdir(mode=0o700, exist_ok=True)
+            if shared.lstat().st_uid == os.getuid():
+                yield shared
+
+
+def _locked_folder(name: str, stack: ExitStack) -> Path | None:
+    """The first folder that can be written and locked. Some cluster file systems have no locks."""
+    for root in _roots():
+        with suppress(OSError):
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Anyone can create the fallback, and a cache holds code that will be run.
-            if root is fallback and root.lstat().st_uid != os.getuid():
-                continue
             (root / name).mkdir(exist_ok=True)
-        except OSError:
-            continue
-        if os.access(root / name, os.W_OK):
-            return root / name
+            if os.access(root / name, os.W_OK):
+                # A marker in place of a lock could outlive a killed process, and stop all others.
+                stack.enter_context(FileLock(root / name / "lock", fallback_to_soft=False))
+                return root / name
+    _say_uncached()
     return None
+
+
+@cache
+def _say_uncached() -> None:
+    logging.getLogger("drycast").warning(
+        "Kernels are compiled anew in every run, because no cache folder can be both written and "
+        "locked. Set NUMBA_CACHE_DIR to a folder of your own on a local disk."
+    )
 
 
 @contextmanager
@@ -79,23 +99,10 @@ def compilation_cache(module: str, name: str) -> Iterator[bool]:
     A gufunc is cached as two files that must come from one process (numba issue 10128), so
     processes take turns. The first compiles and the others load its work.
     """
-    cacheable = sys.platform != "win32" and module.startswith(f"{__package__}.")
-    folder = _folder(f"{name}-{source_digest(module)}") if cacheable else None
-    if folder is None:
-        yield False
-        return
-
-    import fcntl
-
-    with (folder / "lock").open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        except OSError:  # some cluster file systems have no locks
-            yield False
-            return
-        previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            yield True
-        finally:
-            numba.config.CACHE_DIR = previous
+    with ExitStack() as stack:
+        ours = module.startswith(f"{__package__}.")
+        folder = _locked_folder(f"{name}-{source_digest(module)}", stack) if ours else None
+        if folder:
+            stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
+            numba.config.CACHE_DIR = str(folder)
+        yield folder is not None

@@ -1,8 +1,14 @@
 """A kernel is compiled anew when any code that it may run changes, and only then."""
 
+import errno
+import os
 import shutil
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
+import numba
 import pytest
 
 import drycast_kernels
@@ -61,3 +67,45 @@ def test_every_form_of_import_is_followed(package, statement):
     (inner.parent / "__init__.py").write_text("from .inner import step as renamed\n")
     (package / "new.py").write_text(statement)
     assert recompiled(inner / "steps.py", ["new"]) == {"new"}
+
+
+@pytest.fixture
+def homes(tmp_path, monkeypatch):
+    """The user's cache and the temporary folder."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    cache._say_uncached.cache_clear()
+    return tmp_path / "home/drycast/kernels", tmp_path / f"drycast-kernels-{os.getuid()}"
+
+
+def root_in_use():
+    with cache.compilation_cache("drycast_kernels.crop", "kernel") as cached:
+        return Path(numba.config.CACHE_DIR).parent if cached else None
+
+
+def test_the_cache_is_on_without_fcntl_and_getuid(homes):
+    script = """
+import os, sys, numba, platformdirs
+sys.modules["fcntl"] = None
+del os.getuid
+from drycast_kernels.cache import compilation_cache
+with compilation_cache("drycast_kernels.crop", "kernel") as cached:
+    print(cached, numba.config.CACHE_DIR)
+"""
+    printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", script], text=True)
+    assert printed.startswith(f"True {homes[0]}")
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_home_without_locks_gives_way_to_the_temporary_folder(homes, without_locks, code):
+    assert root_in_use() == homes[0]
+    without_locks(homes[0], code)
+    assert root_in_use() == homes[1]
+
+
+def test_another_user_s_folder_is_never_used(homes, without_locks, monkeypatch, caplog):
+    without_locks(homes[0], errno.ENOLCK)
+    monkeypatch.setattr(os, "getuid", lambda: homes[1].parent.stat().st_uid + 1)
+    assert root_in_use() is None
+    assert "Set NUMBA_CACHE_DIR" in caplog.text
