@@ -23,9 +23,9 @@ lint: .venv/.installed-dev
 benchmarks: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py
 
-# Pins what is installed. Upgrade .venv and pass the tests first.
+# Pins what is installed, in versions that the oldest Python takes. Upgrade .venv and pass the tests first.
 constraints: .venv/.installed-dev
-	$(BIN)/python -m pip list --format freeze --exclude drycast --exclude pip --exclude setuptools > constraints.txt
+	$(BIN)/python .ci/pin
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
