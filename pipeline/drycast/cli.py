@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import io
 import logging
 import re
 import signal
@@ -33,6 +34,7 @@ def job_class(command: str) -> type[Job]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0, or 2 for a mistake that the user can correct."""
+    _write_any_character()
     words = list(sys.argv[1:] if arguments is None else arguments)
     # argparse takes -99 for a value, but -9.99e8 for a flag unless it begins with a space.
     words = [f" {x}" if re.fullmatch(r"-[\d.]+e[+-]?\d+", x, re.IGNORECASE) else x for x in words]
@@ -57,8 +59,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _write_any_character() -> None:
+    """Windows gives files and pipes a legacy code page. A console shows what it can."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 class _Terminated(KeyboardInterrupt):
-    """SIGTERM, as from systemd, Docker or a batch system."""
+    """SIGTERM, as from systemd, Docker or a batch system, or Ctrl-Break on Windows."""
 
 
 @contextmanager
@@ -70,7 +80,8 @@ def _stopping_cleanly() -> Iterator[None]:
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, stop))
+            for number in {signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)}:
+                stack.callback(signal.signal, number, signal.signal(number, stop))
         yield
 
 
