@@ -1,7 +1,10 @@
 """`drycast run` as the days go by, against a mirror. The numbers are real; little is drawn."""
 
+import os
 import re
 import shutil
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -71,6 +74,59 @@ def test_each_dekad_is_made_once_and_missed_ones_are_caught_up(centre):
     assert centre.latest == "2021-01-20"
     result = drycast.open_store(centre.out / "maize/2021-01-10/monitor.zarr")
     assert result.attrs["as_of"] == "2021-01-10"
+
+
+def newest(centre):
+    latest = centre.out / "maize" / "latest"
+    assert (latest / "report.html").exists()
+    assert not list(latest.parent.glob(".*latest*"))
+    return drycast.open_store(latest / "monitor.zarr").attrs
+
+
+def test_latest_is_a_copy_while_there_are_no_links(centre, request, monkeypatch):
+    symlink, latest = os.symlink, centre.out / "maize" / "latest"
+    centre.run()
+    request.getfixturevalue("windows")
+    centre.publish("2021-01-01")
+    centre.run()
+    assert not latest.is_symlink() and newest(centre)["as_of"] == "2021-01-10"
+    assert (latest / "copy-of.txt").read_text() == "2021-01-10\n"
+    assert (centre.out / "maize/2020-12-31/report.html").exists()
+    assert centre.run() == [] and "latest" not in centre.printed
+
+    centre.job["products"]["maize"]["whc"] = 120
+    centre.run()
+    assert newest(centre) == drycast.open_store(latest.parent / "2021-01-10/monitor.zarr").attrs
+
+    monkeypatch.setattr(os, "symlink", symlink)
+    centre.publish("2021-01-11")
+    centre.run()
+    assert centre.latest == newest(centre)["as_of"] == "2021-01-20"
+
+
+def test_latest_is_a_junction_where_there_are_any(centre, request, monkeypatch):
+    monkeypatch.setitem(sys.modules, "_winapi", SimpleNamespace(CreateJunction=os.symlink))
+    request.getfixturevalue("windows")
+    centre.run()
+    centre.publish("2021-01-01")
+    centre.run()
+    assert centre.latest == newest(centre)["as_of"] == "2021-01-10"
+
+
+def test_a_file_open_in_latest_holds_up_no_dekad(centre, windows):
+    latest = centre.out / "maize" / "latest"
+    centre.run()
+    (latest / "mine.txt").write_text("mine")
+    windows.open = {latest / "copy-of.txt"}
+    centre.publish("2021-01-01")
+    assert centre.run(code=1) == ["2021-01-10"]
+    assert centre.printed.count(f"Cannot replace {latest / 'copy-of.txt'}") == 1
+    assert drycast.open_store(latest / "monitor.zarr").attrs["as_of"] == "2020-12-31"
+
+    windows.open = set()
+    windows.scanned = {centre.out / ".drycast-run.json": 2}
+    assert centre.run() == []
+    assert newest(centre)["as_of"] == "2021-01-10" and (latest / "mine.txt").exists()
 
 
 def test_final_data_redo_the_dekads_that_used_the_preliminary(centre):

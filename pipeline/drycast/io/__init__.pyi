@@ -4,6 +4,12 @@ from . import opening as opening
 from . import remote as remote
 from . import store as store
 from .disk import Busy as Busy
+from .disk import InUse as InUse
+from .disk import allowed_name as allowed_name
 from .disk import beside as beside
+from .disk import discard as discard
 from .disk import is_full_disk as is_full_disk
+from .disk import link_target as link_target
+from .disk import move as move
+from .disk import remove as remove
 from .disk import sole_writer as sole_writer

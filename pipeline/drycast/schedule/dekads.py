@@ -1,7 +1,5 @@
 """A monitor's folders, one for each dekad: which are due, and which is the latest."""
 
-import os
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
@@ -11,11 +9,12 @@ from drycast import catalog
 from drycast.commands import Monitor
 from drycast.cube import is_constant, meanings, time
 from drycast.errors import DrycastError
-from drycast.io import beside
+from drycast.io import InUse
 from drycast.io.store import open_store
 from drycast.progress import log
 from drycast.schedule.fingerprint import Fingerprint, cube_at
 from drycast.schedule.job_file import Step
+from drycast.schedule.latest import point_to
 from drycast.schedule.record import Record
 
 _YEAR = 36
@@ -85,23 +84,16 @@ class Dekads:
         with self.record.making(self._key(dekad), self._digests(dekad)):
             execute(self.job.model_copy(update=changes))
             self.record.set(f"{self._key(dekad)}/over", not _still_growing(self.folder(dekad)))
-        self.point_to_latest()
+        with suppress(InUse):  # the dekad is made; the run tries again at its end, and tells
+            self.point_to_latest()
 
     def folder(self, dekad: int) -> Path:
         return self.step.out / _end(dekad).isoformat()
 
     def point_to_latest(self) -> None:
         """A dekad's folder appears only when whole, so the newest that has a report is the one."""
-        reports = sorted(self.step.out.glob("[0-9]???-??-??/report.html"))
-        link = self.step.out / "latest"
-        if not reports or (link.is_symlink() and link.readlink() == Path(reports[-1].parent.name)):
-            return
-        require_own_link(link)
-        new = beside(link, "new")
-        new.unlink(missing_ok=True)
-        new.symlink_to(reports[-1].parent.name, target_is_directory=True)
-        new.replace(link)
-        log.info("%s now points to %s", link, link.readlink())
+        if reports := sorted(self.step.out.glob("[0-9]???-??-??/report.html")):
+            point_to(reports[-1].parent)
 
     def summary(self) -> str:
         state = "up to date" if any(map(self.in_season, self.watched[-1:])) else "nothing in season"
@@ -161,14 +153,6 @@ class Dekads:
             return False
         compared = slice(2 if dekad == self.last else 1)
         return then[compared] == self._digests(dekad).split()[compared]
-
-
-def require_own_link(link: Path) -> None:
-    own = link.is_symlink() and re.fullmatch(r"\d{4}-\d\d-\d\d", str(link.readlink()))
-    if os.path.lexists(link) and not own:
-        raise DrycastError(
-            f"{link} should be a symbolic link to the newest dekad, but is not. Rename or move it."
-        )
 
 
 def _still_growing(folder: Path) -> bool:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
-from drycast import catalog
+from drycast import catalog, io
 from drycast.catalog import Many, explain
 from drycast.cluster import Batch, System
 from drycast.commands import COMMANDS, GROUPS, job_class
@@ -152,6 +152,8 @@ def _check_name(section: str, name: str) -> None:
         raise DrycastError(
             f"{section}: {name!r:.90} cannot name a folder. Use letters, digits, - and _."
         )
+    if io.allowed_name(name) != name:
+        raise DrycastError(f"{section}.{name}: Windows keeps that name for itself. Choose another.")
     if name.lower() in (("cubes", "logs") if section == "products" else ("auto",)):
         raise DrycastError(f"{section}.{name}: that name is taken. Choose another.")
 

@@ -14,9 +14,10 @@ from drycast.errors import DrycastError
 from drycast.io.download import Banned, Estimate, one_run, still_to_fetch
 from drycast.io.store import is_unfinished, require_folder
 from drycast.progress import log
-from drycast.schedule.dekads import Dekads, require_own_link
+from drycast.schedule.dekads import Dekads
 from drycast.schedule.fingerprint import Fingerprint
 from drycast.schedule.job_file import Step
+from drycast.schedule.latest import require_own_latest
 from drycast.schedule.record import Record
 
 
@@ -167,7 +168,7 @@ def _source_of(job: Ingest) -> str:
 def _check_output(step: Step) -> None:
     if isinstance(step.job, Monitor):  # which dekads it will make is not known yet
         require_folder(step.out)
-        require_own_link(step.out / "latest")
+        require_own_latest(step.out)
         return
     if not getattr(step.job, "parameters", None):  # they give the names, and may be still to come
         with step.job.guarded():

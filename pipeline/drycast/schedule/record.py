@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from drycast.io import beside
+from drycast.io import beside, discard, move
 
 
 class Record:
@@ -25,10 +25,10 @@ class Record:
         self.entries[key] = value
         new = beside(self.path, "new")
         try:
-            new.write_text(json.dumps(self.entries, indent=1, sort_keys=True))
-            new.replace(self.path)
+            new.write_text(json.dumps(self.entries, indent=1, sort_keys=True), encoding="utf-8")
+            move(new, self.path)
         finally:
-            new.unlink(missing_ok=True)
+            discard(new)
 
     @contextmanager
     def making(self, key: str, fingerprint: str) -> Iterator[None]:

@@ -135,6 +135,8 @@ def cause_and_fix(error: DrycastError | OSError) -> str:
     if isinstance(error, DrycastError):
         return str(error)
     fix = "Free some space" if io.is_full_disk(error) else "Check the path and its permissions"
+    if isinstance(error, PermissionError):  # as Windows reports a file that is open
+        fix += ", or close the program that has it open"
     return f"{error}. {fix}, then rerun. Earlier output is unchanged."
 
 

@@ -4,7 +4,6 @@ import gzip
 import hashlib
 import lzma
 import re
-import shutil
 import tarfile
 import tempfile
 import time
@@ -16,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from drycast.errors import DrycastError
-from drycast.io.disk import cache_folder
+from drycast.io.disk import InUse, allowed_name, cache_folder, discard, move, remove
 from drycast.io.readers import limits
 from drycast.io.readers.kinds import ARCHIVES, damaged, data_files, is_data, kind_of
 
@@ -52,7 +51,7 @@ def unpacked(path: Path, *, keep: bool = False) -> Iterator[Path]:
         size = _unpack(path, folder, path.name)
         if keep and (size >= _KEPT_FROM_BYTES or len(data_files(folder)) >= _KEPT_FROM_FILES):
             _keep(folder, kept)
-            folder = kept
+            folder = kept if kept.is_dir() else folder
         yield folder
 
 
@@ -80,7 +79,7 @@ def _scratch(parent: Path, label: str) -> Iterator[Path]:
     try:
         yield scratch
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        discard(scratch)
 
 
 def _no_room(label: str, error: OSError) -> DrycastError:
@@ -94,13 +93,13 @@ def _keep(folder: Path, kept: Path) -> None:
     """Move `folder` into place, clearing away earlier versions and what killed runs left."""
     kept.parent.mkdir(exist_ok=True)
     for old in set(kept.parent.iterdir()) - {kept}:
-        shutil.rmtree(old, ignore_errors=True)
+        discard(old)
     for scratch in kept.parents[1].glob("scratch-*"):
         with suppress(OSError):
             if time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER:
-                shutil.rmtree(scratch)
-    with suppress(OSError):  # another process got there first
-        folder.rename(kept)
+                discard(scratch)
+    with suppress(InUse, OSError):  # another process got there first, or is looking inside
+        move(folder, kept)
 
 
 def _unpack(path: Path, folder: Path, label: str, depth: int = 1) -> int:
@@ -118,8 +117,9 @@ def _unpack(path: Path, folder: Path, label: str, depth: int = 1) -> int:
         wrapped = len(files) == 1 or file.suffix.lower() in (".gz", ".tgz", ".zip", ".tar")
         if wrapped and is_data(file) and kind_of(file, label) in ARCHIVES:
             inner = Path(tempfile.mkdtemp(prefix=".", dir=folder)) / file.name
-            size += _unpack(file.rename(inner), file.parent, label, depth + 1)
-            shutil.rmtree(inner.parent)
+            move(file, inner)
+            size += _unpack(inner, file.parent, label, depth + 1)
+            remove(inner.parent)
             _check_size(size, 2 * path.stat().st_size, label)  # a .tar.gz is written twice
     return size
 
@@ -135,7 +135,7 @@ def _extract(path: Path, folder: Path, label: str) -> tuple[list[Path], int]:
                 )
             # Only plain names survive, and no links are made, so nothing lands outside `folder`.
             parts = [part for part in re.split(r"[/\\:\0]", name) if part.strip(". ")]
-            target = folder.joinpath(*parts or ["data"])
+            target = folder.joinpath(*map(allowed_name, parts or ["data"]))
             target.parent.mkdir(parents=True, exist_ok=True)
             if target in files:
                 raise DrycastError(f"{label} holds {name} twice. Remove one.")

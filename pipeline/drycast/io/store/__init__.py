@@ -3,6 +3,7 @@
 from .chunks import Kind as Kind
 from .contents import Content as Content
 from .folders import Folder as Folder
+from .folders import is_untouched as is_untouched
 from .folders import output_folder as output_folder
 from .folders import require_room as require_room
 from .guard import guarding as guarding
@@ -18,6 +19,7 @@ from .ledger import is_unfinished as is_unfinished
 from .ledger import mark_finished as mark_finished
 from .ledger import step_checksums as step_checksums
 from .manifest import MANIFEST as MANIFEST
+from .manifest import read_manifest as read_manifest
 from .parameters import open_parameters as open_parameters
 from .plan import Plan as Plan
 from .reading import CheckedArray as CheckedArray

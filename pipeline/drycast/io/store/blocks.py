@@ -1,6 +1,5 @@
 """Computing a lazy Dataset into a store, one task per block, remembering which are done."""
 
-import shutil
 import uuid
 from collections.abc import Collection
 from pathlib import Path
@@ -13,6 +12,7 @@ import zarr
 from numpy.typing import NDArray
 
 from drycast.errors import DrycastError
+from drycast.io.disk import move, remove
 from drycast.io.store.ledger import Checksums, step_checksums
 from drycast.io.store.tasks import run_blocks
 from drycast.progress import log
@@ -88,7 +88,7 @@ def write_blocks(
                 "Write to a disk that every worker shares, under the same path."
             ) from None
         checksums[corner.get("time", 0) :][: len(own)] += own
-    shutil.rmtree(done)
+    remove(done)
     return checksums
 
 
@@ -119,5 +119,5 @@ def _write_block(
             checksums.append(step_checksums(block, [part.start for part in region[1:]]))
     note = done / uuid.uuid4().hex  # a marker, too, appears only when whole
     note.write_bytes(np.sum(checksums, axis=0).astype("<u8").tobytes() if checksums else b"")
-    note.replace(_marker(done, corner))
+    move(note, _marker(done, corner))
     return np.ones((1,) * len(dims), bool)

@@ -1,16 +1,26 @@
 """An output folder that is filled out of sight and published when whole."""
 
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from drycast.errors import DrycastError
-from drycast.io.disk import beside, is_full_disk, replace, sole_writer
+from drycast.io.disk import (
+    InUse,
+    beside,
+    discard,
+    is_full_disk,
+    remove,
+    replace,
+    sole_writer,
+    still_open,
+)
 from drycast.io.store.guard import Occupants, require_folder
 from drycast.io.store.manifest import MANIFEST, Mark, write_manifest
 from drycast.io.store.plan import Plan
+
+_REPORT = "report.html"
 
 
 class Folder:
@@ -52,7 +62,7 @@ def output_folder(path: Path, plan: Plan) -> Iterator[Folder]:
             yield folder
             _publish(folder, path, movable)
         except BaseException as error:
-            with suppress(OSError):
+            with suppress(InUse, OSError):
                 _tidy(folder, error)
             raise
 
@@ -61,16 +71,17 @@ def _tidy(folder: Folder, error: BaseException) -> None:
     """Leave only what resuming needs. Bad input will not get better; a full disk needs the room."""
     staging = folder.staging
     # Tiles that are here after bad input are an earlier run's, for the corrected command to resume.
-    bad_input = isinstance(error, DrycastError) and not any(staging.glob(".*.zarr.partial"))
-    if bad_input or is_full_disk(error) or not _keep_stores(staging):
-        shutil.rmtree(staging, ignore_errors=True)
+    bad_input = isinstance(error, DrycastError) and not isinstance(error, InUse)
+    hopeless = bad_input and not any(staging.glob(".*.zarr.partial"))
+    if hopeless or is_full_disk(error) or not _keep_stores(staging):
+        discard(staging)
 
 
 def _keep_stores(staging: Path) -> bool:
     """Remove all but the stores, which are all that can be resumed. True if there are any."""
     for entry in staging.iterdir():
         if not entry.name.endswith((".zarr", ".zarr.partial")):
-            _remove(entry)
+            remove(entry)
     return any(staging.iterdir())
 
 
@@ -78,25 +89,35 @@ def _publish(folder: Folder, path: Path, movable: bool) -> None:
     tops = {name.split("/")[0] for name in folder.names}
     for entry in folder.staging.iterdir():
         if entry.name not in tops:
-            _remove(entry)
+            remove(entry)
     product, new = folder.plan.product, {x: [Mark.of(folder.staging / x)] for x in folder.names}
     occupants = Occupants(path, folder.plan)
-    for name in occupants.require_room(new):
-        occupants.set_aside(name)
+    touched = occupants.require_room(new)
     stale, earlier = occupants.stale(new), occupants.manifest.get(product, {})
-    if movable and _holds_only(path, {path / name for name in (*new, *stale, MANIFEST)}):
+    ours = {path / name for name in (*new, *stale, MANIFEST)}
+    if movable and not touched and _holds_only(path, ours):
         write_manifest({product: new}, folder.staging, folder.staging)
-        replace(folder.staging, path)
-        return
+        with suppress(InUse):  # what is open may not have to change
+            replace(folder.staging, path)
+            return
 
-    # The folder has other files, so ours move in one by one, the report last.
+    # The folder has other files or cannot be moved, so ours move in one by one. Nothing moves
+    # unless all can, and the report, which marks a folder as whole, is away until all have.
+    unchanged = _open_but_unchanged(path, new, stale)
+    for name in set(touched) - unchanged:
+        occupants.set_aside(name)
+    path.mkdir(exist_ok=True)
     either = earlier | {name: [*earlier.get(name, ()), *marks] for name, marks in new.items()}
     write_manifest(occupants.manifest | {product: either}, path, folder.staging)
-    for name in sorted(new, key=lambda name: name == "report.html"):
+    if _REPORT in new.keys() - unchanged:
+        remove(path / _REPORT)
+    for name in sorted(new.keys() - unchanged - {_REPORT}, key=lambda x: x.endswith(".zarr")):
         (path / name).parent.mkdir(parents=True, exist_ok=True)
         replace(folder.staging / name, path / name)
     for name in stale:
-        _remove(path / name)
+        remove(path / name)
+    if _REPORT in new.keys() - unchanged:
+        replace(folder.staging / _REPORT, path / _REPORT)
     others = {
         other: {name: marks for name, marks in names.items() if name not in new}
         for other, names in occupants.manifest.items()
@@ -104,7 +125,21 @@ def _publish(folder: Folder, path: Path, movable: bool) -> None:
     # An edited file stays listed, so that it is still known for what it is.
     left = {x: marks for x, marks in earlier.items() if (path / x).exists()}
     write_manifest(others | {product: left | new}, path, folder.staging)
-    shutil.rmtree(folder.staging)
+    discard(folder.staging)
+
+
+def _open_but_unchanged(path: Path, new: dict[str, list[Mark]], stale: list[str]) -> set[str]:
+    """The open files that can stay as they are. Any other open file stops the publishing."""
+    held = still_open([path / name for name in (*new, *stale)])
+    same = {name for name in new if path / name in held and [Mark.of(path / name)] == new[name]}
+    if blocking := [file for file in held if file.relative_to(path).as_posix() not in same]:
+        raise InUse(*blocking)
+    return same
+
+
+def is_untouched(path: Path, plan: Plan) -> bool:
+    """Whether a folder holds nothing but what one product wrote there."""
+    return _holds_only(path, {path / x for x in (*Occupants(path, plan).stale(()), MANIFEST)})
 
 
 def _holds_only(folder: Path, ours: set[Path]) -> bool:
@@ -114,10 +149,3 @@ def _holds_only(folder: Path, ours: set[Path]) -> bool:
         entry in ours or (entry in parents and not entry.is_symlink() and _holds_only(entry, ours))
         for entry in folder.iterdir()
     )
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)

@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 
 from drycast.errors import DrycastError, first_few, warn
-from drycast.io.disk import surviving
+from drycast.io.disk import move, surviving
 from drycast.io.store.contents import Content, store_files
 from drycast.io.store.manifest import Manifest, Mark, listed_names, read_manifest
 from drycast.io.store.plan import Plan
@@ -201,7 +201,7 @@ class Occupants:
 
     def set_aside(self, name: str) -> None:
         path = self.folder / name
-        kept = path.rename(_free_name(path))
+        move(path, kept := _free_name(path))
         warn(f"{name} may have been changed since drycast wrote it, so it is kept as {kept.name}.")
 
     def _owners(self, name: str) -> set[str]:
@@ -258,7 +258,7 @@ def _move_out(store: Path, foreign: list[Path]) -> None:
     for file in foreign:
         place = kept / file.relative_to(surviving(store))
         place.parent.mkdir(parents=True, exist_ok=True)
-        file.rename(place)
+        move(file, place)
     warn(f"{store.name} held files that drycast did not write. They are kept in {kept}.")
 
 

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from drycast.io.disk import move
 from drycast.io.store.contents import store_files
 from drycast.io.store.reading import store_attrs
 
@@ -55,13 +56,14 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def write_manifest(manifest: Manifest, folder: Path, scratch: Path) -> None:
-    (scratch / MANIFEST).write_text(json.dumps(manifest))
-    (scratch / MANIFEST).replace(folder / MANIFEST)
+    (scratch / MANIFEST).write_text(json.dumps(manifest), encoding="utf-8")
+    if scratch != folder:
+        move(scratch / MANIFEST, folder / MANIFEST)
 
 
 def _stored(folder: Path) -> dict[str, Any]:
     try:
-        return dict(json.loads((folder / MANIFEST).read_text()))
+        return dict(json.loads((folder / MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):
         return {}
 

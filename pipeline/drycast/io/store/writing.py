@@ -1,7 +1,6 @@
 """Writing a store: plain CF-style Zarr 3 that appears under its name only when whole."""
 
 import json
-import shutil
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
@@ -18,7 +17,7 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 from drycast import __version__
 from drycast.cube.space import is_grid, with_crs
 from drycast.errors import DrycastError, listen_for_notes, warn
-from drycast.io.disk import beside, is_full_disk, replace, sole_writer
+from drycast.io.disk import InUse, beside, discard, is_full_disk, remove, replace, sole_writer
 from drycast.io.store.blocks import Mask, write_blocks
 from drycast.io.store.chunks import Kind, chunk_sizes, in_blocks, kept_steps, share_chunks
 from drycast.io.store.contents import Content
@@ -84,25 +83,33 @@ def write_claimed(
     partial, kept = beside(path, "partial"), kept_steps(data, path, unchanged, moved)
     stepped = [str(name) for name, x in data.items() if kind == "cube" and x.dims[:1] == ("time",)]
     try:
-        if not _resumable(partial, fingerprint):
-            shutil.rmtree(partial, ignore_errors=True)
+        begun = store_attrs(partial) or {}
+        if begun.get("fingerprint") != fingerprint:
+            remove(partial)
             _create(data, partial, kind)
             share_chunks(data, path, partial, kept, moved)
             zarr.open_group(partial).attrs["fingerprint"] = fingerprint  # now it can be resumed
-        label = f"Computing {path.name}"
-        with _notes_across_attempts(partial / "notes.txt") as notes:
-            sums = write_blocks(data, partial, label=label, skip=kept, summed=stepped)
-        if stepped and "step" in data[stepped[0]].attrs:
-            ledger = ledger or Ledger.of(data[stepped[0]])
-            ledger.checksums = _all_checksums(data[stepped], sums, path, kept, moved)
-            ledger.write(partial)
+        if begun.get("fingerprint") == fingerprint and begun.get("complete"):
+            notes = set(begun.get("warnings", []))  # it waits because the old store was in use
+            for note in sorted(notes):
+                warn(note)
+        else:
+            label = f"Computing {path.name}"
+            with _notes_across_attempts(partial / "notes.txt") as notes:
+                sums = write_blocks(data, partial, label=label, skip=kept, summed=stepped)
+            if stepped and "step" in data[stepped[0]].attrs:
+                ledger = ledger or Ledger.of(data[stepped[0]])
+                ledger.checksums = _all_checksums(data[stepped], sums, path, kept, moved)
+                ledger.write(partial)
         _finish(partial, data, sorted(notes) if kind == "result" else [])
         if check:
             check(open_store(partial))
+    except InUse:
+        raise
     except (DrycastError, OSError) as error:
         # Bad input will not get better, and a full disk needs the space.
         if isinstance(error, DrycastError) or is_full_disk(error):
-            shutil.rmtree(partial, ignore_errors=True)
+            discard(partial)
         raise
     replace(partial, path)
 
@@ -115,11 +122,6 @@ def _all_checksums(
     sums = sum((step_checksums(values, [0] * values.ndim) for values in in_memory), written)
     before = Ledger.read(old).checksums if kept.any() else []
     return [before[at - moved] if kept[at] else int(own) for at, own in enumerate(sums)]
-
-
-def _resumable(partial: Path, fingerprint: str) -> bool:
-    attrs = store_attrs(partial) or {}
-    return attrs.get("fingerprint") == fingerprint and not attrs.get("complete")
 
 
 def _create(data: xr.Dataset, path: Path, kind: Kind) -> None:
@@ -188,4 +190,4 @@ def _notes_across_attempts(file: Path) -> Iterator[set[str]]:
     with warnings.catch_warnings():
         listen_for_notes(keep)
         yield notes
-    file.unlink(missing_ok=True)
+    remove(file)
