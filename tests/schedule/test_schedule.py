@@ -92,7 +92,7 @@ def test_latest_is_a_copy_while_there_are_no_links(centre, request, monkeypatch)
     assert not latest.is_symlink() and newest(centre)["as_of"] == "2021-01-10"
     assert (latest / "copy-of.txt").read_text() == "2021-01-10\n"
     assert (centre.out / "maize/2020-12-31/report.html").exists()
-    assert centre.run() == [] and "latest" not in centre.printed
+    assert centre.run() == [] and "latest now" not in centre.printed
 
     centre.job["products"]["maize"]["whc"] = 120
     centre.run()

@@ -61,7 +61,7 @@ def _home(path: Path) -> Path:
 
 def forget_unpacked(path: Path) -> None:
     """Delete what was kept of an archive."""
-    shutil.rmtree(_home(path), ignore_errors=True)
+    discard(_home(path))
 
 
 def members(folder: Path) -> list[str]:
