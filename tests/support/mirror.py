@@ -24,7 +24,10 @@ from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pandas as pd
+import pyogrio.raw
 import rasterio
+import rasterio.warp
+import shapely
 import xarray as xr
 import yaml
 
@@ -102,6 +105,27 @@ LAYOUTS = {
         V2 + "/africa_daily/tifs/p05/%Y/chirps-v2.0.%Y.%m.%d.tif.gz",
         V2 + "/prelim/global_daily/tifs/p05/%Y/chirps-v2.0.%Y.%m.%d.tif.gz",
     ),
+    "tamsat-dekad": (
+        "dekad",
+        0.0375,
+        "public/tamsat/rfe/data/v3.1/dekadal/%Y/%m/rfe%Y_%m-dk{P}.v3.1.nc",
+        None,
+    ),
+    **{
+        f"chirts-era5-t{end}-day": (
+            "day",
+            0.05,
+            f"experimental/CHIRTS-ERA5/t{end}/tifs/daily/%Y/CHIRTS-ERA5.daily_T{end}.%Y.%m.%d.tif",
+            None,
+        )
+        for end in ("min", "max")
+    },
+    "agera5-refet-dekad": (
+        "dekad",
+        0.1,
+        "static/data/c3s/MAPSET/AGERA5-ET0-D/C3S.AGERA5-ET0-D.%Y-%m-D{P}.tif",
+        None,
+    ),
     "hobbins-refet-dekad": (
         "dekad",
         0.05,
@@ -139,6 +163,7 @@ LAYOUTS = {
         None,
     ),
 }
+SINCE_1960 = "months since 1960-01-01"
 _STARTS = {"day": range(1, 32), "pentad": range(1, 27, 5), "dekad": (1, 11, 21), "month": (1,)}
 _DAYS = {"day": 1, "pentad": 5, "dekad": 10, "month": 30}
 
@@ -227,7 +252,9 @@ class Mirror:
         """The synthetic map of a step in mm, south first. One corner is sea."""
         day, days = pd.Timestamp(day), _DAYS[LAYOUTS[name][0]] if name in LAYOUTS else 1
         random = np.random.default_rng([day.toordinal(), preliminary, revision])
-        if "et-" in name:
+        if "chirts" in name:
+            values = random.normal(29 if "tmax" in name else 15, 1, self.shape)
+        elif "et-" in name:
             values = np.round(random.uniform(3, 6, self.shape), 2) * days
         else:
             wetness = 2 + 1.8 * np.cos(2 * np.pi * (day.day_of_year - 15) / 365)
@@ -258,6 +285,10 @@ class Mirror:
             own = self.weather(name, day, preliminary=preliminary, revision=revision)
             file = self.file(name, day, preliminary=preliminary)
             files.append(self._write(file, weather(day) if weather else own, day, size))
+        if (
+            name == "hobbins-refet-dekad"
+        ):  # the manual's tests stock only this, yet run shipped jobs
+            self.publish("agera5-refet-dekad", first, last, revision=revision)
         return files
 
     def publish_forecast(self, issued, leads=range(16)):
@@ -267,6 +298,49 @@ class Mirror:
             path = f"products/CHIRPS-GEFS/v3/daily/global/{issued:%Y/%m/%d}/c3g_{day:%Y.%m.%d}.tif"
             values = self.weather("chirps-gefs", day, revision=issued.day)
             self._write(self.site / path, values, day, 0.05)
+
+    def publish_land(self, country="ZMB"):
+        """Borders, districts West and East, soil of 80 and 160 mm in stripes, and 40% cropland."""
+        west, south = self.corner
+        height, width = (0.05 * cells for cells in self.shape)
+        middle, east, north = west + width / 2, west + width, south + height
+        halves = {"West": (west, south, middle, north), "East": (middle, south, east, north)}
+        boxes = shapely.to_wkb([shapely.box(*box) for box in halves.values()])
+        folder = f"wmgeolab/geoBoundaries/raw/9469f09/releaseData/gbOpen/{country}"
+        paths = [f"{folder}/ADM{n}/geoBoundaries-{country}-ADM{n}_simplified.geojson" for n in "12"]
+        for path in (*paths, "50m_cultural/ne_50m_admin_0_countries.zip"):
+            zipped = path.endswith(".zip")
+            made = self.site.parent / ("land.shp.zip" if zipped else "land.geojson")
+            names, driver = [np.array(list(halves), object)], "ESRI Shapefile" if zipped else None
+            kind = {"geometry_type": "Polygon", "crs": "EPSG:4326", "driver": driver}
+            pyogrio.raw.write(made, boxes, names, ["shapeName"], **kind)
+            self.put(path, made.read_bytes())
+            made.unlink()
+
+        # Both have the size of the real ones, and hold values only around the mirror's cells.
+        around = (west - 0.2, south - 0.2, east + 0.2, north + 0.2)
+        soil = self.put("public/gyga/GYGA_Results/gyga_af_agg_erzd_tawcpf23mm__m_1km.tif", b"")
+        grid = rasterio.Affine(1000, 0, -4.2e6, 0, -1000, 3e6)
+        equal_area = "+proj=laea +lat_0=5 +lon_0=20 +datum=WGS84 +units=m"
+        _sparse_tif(soil, (7500, 8000), grid, equal_area, around, np.int16([80, 160]), -9999)
+        cropland = self.put("files/asap_mask_crop_v04.tif", b"")
+        grid = rasterio.Affine(1 / 224, 0, -180, 0, -1 / 224, 75)
+        _sparse_tif(cropland, (29346, 80640), grid, "EPSG:4326", around, np.uint8([40]), None)
+
+    def publish_terciles(self, issued, below, variable="prate"):
+        """An NMME issue. Its seasons begin in the next months, with these chances of below."""
+        issued, (west, south) = pd.Timestamp(issued), self.corner
+        start = (issued.year - 1960) * 12 + issued.month
+        coords = {
+            "target": ("target", start + np.arange(len(below)), {"units": SINCE_1960}),
+            "lat": south + np.arange(2.0, -3, -1),
+            "lon": (west + np.arange(-2.0, 3)) % 360,
+        }
+        low = np.float32(below)[:, None, None] * np.ones((5, 5), "f4")
+        chances = {"prob_below": low, "prob_norm": (1 - low) / 2, "prob_above": (1 - low) / 2}
+        fields = {name: (list(coords), x, {"units": "percent"}) for name, x in chances.items()}
+        content = bytes(xr.Dataset(fields, coords).to_netcdf(engine="scipy"))
+        self.put(f"NMME/prob/netcdf/{variable}.{issued:%Y%m}.prob.adj.seas.nc", content)
 
     def put(self, path, content):
         file = self.site / path
@@ -296,7 +370,7 @@ class Mirror:
         if ".nc" in file.name:
             lat = north - size * (np.arange(values.shape[0]) + 0.5)
             lon = west + size * (np.arange(values.shape[1]) + 0.5)
-            content = _netcdf(values, day, lat, lon, gpcc=file.suffix == ".gz")
+            content = _netcdf(values, day, lat, lon, file.name)
         elif ".tar" in file.name:
             content = _bil_in_tar(file.name.split(".")[0], values, west, north, size)
         else:
@@ -304,8 +378,9 @@ class Mirror:
         return self.put(file, gzip.compress(content, mtime=0) if file.suffix == ".gz" else content)
 
 
-def _netcdf(values, day, lat, lon, *, gpcc):
-    name, units = ("p", "mm/month") if gpcc else ("ETos", "mm")
+def _netcdf(values, day, lat, lon, file):
+    gpcc, daily = file.endswith(".gz"), file.startswith("ETos")
+    name, units = ("p", "mm/month") if gpcc else ("ETos" if daily else "rfe_filled", "mm")
     since = f"months since {day.year}-{day.month}-1 00:00:00" if gpcc else f"days since {day}"
     dims = ("time", "lat", "lon")
     data = xr.Dataset(
@@ -316,6 +391,19 @@ def _netcdf(values, day, lat, lon, *, gpcc):
         {"time": ("time", [0.0], {"units": since}), "lat": lat, "lon": lon},
     )
     return bytes(data.to_netcdf(engine="scipy", encoding={name: {"_FillValue": -99999.99}}))
+
+
+def _sparse_tif(file, shape, grid, crs, box, stripes, nodata):
+    file.unlink()
+    profile = {"count": 1, "dtype": stripes.dtype, "crs": crs, "transform": grid, "nodata": nodata}
+    layout = {"tiled": True, "sparse_ok": True, "compress": "deflate"}
+    bounds = rasterio.warp.transform_bounds("EPSG:4326", crs, *box)
+    window = rasterio.windows.from_bounds(*bounds, grid).round_offsets().round_lengths()
+    if window.row_off < 0 or window.col_off < 0:  # outside this map
+        window = rasterio.windows.Window(0, 0, 1, 1)
+    with rasterio.open(file, "w", "GTiff", shape[1], shape[0], **profile, **layout) as raster:
+        row = np.resize(stripes, window.width)
+        raster.write(np.tile(row, (window.height, 1)), 1, window=window)
 
 
 def _bil_in_tar(stem, values, west, north, size):

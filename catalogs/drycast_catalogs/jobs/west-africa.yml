@@ -9,19 +9,20 @@ cubes:
   rain:
     source: chirps-v3-dekad-africa
     region: west-africa
-  refet:
-    source: hobbins-refet-dekad
+  # AgERA5's files have a third of the cells of Hobbins's, which also waits for a monthly reanalysis.
+  agera5:
+    source: agera5-refet-dekad
     like: rain
 
 defaults:
   precip: rain
-  refet: refet
-  # One soil everywhere. For better maps, name a raster of water holding capacity in mm, and
+  refet: agera5
+  # One soil everywhere. For better maps, name gyga-whc or a raster of capacity in mm, and
   # give lgp a raster of the local crop's growing period in dekads.
   whc: 100
   lgp: auto
   boundaries: natural-earth-countries
-  note: CHIRPS v3 rain and Hobbins reference ET. Soils are assumed to hold 100 mm.
+  note: CHIRPS v3 rain and AgERA5 reference ET. Soils are assumed to hold 100 mm.
 
 products:
   millet:

@@ -44,3 +44,34 @@ sources:
     first: 2013-01-01
     delay: 45
     citation: GPCC First Guess Product, Deutscher Wetterdienst
+
+  # Five years a file from 1891, a shorter bundle to 2024, then a file a month. Once the publisher
+  # has bundled a later year, that bundle is found and used.
+  gpcc-v2025: &v2025
+    description: GPCC v2025 gauge rain by month, from 1891 to two months ago
+    product: GPCC Monthly v2025
+    base: https://opendata.dwd.de/climate_environment/GPCC
+    path: GPCC_Precipitation_Analysis_Monthly/Version_2025/100_degree/gpcc_precipitation_analysis_monthly_{year}_{last_year_or_month}_v2025_100.nc.gz
+    bundles: {years: 5, until: 2024}
+    first: 1891-01-01
+    delay: 100
+    format: netcdf
+    variable: precip
+    step: month
+    quantity: precip
+    resolution: 1
+    licence: CC BY 4.0
+    citation: Rustemeier et al. (2025), GPCC Precipitation Analysis Monthly Version 2025, Deutscher Wetterdienst
+    tested: description
+  gpcc-v2025-025:
+    <<: *v2025
+    path: GPCC_Precipitation_Analysis_Monthly/Version_2025/025_degree/gpcc_precipitation_analysis_monthly_{year}_{last_year_or_month}_v2025_025.nc.gz
+    resolution: 0.25
+  gpcc-v2025-05:
+    <<: *v2025
+    path: GPCC_Precipitation_Analysis_Monthly/Version_2025/050_degree/gpcc_precipitation_analysis_monthly_{year}_{last_year_or_month}_v2025_050.nc.gz
+    resolution: 0.5
+  gpcc-v2025-25:
+    <<: *v2025
+    path: GPCC_Precipitation_Analysis_Monthly/Version_2025/250_degree/gpcc_precipitation_analysis_monthly_{year}_{last_year_or_month}_v2025_250.nc.gz
+    resolution: 2.5

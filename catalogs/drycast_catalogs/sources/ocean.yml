@@ -1,5 +1,5 @@
 sources:
-  ersst:
+  ersst: &ersst
     description: ERSST v5 sea surface temperature by month from 1854, NOAA PSL's single file
     product: ERSST v5
     base: https://downloads.psl.noaa.gov/Datasets
@@ -9,9 +9,17 @@ sources:
     step: month
     quantity: temperature
     resolution: 2
+    megabytes: 135  # derived, before compression: 2,100 months of 180 x 89 cells of 4 bytes
     licence: unrestricted
     citation: Huang et al. (2017), Journal of Climate 30, 8179-8205
     tested: description
+  ersst-v6:
+    <<: *ersst
+    description: ERSST v6 sea surface temperature by month from 1850, NOAA PSL's single file
+    product: ERSST v6
+    path: noaa.ersst.v6/sst.mnmean.nc
+    licence: ""
+    citation: NOAA National Centers for Environmental Information, by way of NOAA PSL
 
   nino34: &sstoi
     description: Niño 3.4 anomaly by month from 1982
@@ -19,6 +27,7 @@ sources:
     path: sstoi.indices
     format: index
     variable: nino34
+    megabytes: 0.04  # of a real file
     step: month
     citation: NOAA Climate Prediction Center
     tested: publisher's file
@@ -39,6 +48,12 @@ sources:
     description: Oceanic Niño Index, three-month means of the Niño 3.4 anomaly, from 1950
     path: oni.ascii.txt
     variable: null
+  roni:
+    <<: *sstoi
+    description: Relative Oceanic Niño Index, CPC's official ENSO index since February 2026, from 1950
+    path: RONI.ascii.txt
+    variable: null
+    tested: description
   nino34-long:
     description: Niño 3.4 anomaly by month from 1870
     base: https://psl.noaa.gov/data
@@ -48,21 +63,20 @@ sources:
     citation: NOAA Physical Sciences Laboratory
     tested: description
 
-  soi:
-    description: Troup Southern Oscillation Index by month
-    base: https://www.bom.gov.au/clim_data
-    path: IDCKGSH000/soi_monthly.txt
-    format: index
-    step: month
-    citation: Australian Bureau of Meteorology
-    tested: description
-  soi-phases:
-    description: The five phases of the Southern Oscillation Index, by month
+  # The Bureau of Meteorology's host refuses scripts. Its SOI differs slightly, by its base period.
+  soi: &longpaddock
+    description: Troup Southern Oscillation Index by month, on the base 1887 to 1989
     base: https://data.longpaddock.qld.gov.au/SeasonalClimateOutlook
     path: SouthernOscillationIndex/SOIDataFiles/MonthlySOIPhase1887-1989Base.txt
     format: index
-    variable: phase
+    variable: soi
     step: month
+    megabytes: 0.04  # derived: 1,800 short lines
     licence: CC BY 4.0
-    citation: Queensland Government; Stone, Hammer and Marcussen (1996), Nature 384, 252-255
+    citation: Queensland Government
     tested: description
+  soi-phases:
+    <<: *longpaddock
+    description: The five phases of the Southern Oscillation Index, by month
+    variable: phase
+    citation: Queensland Government; Stone, Hammer and Marcussen (1996), Nature 384, 252-255

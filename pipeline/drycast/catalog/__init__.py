@@ -1,5 +1,8 @@
 """What drycast knows by name: crops, regions, legends and sources, read from YAML."""
 
+from .countries import Country as Country
+from .countries import Season as Season
+from .countries import country as country
 from .entries import BoundingBox as BoundingBox
 from .entries import Crop as Crop
 from .entries import Legend as Legend

@@ -6,7 +6,14 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from drycast.catalog.entries import BoundingBox, Entry
 
@@ -20,6 +27,7 @@ DATE_FIELDS: dict[str, Span] = {
     "dekad": "dekad",
     "dekad_of_year": "dekad",
     "month": "month",
+    "last_year_or_month": "month",
     "last_year": "decade",
     "year": "year",
     "short_year": "year",
@@ -43,12 +51,20 @@ def _span(path: str) -> Span:
     return next((span for name, span in DATE_FIELDS.items() if name in _fields(path)), "record")
 
 
+class Bundles(BaseModel, extra="forbid", frozen=True):
+    """The early part of a monthly record, published as files of several years."""
+
+    years: Annotated[int, Field(ge=1)]
+    until: int  # the last year that is known to be bundled
+
+
 class Source(Entry):
     product: str | None = None  # a cube holds one product; by default, the entry's own name
     base: str  # the publisher's address, a mirror's, or a local folder
     path: str
     preliminary_path: str | None = None
     version_path: str | None = None  # a small file whose text fills {version}
+    bundles: Bundles | None = None
     first: date | None = None
     last: date | None = None  # of a record that has ended
     delay: Annotated[int, Field(ge=0)] = 60  # days after which a final file is overdue
@@ -57,7 +73,7 @@ class Source(Entry):
     connections: Annotated[int, Field(ge=1, le=16)] = 1  # requests in flight
     megabytes: Annotated[float, Field(gt=0)] | None = None  # the usual size of one file
 
-    format: Format | Literal["shapes"] | None = None
+    format: Format | Literal["shapes", "map", "terciles"] | None = None
     variable: str | None = None
     units: str | None = None
     fill: _Numbers = ()
@@ -89,7 +105,7 @@ class Source(Entry):
             return None
         if not path or re.search(r"^/|\\|:|(^|/)\.\.(/|$)", path):
             raise ValueError("give a path below base, with / between folders and no '..' or ':'.")
-        fields, known = _fields(path), {*DATE_FIELDS, *_ISSUE_FIELDS, "version"}
+        fields, known = _fields(path), {*DATE_FIELDS, *_ISSUE_FIELDS, "version", "country"}
         for name in fields - known:
             raise ValueError(f"{{{name}}} is unknown. Choose from: {', '.join(sorted(known))}.")
         if fields & DATE_FIELDS.keys() and not fields & {"year", "short_year"}:
@@ -113,6 +129,14 @@ class Source(Entry):
             raise ValueError("{version} in the path and `version_path` go together.")
         if fields & _ISSUE_FIELDS != (_ISSUE_FIELDS if self.leads else set()):
             raise ValueError("a forecast needs `leads`, {issue_year}, {issue_month}, {issue_day}.")
+        if ("last_year_or_month" in fields) != bool(self.bundles):
+            raise ValueError("{last_year_or_month} in the path and `bundles` go together.")
+        if "country" in fields and self.format != "shapes":
+            raise ValueError("{country} is only for `format: shapes`.")
+        if self.format == "map" and fields:
+            raise ValueError("a map is one file, so its path takes no {fields}.")
+        if self.format == "terciles" and self.span != "month":
+            raise ValueError("terciles need one file per monthly issue: {year} and {month}.")
         if self.leads and self.span != "day":
             raise ValueError("a forecast needs one file per day: {year}, {month} and {day}.")
         return self
@@ -121,6 +145,14 @@ class Source(Entry):
     def span(self) -> Span:
         """How much time each file holds."""
         return _span(self.path)
+
+    @property
+    def by_country(self) -> bool:
+        return "country" in _fields(self.path)
+
+    def of_country(self, code: str) -> Self:
+        """The source of one country's file."""
+        return self.model_copy(update={"path": self.path.replace("{country}", code)})
 
     @property
     def rate(self) -> float:

@@ -13,6 +13,7 @@ from .index.pdsi import Pdsi as Pdsi
 from .index.spi import Spei as Spei
 from .index.spi import Spi as Spi
 from .ingest import Ingest as Ingest
+from .init import Init as Init
 from .monitor import Monitor as Monitor
 from .refet import RefET as RefET
 from .registry import COMMANDS as COMMANDS

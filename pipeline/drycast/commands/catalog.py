@@ -52,8 +52,11 @@ class Catalog(Job):
         name = (self.name or "").removeprefix("sources/")
         if not name or name in (*SECTIONS, "jobs"):
             raise DrycastError("--check tries one source. Name it; see `drycast catalog sources`.")
+        entry = source(name.partition("#")[0])
+        if entry.by_country or "#" in name:
+            entry = io.opening.named_source(name, "shapes") or entry
         with io.download.one_run():
-            for heading, finding in io.ingest.check_source(source(name)):
+            for heading, finding in io.ingest.check_source(entry):
                 print(f"{heading:<8} {finding}", flush=True)
         print(f"{name} is in order.")
 

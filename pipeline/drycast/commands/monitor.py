@@ -41,11 +41,11 @@ class Monitor(CropJob):
     forecast: Files = []
     """Rain for the coming days, to precede the scenarios: files, or a name such as chirps-gefs."""
     zones: Annotated[Path | None, Flag("FILE")] = None
-    """Districts to tabulate: GeoJSON, a shapefile or a GeoPackage."""
+    """Districts to tabulate: GeoJSON, a shapefile, a GeoPackage or geoboundaries-districts#ZMB."""
     zone_name: Annotated[str | None, Flag("FIELD")] = None
     """The field that names the districts."""
     cropland: Annotated[Path | None, Flag("FILE")] = None
-    """A raster of each cell's cropped share, by which to weigh cells in their districts."""
+    """A raster of each cell's cropped share, or asap-cropland, to weigh cells in districts by."""
     model: Literal["turner", "lis"] = "turner"
     """The water balance: Turner's, or that of NASA LIS's port of GeoWRSI."""
     usual_start: Annotated[str | None, Flag("DEKAD|FILE")] = None
@@ -58,6 +58,7 @@ class Monitor(CropJob):
     """WRSI keeps its value for good if it falls below this."""
 
     product = "monitor"
+    needs_past_outlooks = False
 
     def writes(self) -> list[str]:
         return [

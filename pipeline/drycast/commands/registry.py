@@ -6,6 +6,7 @@ from drycast.commands.options import Job
 GROUPS = {"index": "Drought indices", "forecast": "Statistical forecasts and their hindcasts"}
 COMMANDS = {
     "demo": ("Demo", "Run the main job on synthetic weather, offline"),
+    "init": ("Init", "Write a job file that monitors a country"),
     "ingest": ("Ingest", "Make or update a Zarr cube from files or a catalog source"),
     "refet": ("RefET", "Make reference ET from weather data"),
     "hindcast": ("Hindcast", "Map the bias and RMSE of Extended WRSI and the Outlook"),

@@ -63,6 +63,9 @@ class Fingerprint:
             return without_secrets(word), found  # a renewed signature changes nothing
         if source.format == "shapes" or source.leads:  # never revised
             return word, None
+        # A map is never revised, and an outlook is out weeks before the first dekad that uses it.
+        if source.format in ("map", "terciles"):
+            return word, source.model_dump(include={"path", "variable", "units", "fill", "scale"})
         look = _first_look(job, option, source)
         files, awaited, _ = source_files(source, look=look, dry_run=self.dry_run)
         stamps = [file_stamps(str(file.path))[0][1:] for file in files]

@@ -12,6 +12,7 @@ from drycast.commands import Ingest, Monitor
 from drycast.commands.options import Job, cause_and_fix, environment
 from drycast.errors import DrycastError
 from drycast.io.download import Banned, Estimate, one_run, still_to_fetch
+from drycast.io.opening import named_source
 from drycast.io.store import is_unfinished, require_folder
 from drycast.progress import log
 from drycast.schedule.dekads import Dekads
@@ -46,6 +47,8 @@ class Production:
                 _check_output(step)
         with self.stack, one_run(scheduled=True):
             for step in steps:
+                if self.dry_run:
+                    _name_absent_files(step, steps)
                 with self._surviving(step.name):
                     self._step(step, [cube for cube in cubes if step.reads(cube)])
                     if step.out in self.changing:
@@ -94,9 +97,12 @@ class Production:
         if isinstance(job, Ingest):
             named = [] if job.offline else [(_source_of(job), job.years)]
         for name, years in named:
-            if name in sources and not Path(name).exists() and (name, years) not in self.downloads:
+            source = sources.get(name.partition("#")[0])
+            if source and source.by_country:
+                source = named_source(name, "shapes")
+            if source and not Path(name).exists() and (name, years) not in self.downloads:
                 with environment(DRYCAST_CACHE=getattr(job, "cache", None)):
-                    self.downloads[name, years] = still_to_fetch(sources[name], years)
+                    self.downloads[name, years] = still_to_fetch(source, years)
 
     def _monitor(self, step: Step, dekads: Dekads) -> None:
         tried: set[int] = set()
@@ -163,6 +169,14 @@ class Production:
 def _source_of(job: Ingest) -> str:
     """The source that an ingest downloads, if it is one."""
     return job.files[0] if job.files else job.source or ""
+
+
+def _name_absent_files(step: Step, steps: list[Step]) -> None:
+    """A file may yet arrive, so this is no failure. What the job itself makes is left out."""
+    for option, word in step.job.absent_files():
+        path = Path(word.partition("#")[0]).resolve()
+        if not any(path.is_relative_to(other.out) for other in steps):
+            log.warning("%s.%s: %s does not exist, so a run would fail.", step.key, option, word)
 
 
 def _check_output(step: Step) -> None:

@@ -36,7 +36,8 @@ def test_dated_sources(mirror, today, name):
     np.testing.assert_array_equal(cube["time"], pd.DatetimeIndex(days))
     np.testing.assert_allclose(cube["lat"][0], -16 + size / 2)
     assert cube["preliminary"].values.tolist() == [False] * 3 + [bool(has_preliminary)]
-    assert cube.attrs["quantity"] == ("refet" if "et-" in name else "precip")
+    quantity = "temperature" if "chirts" in name else "refet" if "et-" in name else "precip"
+    assert cube.attrs["quantity"] == quantity
 
 
 def test_the_publishers_chirps_file(mirror, today, reference):
@@ -93,7 +94,8 @@ def test_gpcc_decades(mirror, name, code, size):
     assert len(mirror.requests) == 1  # a finished decade is never asked for again
 
 
-def test_ersst(mirror):
+@pytest.mark.parametrize(("name", "version"), [("ersst", "v5"), ("ersst-v6", "v6")])
+def test_ersst(mirror, name, version):
     sst = np.random.default_rng(0).uniform(0, 30, (4, 3, 180)).astype("f4")
     coords = {
         "time": ("time", [19723.0, 19754, 19782, 19813], {"units": "days since 1800-1-1 00:00:00"}),
@@ -101,8 +103,10 @@ def test_ersst(mirror):
         "lon": np.arange(0.0, 360, 2),
     }
     data = xr.Dataset({"sst": (list(coords), sst, {"units": "degC"})}, coords)
-    mirror.put("Datasets/noaa.ersst.v5/sst.mnmean.nc", bytes(data.to_netcdf(engine="scipy")))
-    cube = open_source("ersst")
+    mirror.put(
+        f"Datasets/noaa.ersst.{version}/sst.mnmean.nc", bytes(data.to_netcdf(engine="scipy"))
+    )
+    cube = open_source(name)
     assert str(cube["time"].values[0])[:10] == "1854-01-01"
     np.testing.assert_array_equal(cube.sel(lat=2, lon=-2), sst[:, 0, -1])
 
@@ -135,9 +139,10 @@ def test_the_publishers_indices(mirror, reference, name, file, first, value):
         ),
         (
             "soi",
-            "clim_data/IDCKGSH000/soi_monthly.txt",
-            "187601,11.3\n187602,11.0\n187603,0.2\n",
-            [11.3, 11, 0.2],
+            "SeasonalClimateOutlook/SouthernOscillationIndex/SOIDataFiles/"
+            "MonthlySOIPhase1887-1989Base.txt",
+            "Year Month SOI Phase\n1876 1 10.8 2\n1876 2 10.6 2\n1876 3 -0.7 3\n",
+            [10.8, 10.6, -0.7],
         ),
         (
             "soi-phases",

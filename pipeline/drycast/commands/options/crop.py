@@ -23,7 +23,7 @@ class CropJob(PlacesJob, WeightOptions):
     refet: Files
     """Reference ET, likewise, on any grid; or a constant such as "5 mm/day"."""
     whc: NumberOrMap
-    """The soil's water holding capacity in mm: a number, or a raster on any grid."""
+    """The soil's water holding capacity in mm: a number, a raster on any grid, or gyga-whc."""
     lgp: Annotated[str, Flag("DEKADS|FILE|auto")]
     """The length of the growing period: a number of dekads, a raster, or auto, from the climate."""
     crop: Annotated[str | None, Flag("NAME")] = None

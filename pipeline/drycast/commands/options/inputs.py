@@ -21,6 +21,7 @@ from drycast.errors import (
     AmbiguousVariable,
     DrycastError,
     MissingUnits,
+    did_you_mean,
     listen_for_notes,
     suggest,
     warn,
@@ -198,9 +199,12 @@ class ReadingJob(DaskJob):
             number = float(given)
             self.readings.add(name, lambda: f"{number:g} at every place")
             return number
-        if not io.opening.exists(io.remote.locate(given).expanduser()):
+        is_file = io.opening.exists(io.remote.locate(given).expanduser())
+        if not (is_file or io.opening.named_source(given, "map")):
+            maps = [x for x, entry in catalog.entries("sources").items() if entry.format == "map"]
             raise DrycastError(
                 f"{spelled(name)} {given} is neither a number nor an existing file. Check the path."
+                f" {did_you_mean(given, maps)}".rstrip()
             )
         return self.map(name)
 

@@ -10,14 +10,16 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
 
-from drycast import cluster, io
-from drycast.catalog import Many, use_catalog
+from drycast import cluster, cube, io
+from drycast.catalog import Many, entries, use_catalog
 from drycast.commands.options.fields import Flag, spelled
 from drycast.errors import DrycastError, collecting_notes, warn
 from drycast.progress import log
 
 # Options that say how or where a command runs, and change nothing that it makes.
 HOW_RUN = frozenset({"out", "quiet", "scheduler", "workers"})
+
+_NO_FILE = re.compile(r"auto|[-+\d.,/:% ]+(e[-+]?\d+)?|.*://.*")  # or not one on this disk
 
 Idle = Iterator[tuple[str, str]]  # options, each with the words that follow "has no effect"
 
@@ -68,6 +70,18 @@ class Job(BaseModel):
         """The files and stores that options name. No output may take their place."""
         words = [x for name, words in self.file_options().items() if name not in but for x in words]
         return [path for x in words for path in io.opening.named_files(os.path.expanduser(x))]  # noqa: PTH111
+
+    def absent_files(self) -> list[tuple[str, str]]:
+        """Each option with a word of it that is no file, number, constant or catalog name."""
+        sources = entries("sources")
+        return [
+            (option, word)
+            for option, words in self.file_options().items()
+            if not cube.is_constant(" ".join(words))
+            for word in words
+            if not (_NO_FILE.fullmatch(word) or word.partition("#")[0] in sources)
+            and not io.opening.named_files(os.path.expanduser(word))  # noqa: PTH111
+        ]
 
     def check_output(self) -> None:
         """Refuse an output that would destroy something."""

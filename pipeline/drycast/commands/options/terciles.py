@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Self
+import datetime
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from drycast import forecasts, io
+from drycast import cube, forecasts, io
 from drycast.catalog import Many
 from drycast.commands import options
 from drycast.commands.options.fields import Files, Flag
@@ -29,7 +30,7 @@ class TercileJob(ReadingJob):
 
     terciles: _Outlook = []
     """The rain outlook: three chances from below to above normal, such as 50 30 20, or tables,
-    NetCDF grids or CPC's cpcllfpd files."""
+    NetCDF grids, CPC's cpcllfpd files or a catalog name such as nmme-precip."""
     temperature_terciles: _Outlook = []
     """The temperature outlook, likewise. It needs --temperature."""
     temperature: Files = []
@@ -38,6 +39,8 @@ class TercileJob(ReadingJob):
     """The CPC forecast division, or station, whose outlook serves every place."""
     tercile_months: Annotated[int, Field(ge=1, le=12), Flag("N")] = 3
     """The length of the period that an outlook is about."""
+
+    needs_past_outlooks: ClassVar[bool] = True
 
     @model_validator(mode="after")
     def _outlooks_have_observations(self) -> Self:
@@ -52,10 +55,10 @@ class TercileJob(ReadingJob):
         if self.terciles:
             if precip is None:
                 raise DrycastError("--terciles needs --precip, to sort past years by. Give it too.")
-            pairs.append((self._outlook("terciles"), precip))
+            pairs.append((self._outlook("terciles", precip), precip))
         if self.temperature:
             observed = self.cube("temperature", "temperature", clipped=not pairs)
-            pairs.append((self._outlook("temperature_terciles"), observed))
+            pairs.append((self._outlook("temperature_terciles", observed), observed))
         if not pairs:
             return None
         chances, warmth = pairs[1] if len(pairs) == 2 else (None, None)
@@ -74,9 +77,14 @@ class TercileJob(ReadingJob):
         elif all(map(_chances, outlooks)):
             yield "division", "on chances that are given as numbers"
 
-    def _outlook(self, name: str) -> Outlook:
+    def _outlook(self, name: str, observed: xr.DataArray) -> Outlook:
         words = getattr(self, name)
-        outlook = _chances(words) or io.opening.open_terciles(words, division=self.division)
+        newest = cube.time.step_number(observed["time"].values[-1:], observed.attrs["step"])
+        last = cube.time.last_day(newest, observed.attrs["step"]).tolist()[0]
+        issued = min(last, getattr(self, "as_of", None) or last) + datetime.timedelta(days=1)
+        outlook = _chances(words) or io.opening.read_terciles(
+            words, division=self.division, on=issued, archive=self.needs_past_outlooks
+        )
         self.readings.add(name, lambda: options.readings.outlook_line(outlook))
         return outlook
 

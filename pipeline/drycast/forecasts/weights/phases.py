@@ -140,7 +140,7 @@ class _ThreeSstPhases(PhaseSystem):
     def __init__(self, given: list[xr.DataArray]) -> None:
         self.inputs, self.series = given, _only(given, self.title, "the Niño 3.4 anomaly")
         self.raw = is_raw_temperature(self.series)
-        if str(self.series.name).lower() == "oni":  # already the mean of three months
+        if str(self.series.name).lower() in ("oni", "roni"):  # already three months' mean
             self.months = 1
         if self.series.std() > _LEAST_TROUP_SPREAD or is_phases(self.series):
             raise DrycastError(

@@ -21,5 +21,6 @@ from .outset import Look as Look
 from .periods import InputFile as InputFile
 from .periods import Period as Period
 from .periods import is_due as is_due
+from .periods import published_from as published_from
 from .periods import today as today
 from .room import Need as Need

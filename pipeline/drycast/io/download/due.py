@@ -12,7 +12,15 @@ from drycast.errors import DrycastError, warn
 from drycast.io.download.cache import Publisher
 from drycast.io.download.estimates import Estimate, estimate
 from drycast.io.download.outset import Look, Outset
-from drycast.io.download.periods import InputFile, Period, file_path, is_due, periods, today
+from drycast.io.download.periods import (
+    InputFile,
+    Period,
+    file_path,
+    is_bundle,
+    is_due,
+    periods,
+    today,
+)
 from drycast.progress import log
 
 _NEWEST = 3  # recent files that are asked about again, in case they were revised
@@ -61,6 +69,8 @@ def source_files(
         version = version_of(publisher)
         if version is None:
             return SourceFiles([], [publisher.address(source.version_path or "")], estimate(source))
+        if source.bundles and not is_bundle(wanted[-1]):
+            wanted = periods(as_now_bundled(publisher), years)
         finals = {period: file_path(source.path, period, version=version) for period in wanted}
         done = set(filter(settled, wanted)) if settled and not refresh else set()
         outset = _set_out(publisher, finals, done, look, by_year=bool(cube and cube.absorb))
@@ -79,6 +89,20 @@ def source_files(
     ]
     fetched = [publisher.address(path) for path in sorted(publisher.new)]
     return SourceFiles(files, fetched, outset.estimate or Estimate.of(source, len(fetched)))
+
+
+def as_now_bundled(publisher: Publisher) -> Source:
+    """The source with its newest bundle, since a publisher replaces each year's months by one."""
+    source = publisher.source
+    if not source.bundles:
+        return source
+    for year in range(today().year - 1, source.bundles.until, -1):
+        bundles = source.bundles.model_copy(update={"until": year})
+        later = source.model_copy(update={"bundles": bundles})
+        path = file_path(source.path, periods(later, (year, year))[0])
+        if publisher.has(path) or (not publisher.offline and publisher.exists(path)):
+            return later
+    return source
 
 
 def _set_out(

@@ -11,7 +11,7 @@ from drycast.catalog import Source
 from drycast.errors import DrycastError
 from drycast.io.disk import cache_folder
 from drycast.io.download.cache import Publisher
-from drycast.io.download.due import nothing_found, version_of
+from drycast.io.download.due import as_now_bundled, nothing_found, version_of
 from drycast.io.download.periods import InputFile, Period, file_path, is_due, periods, today
 
 _ATTEMPTS = 2
@@ -44,7 +44,7 @@ def newest_file(source: Source) -> Iterator[Newest]:
 
 def _record(publisher: Publisher) -> tuple[str, Period, bool, Period | None]:
     source, version = publisher.source, version_of(publisher) or ""
-    every = periods(source)
+    every = periods(as_now_bundled(publisher))
     if not every:
         raise DrycastError(f"The source begins on {source.first}, so it has no file yet.")
     finals = [file_path(source.path, period, version=version) for period in every]

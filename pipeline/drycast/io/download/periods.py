@@ -11,6 +11,8 @@ from drycast.catalog import Source
 from drycast.cube.time import Step, first_day, last_day, step_number
 from drycast.errors import DrycastError
 
+_ISSUED_BY = 10  # the day of the month by which an outlook is out
+
 
 class Period(NamedTuple):
     """The days that one file covers, inclusive."""
@@ -59,14 +61,33 @@ def periods(source: Source, years: tuple[int, int] | None = None) -> list[Period
         start, stop = step_number(np.array([source.first, end], "datetime64[D]"), source.span)
         numbers = np.arange(start, stop + 1)
         days = first_day(numbers, source.span).tolist(), last_day(numbers, source.span).tolist()
-        found = [Period(*ends) for ends in zip(*days, strict=True) if ends[1] < today()]
+        found = [Period(*ends) for ends in zip(*days, strict=True)]
+        found = [period for period in found if published_from(source, period) <= today()]
+    if source.bundles:
+        length, until = source.bundles.years, source.bundles.until
+        bundled = [
+            Period(date(year, 1, 1), date(min(year + length - 1, until), 12, 31))
+            for year in range(source.first.year, min(until, end.year) + 1, length)
+        ]
+        found = bundled + [period for period in found if period.first.year > until]
     first, last = years or (date.min.year, date.max.year)
     return [period for period in found if period.last.year >= first and period.first.year <= last]
+
+
+def published_from(source: Source, period: Period) -> date:
+    """The first day on which a file counts as out: within its month, if it is an outlook's."""
+    if source.format == "terciles":
+        return period.first.replace(day=_ISSUED_BY)
+    return period.last + timedelta(1)
 
 
 def is_due(source: Source, period: Period, on: date) -> bool:
     """Whether the final file of `period` should be out, and complete, `on` that day."""
     return period.last + timedelta(source.delay) < on
+
+
+def is_bundle(period: Period) -> bool:
+    return (period.last - period.first).days > 31
 
 
 def file_path(
@@ -78,6 +99,7 @@ def file_path(
         year=day.year,
         short_year=f"{day.year % 100:02}",
         last_year=period.last.year,
+        last_year_or_month=period.last.year if is_bundle(period) else f"{day.month:02}",
         month=f"{day.month:02}",
         day=f"{day.day:02}",
         pentad=pentad,

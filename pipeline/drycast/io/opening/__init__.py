@@ -16,6 +16,7 @@ from .sources import by_status as by_status
 from .sources import data_source as data_source
 from .sources import first_file_notes as first_file_notes
 from .sources import first_look as first_look
+from .sources import named_source as named_source
 from .sources import open_source as open_source
 from .sources import read_alone as read_alone
 from .sources import read_group as read_group
@@ -24,3 +25,4 @@ from .sources import some_dates as some_dates
 from .sources import steps_held as steps_held
 from .sources import within as within
 from .terciles import open_terciles as open_terciles
+from .terciles import read_terciles as read_terciles

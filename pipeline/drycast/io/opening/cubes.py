@@ -11,8 +11,9 @@ from drycast import catalog
 from drycast.cube import as_cube, as_map, unvouched
 from drycast.cube.space import Box, chunked, tile_chunks
 from drycast.errors import DrycastError
+from drycast.io.download import static_file
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
-from drycast.io.opening.sources import open_source
+from drycast.io.opening.sources import named_source, open_source
 from drycast.io.readers import TABLES, Reading, find_parts, limits, read_files
 from drycast.io.readers.grids import read_layer
 from drycast.io.readers.tables import located, read_station_map
@@ -86,18 +87,21 @@ def open_map(
 ) -> xr.DataArray:
     """Open one value per cell or station, such as soil capacity, from a raster or a table.
 
-    `variable` may also name a station list's `lat` or `elevation`. The map is read into memory,
-    unless it is very large. `fill` is as for `open_cube`.
+    `path` may be a catalog name, and `variable` a station list's `lat` or `elevation`. A file is
+    read into memory, unless it is very large. `fill` is as for `open_cube`.
     """
     return read_map(path, variable=variable, fill=fill, station_column=station_column)
 
 
 def read_map(path: str | os.PathLike[str], **given: Any) -> xr.DataArray:
     """`open_map` for callers that know what it is for. `given` are fields of `Reading`."""
-    reading = Reading.of(None, **given)
-    (part, *others), kind = find_parts(find_files(path), reading)
+    source = named_source(path, "map")
+    reading = Reading.of(source and source.model_copy(update={"format": None}), **given)
+    (part, *others), kind = find_parts(find_files(static_file(source) if source else path), reading)
     if others:
         raise DrycastError(f"{path} holds {len(others) + 1} files. Give a single map.")
     data = (read_station_map if kind in TABLES else read_layer)(part, reading)
     found = as_map(data, part.label)
+    if source:  # it spans a continent or more, so only the tiles in use are ever read
+        return found.assign_attrs({"units": source.units} if source.units else {}, source=str(path))
     return found.load() if found.size <= limits.MOST_IN_MEMORY // 2 else found

@@ -15,6 +15,7 @@ from drycast import catalog
 from drycast.cube.space import Zones
 from drycast.errors import DrycastError, suggest
 from drycast.io.download import static_file
+from drycast.io.opening.sources import named_source
 from drycast.io.readers import Part, Reading, on_disk
 from drycast.io.readers.tables import Row, read_sheets
 from drycast.io.remote import is_address, locate
@@ -37,12 +38,12 @@ def _located(name: str | os.PathLike[str]) -> Path:
         return on_disk(locate(name))
     if Path(name).exists():
         return Path(name)
-    borders = {key: x for key, x in catalog.entries("sources").items() if x.format == "shapes"}
-    if str(name) not in borders:
+    if (source := named_source(name, "shapes")) is None:
+        borders = [key for key, x in catalog.entries("sources").items() if x.format == "shapes"]
         raise DrycastError(
             f"{name} does not exist. Check the path, or name one of: {', '.join(borders)}."
         )
-    return static_file(borders[str(name)])
+    return static_file(source)
 
 
 def read_shapes(path: str | os.PathLike[str]) -> Shapes:

@@ -1,10 +1,12 @@
 """Catalog sources as cubes, by way of the cache."""
 
+import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,12 @@ from drycast.io.readers import Reading, dates_by_file, read_files
 from drycast.progress import log
 
 _TROPICS = 24.0  # degrees
+
+_NOT_RECORDS = {
+    "shapes": ("borders", "--boundaries or --zones"),
+    "map": ("a map", "--whc, --cropland or another option that takes a map"),
+    "terciles": ("tercile outlooks", "--terciles or --temperature-terciles"),
+}
 
 
 def open_source(
@@ -65,8 +73,9 @@ def open_source(
 
 def data_source(name: str) -> Source:
     source = catalog.source(name)
-    if source.format == "shapes":
-        raise DrycastError(f"{name} holds borders, not a record. Give it to --boundaries.")
+    if source.format in _NOT_RECORDS:
+        holds, options = _NOT_RECORDS[source.format]
+        raise DrycastError(f"{name} holds {holds}, not a record. Give it to {options}.")
     return source
 
 
@@ -113,6 +122,25 @@ def read_alone(
     if "no values" in line:
         warn(f"{label} has no values{' in the area' * bool(box)}. Check the area and the source.")
     return cube, line
+
+
+def named_source(name: str | os.PathLike[str], kind: str) -> Source | None:
+    """The shapes, map or terciles that `name` stands for, unless it is a file or is unknown."""
+    key, mark, country = os.fspath(name).partition("#")
+    source: Source | None = catalog.entries("sources").get(key)
+    if source is None or Path(name).exists():
+        return None
+    if source.format != kind:
+        fitting = [x for x, entry in catalog.entries("sources").items() if entry.format == kind]
+        raise DrycastError(
+            f"{key} does not hold {_NOT_RECORDS[kind][0]}. "
+            f"Give a file, or one of: {', '.join(fitting)}."
+        )
+    if source.by_country and not country:
+        raise DrycastError(f"{key} has a file for each country. Name one, as in {key}#Zambia.")
+    if mark and not source.by_country:
+        raise DrycastError(f"{key} is not divided by country. Leave out #{country}.")
+    return source.of_country(catalog.country(country).code) if country else source
 
 
 def _as_date(day: date | str) -> date:

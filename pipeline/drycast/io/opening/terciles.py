@@ -1,5 +1,6 @@
 """Opening tercile outlooks: tables, CPC's exceedance tables, CPT's files and NetCDF grids."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,12 @@ import pandas as pd
 import xarray as xr
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
+from drycast.catalog import Source
 from drycast.cube import CATEGORIES, as_outlook, category_positions, named_categories
 from drycast.errors import DrycastError
-from drycast.io.opening.paths import Paths, find_files
+from drycast.io.download import published_from, source_files, today
+from drycast.io.opening.paths import Paths, find_files, path_names
+from drycast.io.opening.sources import named_source
 from drycast.io.readers import TABLES, Part, Reading, damaged, describe, find_parts, limits
 from drycast.io.readers.tables import (
     Sheet,
@@ -23,6 +27,8 @@ from drycast.io.readers.tables import (
     read_sheets,
 )
 
+_RECENT = timedelta(125)  # enough issues to outlast a few that are absent
+
 
 def open_terciles(paths: Paths, *, division: str | int | None = None) -> xr.DataArray:
     """Open tercile outlooks as probabilities over `time`, `category` and any places, in memory.
@@ -32,7 +38,19 @@ def open_terciles(paths: Paths, *, division: str | int | None = None) -> xr.Data
     has three variables so named, or a dimension `category`. CPT's forecast probabilities may be
     on a grid or at stations. Of CPC's probability-of-exceedance tables, each season's last outlook
     is used. `division` picks one station or CPC forecast division, which then serves every place.
+    A catalog name, such as nmme-precip, gives every issue that is out.
     """
+    return read_terciles(paths, division=division)
+
+
+def read_terciles(
+    paths: Paths, *, division: str | int | None = None, on: date | None = None, archive: bool = True
+) -> xr.DataArray:
+    """`open_terciles`, with a catalog source as it stood `on` a day, or its last issues alone."""
+    names = path_names(paths)
+    if len(names) == 1 and (source := named_source(names[0], "terciles")):
+        outlook = _issues(source, names[0], min(on or date.max, today()), archive)
+        return outlook if division is None else _one_division(outlook, str(division), names[0])
     parts, _ = find_parts(find_files(paths), Reading())
     label, pieces = describe(parts), [_read(part) for part in parts]
     tables = [piece for piece in pieces if isinstance(piece, pd.DataFrame)]
@@ -43,6 +61,30 @@ def open_terciles(paths: Paths, *, division: str | int | None = None) -> xr.Data
     if division is not None:
         outlook = _one_division(outlook, str(division), label)
     return as_outlook(outlook.assign_attrs(source=label), label)
+
+
+def _issues(source: Source, name: str, on: date, archive: bool) -> xr.DataArray:
+    """Each period's outlook, from the last issue before the month in which the period begins.
+
+    So whatever the date of a forecast within the period, its outlook was already out.
+    """
+    begins = source.first or date.min
+    if on < begins + timedelta(31):
+        raise DrycastError(
+            f"{name} begins in {begins:%B %Y}, too late for {on}. Give outlooks of your own."
+        )
+    first = begins if archive else max(begins, on - _RECENT)
+    files = source_files(source.model_copy(update={"first": first, "last": on})).files
+    joined: list[xr.DataArray] = []
+    for path, _, period in files:
+        if period and published_from(source, period) <= on:
+            issue = _read_grid(path, path.name)
+            ahead = issue.isel(time=issue["time"].values > np.datetime64(period.last))
+            joined = [_joined([*joined, ahead], name)] if ahead.size else joined
+    if not joined:
+        raise DrycastError(f"{name} had no outlook out on {on}. Give outlooks of your own.")
+    about = "temperature" if source.quantity == "temperature" else "rain"
+    return as_outlook(joined[0].assign_attrs(source=name, variable=about), name)
 
 
 def _read(part: Part) -> pd.DataFrame | xr.DataArray:

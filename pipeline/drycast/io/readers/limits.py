@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from drycast.errors import DrycastError
 
 MOST_ALONG_AXIS = 10**6  # rows, columns, stations or steps
-MOST_CELLS = 2**31  # in one map; the globe at 1 km has under half as many
+MOST_CELLS = 2**32  # in one map; the globe at 500 m has three quarters as many
 MOST_VALUES = 2**40  # in one record; global daily CHIRPS has a quarter as many
 MOST_IN_MEMORY = 2**27  # values of a table, or of one compressed block of a file
 

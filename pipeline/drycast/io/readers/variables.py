@@ -22,7 +22,7 @@ _WEATHER = {  # the first that matches wins
     "wind": "(?:sfc )?wind(?: speed)?|ws(?:2|10|50)m|awnd|wdsp|si10",
     "humidity": "(?:relative )?humidity|rh(?:um|2m)?|hurs",
     "vapour_pressure": "vapou?r pressure|vapr?|vp",
-    "other": "soi|phase|oni|pdsi|spe?i|value|sst|ndvi",
+    "other": "soi|phase|r?oni|pdsi|spe?i|value|sst|ndvi",
 }
 # These are also parts of place names, so they count only as a whole name.
 _WHOLE_NAMES = {

@@ -123,7 +123,8 @@ def _as_index(records: Records, table: Table, reading: Reading, part: Part) -> N
     alone = not records.name or len(value_columns(table)) == 1
     clues = (records.name or "", *((part.label, table.notes) if alone else ()))
     index = next(filter(None, map(named_index, clues)), None)
-    if index and index[0] == "oni" and not table.attrs and (np.abs(records.values) > 4).any():
+    seasonal = index and index[0] in ("oni", "roni")
+    if seasonal and not table.attrs and (np.abs(records.values) > 4).any():
         index = None  # a gauge in the town of Oni
     if not (index or table.attrs or reading.format == "index" or "psl.noaa.gov" in clues[0]):
         return
@@ -132,7 +133,7 @@ def _as_index(records: Records, table: Table, reading: Reading, part: Part) -> N
         records.name = index[0]
     if index and records.name == index[0]:
         records.attrs["long_name"] = index[1]
-    if index and index[0] == "oni" and records.season == 1:
+    if index and seasonal and records.season == 1:
         # Publishers date this three-month mean by its middle, a month before it can be known.
         records.dates = (records.dates.astype("datetime64[M]") + 1).astype("datetime64[D]")
         records.attrs["long_name"] = f"{index[1]}, mean of the three months ending"

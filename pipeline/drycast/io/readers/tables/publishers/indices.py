@@ -12,6 +12,7 @@ from drycast.io.readers.tables.rows import Row, Sheet
 
 _SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
 _INDICES = {  # name: how a title or a file name mentions it, and what to call it
+    "roni": (r"roni|relative oceanic ni[nñ]o", "Relative Oceanic Niño Index"),
     "oni": (r"oni|oceanic ni[nñ]o", "Oceanic Niño Index"),
     "soi": (r"soi(plaintext)?|southern oscillation", "Southern Oscillation Index"),
     "nino34": (r"ni[nñ][oa][ _]?3[._]?4", "Niño 3.4"),
@@ -19,6 +20,10 @@ _INDICES = {  # name: how a title or a file name mentions it, and what to call i
     "nino3": (r"ni[nñ][oa][ _]?3", "Niño 3"),
     "nino4": (r"ni[nñ][oa][ _]?4", "Niño 4"),
     "dmi": (r"dmi|dipole mode", "Dipole Mode Index"),
+}
+_SEASONAL: dict[tuple[str, ...], list[str]] = {  # CPC's headings, and the columns after the date
+    ("seas", "yr", "total", "anom"): ["oni_sst", "oni"],
+    ("seas", "yr", "anom"): ["roni"],
 }
 _SEARCHED = 100  # rows
 INDEX = {"quantity": "other", "step": "month"}
@@ -63,15 +68,15 @@ def _table(sheet: Sheet, names: list[str], start: int) -> Table | None:
 
 def _oni(sheet: Sheet) -> Table | None:
     """Seasons become their middle month here; `series` then moves every ONI to the last."""
-    start = _find(sheet, lambda x: list(map(plain_name, x)) == ["seas", "yr", "total", "anom"])
-    table = (
-        _table(sheet, ["month", "year", "oni_sst", "oni"], start + 1) if start is not None else None
-    )
-    if table is None:
+    start = _find(sheet, lambda x: tuple(map(plain_name, x)) in _SEASONAL)
+    if start is None:
+        return None
+    columns = _SEASONAL[tuple(map(plain_name, _filled(sheet.rows[start])))]
+    if (table := _table(sheet, ["month", "year", *columns], start + 1)) is None:
         return None
     months = {season: str(month) for month, season in enumerate(_SEASONS, 1)}
     table.body = [Row(n, [months.get(x[0].upper(), x[0]), *x[1:]]) for n, x in table.body]
-    table.name, table.units, table.attrs = "oni", "degC", dict(INDEX)
+    table.name, table.units, table.attrs = columns[-1], "degC", dict(INDEX)
     return table
 
 
