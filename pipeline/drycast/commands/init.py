@@ -28,16 +28,19 @@ _JOB = """\
 #   {command}
 #
 # The first run downloads the record; later runs fetch only what is new.
+# contact: you@example.org  # so that a publisher can write to you, and need not block you
 
 cubes:
   rain:
     source: {rain}
     bbox: {bbox}  # west, south, east, north
     years: {years}  # to add earlier years later, lower the first here and below
+    drop_downloads: true  # delete each year's files once the cube holds them
   refet:
     source: {refet}
     years: {years}
     like: rain
+    drop_downloads: true
 
 defaults:
   precip: rain

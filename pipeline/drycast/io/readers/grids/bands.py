@@ -31,7 +31,7 @@ def named_bands(names: Sequence[str], reading: Reading, label: str) -> Bands:
         return Bands(every, _dates(names, reading))
     if reading.variable in names and reading.variable not in variables:
         return Bands([names.index(reading.variable) + 1])
-    chosen = choose_variable(dict.fromkeys(variables), reading.variable, label)
+    chosen = choose_variable(dict.fromkeys(variables), reading.variable, label, reading.purpose)
     numbers = [number for number in every if variables[number - 1] == chosen]
     own = [names[number - 1] for number in numbers]
     if own == [chosen]:

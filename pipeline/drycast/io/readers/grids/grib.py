@@ -52,7 +52,7 @@ def open_grib(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers
     codes, status = _eccodes(label), path.stat()
     try:
         variables = _variables(codes, path, (status.st_size, status.st_mtime_ns))
-        name = choose_variable(variables, reading.variable, label)
+        name = choose_variable(variables, reading.variable, label, reading.purpose)
         yield _describe(codes, path, name, variables[name], label)
     except DrycastError:
         raise

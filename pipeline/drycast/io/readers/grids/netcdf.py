@@ -2,6 +2,7 @@
 
 import gc
 import math
+import traceback
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -83,9 +84,15 @@ def _on_server(path: Remote, label: str) -> Iterator[dict[str, xr.Dataset]]:
         if classic:
             yield {"/": xr.open_dataset(ClassicStore(raw, label), **_RAW)}
             return
-        h5netcdf = import_module("h5netcdf")
+        h5py, h5netcdf = import_module("h5py"), import_module("h5netcdf")
         options = {"phony_dims": "sort", "decode_vlen_strings": True}
-        with NETCDF4_PYTHON_LOCK, _uncollected(), h5netcdf.File(raw, "r", **options) as file:
+        with (
+            NETCDF4_PYTHON_LOCK,
+            _uncollected(),
+            _forgetting_frames(),
+            h5py.File(raw, "r") as hdf,
+            h5netcdf.File(hdf, "r", **options) as file,
+        ):
             _check_shapes(file, label)
             store = xr.backends.H5NetCDFStore
             yield {group.name: _opened(group, store) for group in groups_in(file)}
@@ -101,6 +108,16 @@ def _uncollected() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+@contextmanager
+def _forgetting_frames() -> Iterator[None]:
+    """A traceback would keep h5py's handles alive, and HDF5 crashes if it meets one at exit."""
+    try:
+        yield
+    except Exception as error:
+        traceback.clear_frames(error.__traceback__)
+        raise
 
 
 def _check_shapes(file: Any, label: str) -> None:
