@@ -1,5 +1,6 @@
 """Manners toward a host: the pace, bans, and patience through an outage."""
 
+import errno
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
@@ -33,6 +34,12 @@ def test_one_request_a_second_unless_the_entry_says(mirror, monkeypatch, keys, g
         with hosts.Host(httpx.URL(mirror.url), source, hosts.Run(), waits.append).turn():
             pass
     assert waits == [0, pytest.approx(gap)]
+
+
+def test_a_cache_that_refuses_locks_is_named(published, without_locks, tmp_path):
+    without_locks(tmp_path, errno.ENOLCK)
+    with pytest.raises(DrycastError, match=r"gives no locks.*DRYCAST_CACHE"):
+        fetch()
 
 
 def test_no_built_in_entry_hurries_the_climate_hazards_center():

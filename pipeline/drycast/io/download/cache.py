@@ -18,7 +18,7 @@ import tenacity
 
 from drycast.catalog import Source
 from drycast.errors import DrycastError
-from drycast.io.disk import beside
+from drycast.io.disk import beside, discard, drop_lock_file, move, remove
 from drycast.io.download import transfer as transfers
 from drycast.io.download.failures import Damaged, DownloadError, Misconfigured, Setback
 from drycast.io.download.hosts import (
@@ -154,7 +154,7 @@ class Publisher:
                 self._set_users(path, others)
                 return False
             for file in (self.folder / path, beside(self.folder / path, "json")):
-                file.unlink(missing_ok=True)
+                remove(file)
         return True
 
     def _users(self, path: str) -> set[str]:
@@ -181,9 +181,8 @@ class Publisher:
             try:
                 yield part
             finally:
-                part.unlink(missing_ok=True)
-                with suppress(OSError):  # safe while held: filelock retries if it gets a stale one
-                    lock.unlink()
+                discard(part)
+                drop_lock_file(lock)
 
     def _receipt(self, path: str) -> dict[str, Any]:
         file = self.folder / path
@@ -222,7 +221,7 @@ class Publisher:
         if part:
             file.parent.mkdir(parents=True, exist_ok=True)
             _flush(part)
-            part.replace(file)
+            move(part, file)
             self._run.delivered.add(self._host)
         receipt = {"edition": edition, "confirmed": today().isoformat(), "users": sorted(users)}
         write_record(beside(file, "json"), receipt | {"bytes": file.stat().st_size})

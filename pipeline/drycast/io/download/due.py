@@ -142,7 +142,7 @@ def version_of(publisher: Publisher) -> str | None:
         raise nothing_found(publisher, path)
     if publisher.dry_run and path in publisher.new:
         return None
-    text = (publisher.folder / path).read_text(errors="replace").strip()
+    text = (publisher.folder / path).read_text("utf-8", errors="replace").strip()
     if not re.fullmatch(r"\w[\w.-]{0,40}", text):
         raise DrycastError(
             f"{publisher.address(path)} holds {text[:40]!r}, not a version. Check `version_path`."

@@ -18,10 +18,9 @@ from pathlib import Path
 from typing import Any
 
 import httpx
-from filelock import FileLock, Timeout
 
 from drycast.catalog import Source
-from drycast.io.disk import beside, cache_folder
+from drycast.io.disk import beside, cache_folder, discard, move, try_lock
 from drycast.io.download.failures import Banned, Setback
 from drycast.io.download.network import PORTS, without_login
 from drycast.io.download.periods import now
@@ -81,31 +80,22 @@ def write_record(file: Path, record: dict[str, Any]) -> None:
     new = beside(file, f"{uuid.uuid4().hex}.json")
     try:
         new.write_text(json.dumps(record))
-        new.replace(file)
+        move(new, file)
     finally:
-        new.unlink(missing_ok=True)
+        discard(new)
 
 
 @contextmanager
 def first_free(files: list[Path], pause: Pause, what: str) -> Iterator[None]:
     """Hold one of the locks. The system frees it if this process dies."""
-    locks = [FileLock(file, timeout=0) for file in files]
     with ExitStack() as stack:
         for polls in itertools.count():
-            if any(_acquired(lock, stack) for lock in locks):
+            if any(try_lock(file, stack) for file in files):
                 break
             if polls == _POLLS_BEFORE_SAYING:
                 log.info("Waiting for another download of %s", what)
             pause(_POLL)
         yield
-
-
-def _acquired(lock: FileLock, stack: ExitStack) -> bool:
-    try:
-        stack.enter_context(lock.acquire())
-    except Timeout:
-        return False
-    return True
 
 
 class Host:
@@ -180,7 +170,7 @@ class Host:
     def welcomed(self, asked: float) -> None:
         """The host has served a request made at `asked`, so an older ban is over."""
         if not self.dry_run and read_record(self._ban).get("clock", asked) < asked:
-            self._ban.unlink(missing_ok=True)
+            discard(self._ban)
 
     def forbade(self) -> Banned:
         when = now()
