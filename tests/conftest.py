@@ -1,4 +1,6 @@
 import os
+import re
+import socket
 from pathlib import Path
 
 import dask
@@ -52,6 +54,22 @@ def _own_settings(monkeypatch, tmp_path_factory):
         monkeypatch.delenv(name)
     monkeypatch.setenv("NO_PROXY", "localhost")  # with none set, the system's proxies would apply
     monkeypatch.setenv("DRYCAST_CACHE", str(tmp_path_factory.getbasetemp() / "downloads"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_other_hosts():
+    """A forgotten address must fail here, and never reach its server."""
+    look_up = socket.getaddrinfo
+
+    def only_this_machine(host, *args, **kwargs):
+        name = host.decode() if isinstance(host, bytes) else host or ""
+        if re.search(r"\.[a-z]+\.?$", name, re.IGNORECASE) and name != socket.gethostname():
+            raise socket.gaierror(socket.EAI_NONAME, f"tests may not reach {name}")
+        return look_up(host, *args, **kwargs)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(socket, "getaddrinfo", only_this_machine)
+        yield
 
 
 @pytest.fixture(autouse=True, scope="session")
