@@ -161,3 +161,14 @@ def test_the_command_publishes_what_the_function_gives(tmp_path, drycast_cli):
     expected = pdsi(rain, pet, awc=150, self_calibrating=True)
     np.testing.assert_array_equal(open_store(tmp_path / "out/pdsi.zarr")["pdsi"], expected["pdsi"])
     assert (tmp_path / "out/maps/phdi_2020-12.png").exists()
+
+
+def test_self_calibrated_realtime_pdsi_ignores_what_rewrites_the_calibration():
+    rain, pet = climate(years=15, stations=200)
+    options = {"awc": 150, "calibration": (1981, 1992), "self_calibrating": True}
+    whole = pdsi(rain, pet, **options)
+    for end in (144, 145, 147, 150, 160):
+        then = pdsi(rain[:end], pet, **options)
+        np.testing.assert_array_equal(then["pdsi_realtime"], whole["pdsi_realtime"][:end])
+        np.testing.assert_array_equal(then["pdsi"][-1], whole["pdsi_realtime"][end - 1])
+    assert (pdsi(rain[:144], pet, **options)["z"] != whole["z"][:144]).any()

@@ -41,3 +41,24 @@ def test_the_daily_plot_draws_a_day_wide_bar_for_each_days_rain(deficit_files):
     np.testing.assert_allclose([bar.get_height() for bar in bars], daily["rain"][:, 1, 1])
     with pytest.raises(drycast.DrycastError, match="one place"):
         daily_deficit_plot(daily)
+
+
+def test_of_too_many_stations_the_worst_are_shown():
+    rain = monthly(70)
+    rain[-3:, 65:] = np.arange(5, 0, -1) / 5
+    rain[-1, 0] = np.nan
+    result = drycast.percent_of_median(rain, scale=3)
+    driest = result["percent_of_median"][-1].to_series().sort_values().index.tolist()
+    assert set(driest[:5]) == {"s65", "s66", "s67", "s68", "s69"}
+    bars, series = index_map(result), index_plot(result)
+    assert [x.get_text() for x in bars.axes[0].get_yticklabels()] == driest[:60]
+    assert "the worst 60 of 70 stations, 10 left out" in " ".join(words(bars).split())
+    assert [axes.get_title("left") for axes in series.axes] == driest[:8]
+    assert "62 left out" in " ".join(words(series).split())
+
+
+def test_the_worst_chance_is_the_highest_and_no_start_is_worse():
+    chance = monthly(70)[0].copy(data=np.arange(70.0))
+    failed = [("no start", chance == 3, "#FFA6CE")]
+    bars = drycast.products.draw_map(chance, legend="chance", overlays=failed).axes[0]
+    assert [x.get_text() for x in bars.get_yticklabels()[:3]] == ["s3", "s69", "s68"]

@@ -46,18 +46,20 @@ class Centre:
 
 
 @pytest.fixture
-def centre(tmp_path, drycast_cli, monkeypatch):
+def centre(tmp_path, drycast_cli, monkeypatch, request):
     def state_only(self):
         with self.bulletin() as out:
             inputs = self.crop_inputs() | {"as_of": self.as_of}
-            out.store("monitor", drycast.outlook(**inputs)[["status", "aet"]])
+            kept = ["status", "aet", *["filled_days"] * bool(self.fill_refet)]
+            out.store("monitor", drycast.outlook(**inputs)[kept])
             out.report("WRSI monitor", f"Forecast: {self.forecast}")
 
     monkeypatch.setattr(Monitor, "run", state_only)
     monkeypatch.setenv("DRYCAST_CACHE", str(tmp_path / "cache"))
-    with Mirror(tmp_path, first="2020-09-01", shape=(2, 3)) as mirror:
+    first = getattr(request, "param", "2020-09-01")
+    with Mirror(tmp_path, first=first, shape=(2, 3)) as mirror:
         own = Centre(tmp_path, mirror, drycast_cli, monkeypatch)
-        own.publish("2020-09-01", "2020-12-21")
+        own.publish(first, "2020-12-21")
         yield own
 
 
@@ -235,3 +237,26 @@ def test_other_products_are_remade_when_an_input_changes(centre, monkeypatch):
     assert centre.run() == ["cube", "source"]
     centre.mirror.publish(RAIN, "2020-09-01", revision=1)
     assert centre.run() == ["files"]
+
+
+@pytest.mark.parametrize("centre", ["2020-01-01"], indirect=True)
+def test_a_filled_dekad_is_due_with_its_rain_and_redone_with_its_refet(centre):
+    def refet(first, last=None):
+        centre.mirror.publish("hobbins-refet-dekad", first, last)
+
+    def filled():
+        return drycast.open_store(centre.out / "maize/latest/monitor.zarr")["filled_days"]
+
+    refet("2020-01-01", "2020-12-21")
+    centre.job["cubes"]["refet"] = {"source": "hobbins-refet-dekad", "like": "rain"}
+    centre.job["products"]["maize"] |= {"refet": "refet", "fill_refet": "1996-2025"}
+    assert centre.run() == ["2020-12-31"]
+    centre.publish("2021-01-01", "2021-01-11")
+    assert centre.run() == ["2021-01-20", "2021-01-10"]
+    assert filled()[-3:, 1, 1].values.tolist() == [0, 10, 10]
+    assert centre.run() == []
+    refet("2021-01-01")
+    assert centre.run() == ["2021-01-20", "2021-01-10"]
+    refet("2021-01-11")
+    assert centre.run() == ["2021-01-20"]
+    assert not filled().any()

@@ -17,6 +17,9 @@ cubes:
 defaults:
   precip: rain
   refet: agera5
+  # Where RefET trails the rain, its mean of these years stands in. The maps say so, and are redone
+  # when it comes.
+  fill_refet: 1996-2025
   # One soil everywhere. For better maps, name gyga-whc or a raster of capacity in mm, and
   # give lgp a raster of the local crop's growing period in dekads.
   whc: 100

@@ -7,6 +7,7 @@ from .deficit import daily_means as daily_means
 from .deficit import running_deficit as running_deficit
 from .deficit import season_deficits as season_deficits
 from .distributions import FAMILIES as FAMILIES
+from .distributions import LIMIT as LIMIT
 from .distributions import fit_totals as fit_totals
 from .distributions import make_room as make_room
 from .distributions import standardize as standardize

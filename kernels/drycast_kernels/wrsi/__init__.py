@@ -1,5 +1,9 @@
 """The crop water balance: past seasons, the season under way, and the hindcast with its skill."""
 
+from .balance import SPIN_UP as SPIN_UP
+from .clusters import start_clusters as start_clusters
+from .filling import count_filled as count_filled
+from .filling import filled_totals as filled_totals
 from .hindcast import hindcast_distributions as hindcast_distributions
 from .hindcast import hindcast_seasons as hindcast_seasons
 from .lanes import FIRST_FORECAST as FIRST_FORECAST

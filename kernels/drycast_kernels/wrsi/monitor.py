@@ -92,7 +92,7 @@ def season_to_date(
 
 @kernel(
     CELL.format("scenario") + ", i8(), f4(ahead, part)"
-    "-> f4(), f4(scenario), f4(scenario), f4(), f4(), f4(), f4()"
+    "-> f4(), f4(scenario), f4(scenario), f4(scenario), i1(scenario), f4(), f4(), f4(), f4()"
 )
 def season_scenarios(
     precip: Floats,
@@ -109,6 +109,8 @@ def season_scenarios(
     extended: Floats,
     scenario_wrsi: Floats,
     scenario_starts: Floats,
+    past_start: Floats,
+    scenario_lost: Ints,
     median_wrsi: Floats,
     median_start: Floats,
     no_start_share: Floats,
@@ -116,10 +118,13 @@ def season_scenarios(
 ) -> None:
     """Finish the season that opened at position `now` with each scenario's weather."""
     extended[0] = median_wrsi[0] = median_start[0] = no_start_share[0] = last_year_wrsi[0] = np.nan
-    scenario_wrsi[:] = scenario_starts[:] = np.nan
+    scenario_wrsi[:] = scenario_starts[:] = past_start[:] = np.nan
     count, opens = len(opens), np.concatenate((opens, np.array([now - 36, now])))
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     plot, curves, rain, refet, starts, statuses, ledgers = cell
+    for other in range(count):
+        scenario_lost[other] = statuses[other] == Status.MISSING_INPUT.value
+        past_start[other] = starts[other] - SPIN_UP if starts[other] >= 0 else np.nan
     if not len(rain):
         return
     past, start, ledger = starts[:count], starts[-1], new_ledger(plot)
@@ -145,6 +150,8 @@ def season_scenarios(
                 _grow_scenario(cell, p, e, first, ledger)
                 result = extended[:1] if other == count else scenario_wrsi[other:]
                 result[0] = ledger[-1, WRSI]
+                if other < count and statuses[-1] == Status.IN_PROGRESS.value:
+                    scenario_lost[other] |= np.isnan(result[0])
             elif start < 0 and other < count:
                 found = find_start(p, e, (first, len(p)), plot, curves)
                 scenario_starts[other] = 1 if found >= 0 else 0 if found == NO_START else np.nan

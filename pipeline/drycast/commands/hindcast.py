@@ -54,6 +54,7 @@ class Hindcast(CropJob):
             if self.observed not in result["observed"]:
                 raise DrycastError(f"--observed {self.observed} is not below the LGP. Lower it.")
             result = bulletin.store("hindcast", result)
+            reports.crop_notes.of_hindcast(bulletin, result, inputs)
             skill = drycast.skill_by_lead(result)
             if self.observed not in skill["observed"].values:
                 raise DrycastError(reports.hindcast.why_nothing_scored(result))
@@ -65,7 +66,7 @@ class Hindcast(CropJob):
             if "equal_weight_outlook" in result:
                 gain = drycast.weighting_gain(result, observed=self.observed).compute()
                 gain = bulletin.store("weighting_gain", gain)
-                finding += reports.hindcast.weighting(bulletin, gain)
+                finding += reports.hindcast.weighting(bulletin, gain, result)
             bulletin.report("Extended WRSI against the WRSI Outlook", finding)
 
     def _worst_season(

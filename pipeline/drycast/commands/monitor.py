@@ -63,6 +63,8 @@ class Monitor(CropJob):
     def writes(self) -> list[str]:
         return [
             "monitor.{zarr,nc}",
+            "tables/scenario_gaps.csv",
+            *(self.rasters("filled_{,past_}dekads") if self.fill_refet else []),
             f"maps/{{{_BYTES},{_MAPPED},outlook_range,error,plume,plume_#}}.png",
             *self.rasters(f"{{{_BYTES},{_MAPPED},{_UNMAPPED}}}"),
             *([f"bil/{{{_BYTES}}}.{{bil,hdr,prj}}"] if self.on_grid else []),
@@ -90,6 +92,7 @@ class Monitor(CropJob):
             small = [name for name, x in result.items() if "scenario" not in x.dims]
             result = result.assign(result[small].compute())
 
+            reports.crop_notes.of_monitor(bulletin, result, inputs)
             finding = reports.monitor.finding(result, inputs["precip"])
             if zones:
                 table = drycast.district_table(result, zones, cropland=cropland)

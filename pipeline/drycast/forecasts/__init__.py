@@ -3,5 +3,5 @@
 import lazy_loader
 
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
-# The commands reach these folders through this package, but they are not public.
-__all__ = [name for name in _names if name not in ("residuals", "wrsi")]
+# The commands and reports reach these through this package, but they are not public.
+__all__ = [name for name in _names if name not in ("residuals", "wrsi", "Period", "years_text")]

@@ -5,6 +5,8 @@ from .knn import knn_forecast as knn_forecast
 from .knn import rank_correlation as rank_correlation
 from .knn import search_predictors as search_predictors
 from .knn import seasonal_predictors as seasonal_predictors
+from .months import Period as Period
+from .months import years_text as years_text
 from .persistence import persistence_correlation as persistence_correlation
 from .persistence import persistence_forecast as persistence_forecast
 from .persistence import persistence_hindcast as persistence_hindcast

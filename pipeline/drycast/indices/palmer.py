@@ -5,7 +5,6 @@ import xarray as xr
 
 from drycast.cube import (
     apply_kernel,
-    as_cube,
     common_period,
     companion,
     flag_label,
@@ -14,7 +13,7 @@ from drycast.cube import (
 )
 from drycast.cube.time import year_of
 from drycast.errors import DrycastError, warn
-from drycast.indices.standardized import calibration_years
+from drycast.indices.standardized import TRACE_RAIN, calibration_years, rain_cube, trace_setting
 from drycast.indices.wrsi import soil_capacity
 from drycast_kernels.indices.palmer import INCH, LEAST_YEARS, Caution, PalmerReason, palmer
 
@@ -34,18 +33,20 @@ def pdsi(
     awc: float | xr.DataArray,
     calibration: tuple[int, int] | None = None,
     self_calibrating: bool = False,
+    trace_rain: float = TRACE_RAIN,
 ) -> xr.Dataset:
     """Palmer's monthly `pdsi`, `phdi`, `pmdi` and `z`, and `pdsi_realtime`.
 
     `awc` is the available water capacity of the whole soil in mm, a number or a map.
     `calibration` gives the first and last year that define the climate (default: all).
     `self_calibrating` fits Palmer's constants to each place (Wells et al. 2004).
+    `trace_rain` is as in `spi`.
 
     Once a spell is confirmed, Palmer's method rewrites the PDSI of the months that led to it.
     `pdsi_realtime` is each month's PDSI before that, and is the one to forecast from.
     `status` says why a value is missing, and `caution` why one is provisional or doubtful.
     """
-    rain = as_cube(precip, "precip", step="month")
+    rain = rain_cube(precip, "month", trace_rain)
     rain, demand = common_period(rain=rain, PET=companion(pet, rain, "refet", "The PET"))
     capacity = soil_capacity(awc, rain, "AWC")
     if capacity.chunks is None and capacity.max() < INCH:
@@ -60,6 +61,7 @@ def pdsi(
 
     result = apply_kernel(palmer, rain, demand, capacity, start, stop, bool(self_calibrating))
     settings = {"calibration": [first, last], "self_calibrating": int(self_calibrating)}
+    settings |= trace_setting(trace_rain)
     sources = provenance(precip=rain, pet=demand, awc=awc)
     for name, long_name in _LONG_NAMES.items():
         prefix = "self-calibrating " if self_calibrating else ""

@@ -100,7 +100,7 @@ class Dekads:
         return f"{state}; there are data to {_end(self.last)}"
 
     def _span(self) -> tuple[int, int]:
-        """The first and last dekad for which there are both rain and RefET."""
+        """The first and last dekad for which there are both rain and RefET, or a fill for that."""
         firsts, lasts = [], {}
         for option in ("precip", "refet"):
             word = " ".join(getattr(self.job, option))
@@ -111,6 +111,8 @@ class Dekads:
                     f"{option} ({word}) is not a cube, and only a cube tells which dekads have "
                     "changed. List it under `cubes`, and give its name here."
                 )
+            if option == "refet" and self.job.fill_refet:
+                continue  # its steps are in the fingerprint, so a dekad is redone when they come
             end = _end(int(time.step_number(cube.last.isoformat(), cube.step)), cube.step)
             firsts.append(_dekad(min(cube.steps) - timedelta(1)) + 1)
             lasts[option] = _dekad(end + timedelta(1)) - 1

@@ -119,9 +119,11 @@ def test_the_error_shown_is_the_hindcasts_at_each_cells_lead(weather, now):
 
 
 def years_of(*rains):
-    """A record in which each year has this rain from its first dekad, and none after."""
-    *past, this = rains
-    return series([x for year in past for x in [*year, *[0] * (36 - len(year))]] + list(this))
+    """A record in which each year has this rain from its first dekad, then none until July."""
+    (*past, this), summer = rains, [60] * 9 + [0] * 9
+    return series(
+        [x for year in past for x in [*year, *[0] * (18 - len(year)), *summer]] + list(this)
+    )
 
 
 @pytest.mark.filterwarnings("ignore:Only .* past seasons")
@@ -244,3 +246,8 @@ def test_scenarios_replant_as_the_season_itself_would():
 def test_settings_that_would_give_a_plausible_wrong_map(weather, options, said):
     with pytest.raises(drycast.DrycastError, match=said):
         drycast.outlook(*weather, **MAIZE | options, as_of=AS_OF)
+
+
+def test_wilting_at_zero_is_off_so_the_errors_are_given(weather, now):
+    found = drycast.outlook(*weather, **MAIZE, as_of=AS_OF, wilt_wrsi=0, wilt_soil_water=0)
+    xr.testing.assert_equal(found[["rmse", "bias"]], now[["rmse", "bias"]])

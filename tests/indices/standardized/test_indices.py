@@ -55,7 +55,8 @@ def standard(fit):
 def test_spi_against_scipy(shape, dry, fit, tolerance):
     rain = monthly(shape=shape, dry=dry, start="1980-05-01")[:-5]
     rain[100] = np.nan
-    ours = spi(rain, scale=1, distribution=fit.__name__, calibration=(1985, 2014))
+    # The most skewed samples reach far below any gauge, and are fitted as they are.
+    ours = spi(rain, scale=1, distribution=fit.__name__, calibration=(1985, 2014), trace_rain=0)
     expected = plain(rain, 1, standard(fit), years=(1985, 2014))
     np.testing.assert_allclose(ours, expected, atol=tolerance)
 
@@ -69,7 +70,7 @@ def test_spei_with_pearson_and_negative_skew():
 
 @pytest.mark.parametrize("distribution", ["loglogistic", "pearson3"])
 def test_a_symmetric_sample_has_its_middle_at_zero(distribution):
-    rain = as_rain(np.repeat(np.arange(1, 22), 12))
+    rain = as_rain(np.repeat(5 * np.arange(1, 22), 12))
     ours = spei(rain, xr.full_like(rain, 100), scale=1, distribution=distribution).values[::12]
     np.testing.assert_allclose(ours, -ours[::-1], atol=1e-4)
     assert ours[-1] > 1.4
@@ -77,7 +78,7 @@ def test_a_symmetric_sample_has_its_middle_at_zero(distribution):
 
 def test_days_and_dekads():
     days = pd.date_range("1990-07-15", "2012-03-04")
-    rain = as_rain(np.random.default_rng(0).gamma(0.3, 9, len(days)), days[0], "D")
+    rain = as_rain(np.random.default_rng(0).gamma(0.3, 9, len(days)).round(1), days[0], "D")
 
     def day(time):
         return (time.month, 28 if (time.month, time.day) == (2, 29) else time.day)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit
-from drycast_kernels.indices.palmer.spells import PDSI, Duration, Rules, follow_spells
+from drycast_kernels.indices.palmer.spells import PDSI, REALTIME, Duration, Rules, follow_spells
 
 _LENGTHS = np.array([3.0, 6, 9, 12, 18, 24, 30, 36, 42, 48])  # months
 _EXTREME = 4.0
@@ -49,6 +49,38 @@ def duration_factors(z: Floats, wet: bool) -> tuple[float, float]:
 
 
 @jit
+def _rescale(z: Floats, calibration: Ints, rules: Rules, rows: Floats) -> tuple[int, bool]:
+    """As `self_calibrate`, and whether the scaling is safe from later weather."""
+    undecided, settled = follow_spells(z, rules, rows), True
+    for _ in range(_RESCALINGS):
+        settled &= undecided > calibration[-1]
+        index = rows[:, PDSI][calibration]
+        driest, wettest = _percentile(index, 0.02), _percentile(index, 0.98)
+        if not driest < 0 < wettest:
+            return -1, settled
+        z *= np.where(z < 0, -_EXTREME / driest, _EXTREME / wettest)
+        undecided = follow_spells(z, rules, rows)
+    return undecided, settled
+
+
+@jit
+def _as_known(z: Floats, calibration: Ints, rules: Rules, realtime: Floats) -> None:
+    """Give each month the value of a run that ended with it, or with the calibration.
+
+    The scaling reads the backtracked PDSI of the calibration's last months, which later weather
+    rewrites. Once those months are decided, every run scales as that of the whole record does.
+    """
+    rows, first = np.empty((len(z), 6)), 0
+    for end in range(calibration[-1] + 1, len(z)):
+        undecided, settled = _rescale(z[:end].copy(), calibration, rules, rows)
+        for t in range(first, end):
+            realtime[t] = rows[t, REALTIME] if undecided >= 0 else np.nan
+        if settled:
+            return
+        first = end
+
+
+@jit
 def self_calibrate(z: Floats, calibration: Ints, rows: Floats) -> int:
     """Rescale `z` until 2% of the months `calibration` reach -4 and 2% reach 4, and fill `rows`.
 
@@ -62,12 +94,7 @@ def self_calibrate(z: Floats, calibration: Ints, rows: Floats) -> int:
     dry = Duration(dry_b / (dry_m + dry_b), 1 / (dry_m + dry_b), dry_m / 2)
     # Wells's program gives X2 the wet intercept, and published scPDSI follows it.
     rules = Rules(wet, dry, 0.5, 0.0, wet_b / (dry_m + wet_b), False)
-    undecided = follow_spells(z, rules, rows)
-    for _ in range(_RESCALINGS):
-        index = rows[:, PDSI][calibration]
-        driest, wettest = _percentile(index, 0.02), _percentile(index, 0.98)
-        if not driest < 0 < wettest:
-            return -1
-        z *= np.where(z < 0, -_EXTREME / driest, _EXTREME / wettest)
-        undecided = follow_spells(z, rules, rows)
+    unscaled = z.copy()
+    undecided, _ = _rescale(z, calibration, rules, rows)
+    _as_known(unscaled, calibration, rules, rows[:, REALTIME])
     return undecided

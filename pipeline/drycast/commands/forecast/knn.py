@@ -17,7 +17,6 @@ from drycast.commands.options import (
     Seed,
     YearRange,
     open_index,
-    require_values,
 )
 from drycast.errors import DrycastError, warn, without_secrets
 from drycast.products import reports
@@ -120,7 +119,8 @@ class Knn(DeficitJob):
             yield "indices", f"for {', '.join(unused)}, which no predictor names"
 
     def run(self) -> None:
-        deficits = self.deficits(*self.weather())
+        weather = self.weather()
+        deficits = self.deficits(*weather)
         indices = {
             name: open_index(self, "indices", text).rename(name)
             for name, text in self.indices.items()
@@ -129,13 +129,14 @@ class Knn(DeficitJob):
         self._predictors(indices)  # mistakes show before the wait
         with self.bulletin() as bulletin:
             stored = bulletin.store("cdi", deficits)
-            require_values(stored["cdi"])
+            self.account_for(bulletin, stored, *weather)
             outcomes = _to_last_value(stored["cdi"]).assign_attrs(deficits.attrs)
             outcomes = outcomes.compute() if outcomes.ndim == 1 else outcomes
             coming = self.season or int(outcomes["season"][-1]) + 1
             foreseen = {name: self._foreseen(name, coming) for name in self.forecasts}
             predictors = self._predictors(indices, forecasts=foreseen)
             result = bulletin.store("knn", self._forecast(outcomes, predictors))
+            reports.knn.places_without_forecast(result, outcomes)
             reports.knn.maps(bulletin, result)
             finding = self._places(bulletin, result, outcomes, predictors)
             reports.knn.predictors(bulletin, result)

@@ -17,12 +17,13 @@ from drycast.commands.options import (
     Months,
     PublishingJob,
     Seed,
+    TraceRain,
     YearRange,
 )
 from drycast.products import reports
 
 _Some = Field(min_length=1)
-_SPI = ("predictor", "distribution", "centred_zeros", "min_wet")
+_SPI = ("predictor", "distribution", "centred_zeros", "min_wet", "trace_rain")
 _BASELINE = (*_SPI, "method", "calibration", "samples", "seed")
 
 
@@ -70,6 +71,8 @@ class Persistence(PublishingJob):
     """As for `drycast index spi`."""
     min_wet: Annotated[float | None, Field(ge=0, le=1), Flag("SHARE")] = None
     """As for `drycast index spi`."""
+    trace_rain: TraceRain = None
+    """Rain below this is a trace, and a step with only traces has no rain. Default: 0.1."""
     hindcast: bool = True
     """Score the same forecast in every past year."""
     format: Formats = ["zarr"]
@@ -114,15 +117,16 @@ class Persistence(PublishingJob):
         if self.z or self.index != "spi":
             yield from ((x, "on any index but SPI") for x in ("distribution", "centred_zeros"))
         if self.z:
-            yield "min_wet", "on the PDSI"
+            yield from ((x, "on the PDSI") for x in ("min_wet", "trace_rain"))
         if "geotiff" in self.format:
             yield "format", "as geotiff: every map of a grid has its GeoTIFF anyway"
 
     def run(self) -> None:
         if self.z:  # it may be one variable among the results of `drycast index pdsi`
-            data = self.cube("z", None, variable="z", units="1")
+            data = given = self.cube("z", None, variable="z", units="1")
         else:
-            data = indices.standardized.rain_cube(self.cube("precip", "precip"), "month")
+            given = self.cube("precip", "precip")
+            data = indices.standardized.rain_cube(given, "month", **self.picked("trace_rain"))
         data = cube.time.until(data, self.as_of)
         month = int(data["time"].dt.month[-1])
         index: dict[str, Any] = {"index": "pdsi"} if self.z else self.picked("index", "scale")
@@ -142,5 +146,7 @@ class Persistence(PublishingJob):
             if "netcdf" in self.format:
                 for name, result in results.items():
                     bulletin.netcdf(name, result)
+            inputs = {"the Z index" if self.z else "rain": given}
+            reports.persistence.lost_years(bulletin, data, results, inputs)
             months = self.month or [(month + 3 * n - 1) % 12 + 1 for n in range(4)]
             reports.persistence.publish(bulletin, results, tuple(dict.fromkeys(months)))

@@ -15,6 +15,7 @@ from drycast.commands.options import (
     Idle,
     PublishingJob,
     Seed,
+    TraceRain,
     YearRange,
     open_indices,
 )
@@ -66,6 +67,8 @@ class Phases(PublishingJob):
     """Shuffles of the years behind each P-value."""
     seed: Seed = 0
     """The seed of the shuffles."""
+    trace_rain: TraceRain = None
+    """Rain below this is a trace, and a step with only traces has no rain. Default: 0.1."""
 
     @model_validator(mode="after")
     def _has_an_index(self) -> Self:
@@ -118,6 +121,7 @@ class Phases(PublishingJob):
         self.check_inputs()
         system = self._system
         options = self.picked("lead", "as_of", "seasons", "alpha", "permutations", "seed")
+        options |= self.picked("trace_rain")
         if self.zones:
             options["zones"] = io.opening.read_zones(self.zones, name=self.zone_name)
         result = forecasts.phase_forecast(
@@ -130,6 +134,7 @@ class Phases(PublishingJob):
                 comparison = forecasts.compare_phase_systems(rain, indices, **options)
                 comparison = bulletin.store("comparison", _with_tests_done(comparison))
             result = bulletin.store("phases", _with_tests_done(result))
+            reports.phases.lost_seasons(bulletin, result, {} if self.zones else {"rain": rain})
             _require_forecast(result)
             reports.phases.forecast(bulletin, result, _reliability(result))
             if self.compare:

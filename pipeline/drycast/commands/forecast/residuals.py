@@ -93,7 +93,8 @@ class Residuals(TercileJob, PlacesJob):
         if not self.hindcast:
             yield from ((name, "with --no-hindcast") for name in ("month", "expanding"))
         if self.index and not self.terciles:
-            yield "precip", "beside --index, unless --terciles needs it"
+            why = "beside --index, unless --terciles needs it"
+            yield from ((name, why) for name in ("precip", "trace_rain"))
         if self.index and not self._is_a_result():
             yield "scale", "on a ready --index"
         elif len(self.index) > 1:
@@ -101,9 +102,15 @@ class Residuals(TercileJob, PlacesJob):
 
     def run(self) -> None:
         given, rain = self._given() if self.index else None, None
+        inputs: dict[str, xr.DataArray | str] = {}
         if self.precip:
-            rain = indices.standardized.rain_cube(self.cube("precip", "precip"), "month")
-        index = self._made(rain) if given is None else given
+            own = inputs["rain"] = self.cube("precip", "precip")
+            rain = indices.standardized.rain_cube(own, "month", **self.picked("trace_rain"))
+        if self.pet:
+            inputs["PET"] = self.cube_or_constant("pet", "refet")
+        if given is not None:
+            inputs = {"the index": given.assign_attrs(step="month")}
+        index = self._made(rain, inputs.get("PET")) if given is None else given
         index, weights = cube.time.until(index, self.as_of), self.tercile_weighting(rain)
         options = self.picked("lead", "seasons", "k", "stages")
         results = {"forecast": forecasts.residual_forecast(index, weights=weights, **options)}
@@ -122,18 +129,24 @@ class Residuals(TercileJob, PlacesJob):
         with self.bulletin() as bulletin:
             stored = {name: bulletin.store(name, result) for name, result in results.items()}
             forecast = stored["forecast"]
+            reports.residuals.lost_years(
+                bulletin, forecast, index, None if self.index else rain, inputs
+            )
             finding = reports.residuals.forecast(bulletin, forecast, self.chosen(forecast))
             if self.hindcast:
                 hindcast = stored["hindcast"]
-                finding += reports.residuals.skill(bulletin, hindcast, self.chosen(hindcast))
+                finding += reports.residuals.skill(
+                    bulletin, hindcast, self.chosen(hindcast), forecast
+                )
             bulletin.report("Residual ensemble forecast", finding)
 
-    def _made(self, rain: Any) -> xr.DataArray:
+    def _made(self, rain: Any, pet: xr.DataArray | str | None) -> xr.DataArray:
         rain = cube.time.until(rain, self.as_of)
-        if not self.pet:
-            return drycast.spi(rain, scale=self.scale or 3, calibration=self.calibration)
-        pet, awc = self.cube_or_constant("pet", "refet"), self.number_or_map("awc")
-        return drycast.pdsi(rain, pet, awc=awc, calibration=self.calibration)["pdsi_realtime"]
+        options = self.picked("calibration", "trace_rain")
+        if pet is None:
+            return drycast.spi(rain, scale=self.scale or 3, **options)
+        awc = self.number_or_map("awc")
+        return drycast.pdsi(rain, pet, awc=awc, **options)["pdsi_realtime"]
 
     def _is_a_result(self) -> bool:
         return (io.store.store_attrs(io.remote.locate(self.index[0])) or {}).get("kind") == "result"

@@ -9,11 +9,12 @@ class AnomalyJob(RainJob):
     """An index that compares the rain with that of other years, and fits nothing."""
 
     def compare(self, *, dry: float) -> None:
-        options = self.totals() | self.picked("calibration", "min_wet")
-        result = getattr(drycast, self.product)(self.cube("precip", "precip"), **options)
+        options = self.totals() | self.picked("calibration", "min_wet", "trace_rain")
+        rain = self.cube("precip", "precip")
+        result = getattr(drycast, self.product)(rain, **options)
         reports.index.doubt_calibration(result.attrs["calibration"])
         with self.bulletin() as bulletin:
-            self.publish(bulletin, result, dry=dry)
+            self.publish(bulletin, result, [rain], dry=dry)
 
 
 class PercentOfMedian(AnomalyJob):

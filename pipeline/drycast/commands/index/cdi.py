@@ -4,7 +4,7 @@ from typing import Annotated
 
 import drycast
 from drycast import indices
-from drycast.commands.options import DeficitJob, Flag, require_values
+from drycast.commands.options import DeficitJob, Flag
 from drycast.products import reports
 
 
@@ -33,7 +33,7 @@ class Cdi(DeficitJob):
         daily = drycast.daily_deficit(*weather, season=season, **self.season_options())
         with self.bulletin() as bulletin:
             result = bulletin.store("cdi", deficits)
-            require_values(result["cdi"])
+            self.account_for(bulletin, result, *weather)
             mapped = season if season in years else int(years[-1])
             reports.cdi.maps(bulletin, result, mapped)
             reports.cdi.days(bulletin, daily.assign_attrs(result.attrs))

@@ -25,12 +25,13 @@ class Pdsi(IndexJob):
 
     def run(self) -> None:
         with self.bulletin() as bulletin:
+            inputs = self.cube("precip", "precip"), self.cube_or_constant("pet", "refet")
             result = drycast.pdsi(
-                self.cube("precip", "precip"),
-                self.cube_or_constant("pet", "refet"),
+                *inputs,
                 awc=self.number_or_map("awc"),
                 calibration=self.calibration,
                 self_calibrating=self.self_calibrating,
+                **self.picked("trace_rain"),
             )
             reports.index.doubt_calibration(result.attrs["calibration"])
-            self.publish(bulletin, result, dry=_MODERATE_DROUGHT, variables=_VARIABLES)
+            self.publish(bulletin, result, inputs, dry=_MODERATE_DROUGHT, variables=_VARIABLES)

@@ -49,7 +49,9 @@ class StandardizedJob(RunningTotalJob):
         *inputs: xr.DataArray | str,
     ) -> None:
         shape = self.totals()
-        options = self.picked("distribution", "calibration", "centred_zeros", "min_wet")
+        options = self.picked(
+            "distribution", "calibration", "centred_zeros", "min_wet", "trace_rain"
+        )
         if self.parameters:
             shape = {key: value for key, value in shape.items() if key in self.model_fields_set}
             parameters = _saved(self.parameters)
@@ -58,12 +60,12 @@ class StandardizedJob(RunningTotalJob):
             parameters = fit(*inputs, **shape, **options)
         self.check(apply(*inputs, parameters, **shape)[self.product])
         for key in sorted(options.keys() & self.model_fields_set):
-            _require_same(key, options[key], parameters.attrs[key])
+            _require_same(key, options[key], parameters.attrs.get(key, 0))
         reports.index.doubt_calibration(parameters.attrs["calibration"])
         with self.bulletin() as bulletin:
             # Saved ones are copied too, so that this folder can serve the next update.
             parameters = bulletin.store("parameters", parameters, kind="parameters")
-            self.publish(bulletin, apply(*inputs, parameters, **shape), dry=-1)
+            self.publish(bulletin, apply(*inputs, parameters, **shape), inputs, dry=-1)
 
 
 class Spi(StandardizedJob, RainJob):

@@ -4,7 +4,6 @@ from .climate_indices import open_index as open_index
 from .climate_indices import open_indices as open_indices
 from .crop import CropJob as CropJob
 from .deficit import DeficitJob as DeficitJob
-from .deficit import require_values as require_values
 from .fields import AsOf as AsOf
 from .fields import Count as Count
 from .fields import Files as Files
@@ -14,6 +13,7 @@ from .fields import Leads as Leads
 from .fields import Months as Months
 from .fields import NumberOrMap as NumberOrMap
 from .fields import Seed as Seed
+from .fields import TraceRain as TraceRain
 from .fields import YearRange as YearRange
 from .fields import spelled as spelled
 from .index import IndexJob as IndexJob

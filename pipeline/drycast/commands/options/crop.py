@@ -32,6 +32,9 @@ class CropJob(PlacesJob, WeightOptions):
     """The dekads of the year in which a season may start, such as 25-15, if not the region's."""
     seasons: YearRange = None
     """The past seasons to use, by the year in which the window opens. By default, all."""
+    fill_refet: YearRange = None
+    """Give RefET its mean of these years in its gaps, and wherever the rain begins earlier or ends
+    later. The maps say so. Otherwise a gap costs its season."""
 
     def crop_inputs(self) -> dict[str, Any]:
         """The arguments that `hindcast`, `outlook` and `plume` share."""
@@ -52,6 +55,7 @@ class CropJob(PlacesJob, WeightOptions):
             "crop": crop,
             "window": window,
             "seasons": self.seasons,
+            "fill_refet": self.fill_refet,
         }
 
     def plume(

@@ -12,9 +12,12 @@ from drycast.commands.options.fields import Files, Flag, Point, Stations, YearRa
 from drycast.commands.options.job import Idle
 from drycast.commands.options.publishing import PlacesJob
 from drycast.errors import DrycastError
+from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from drycast.products.output import Bulletin
 
 
 class DeficitJob(PlacesJob):
@@ -69,10 +72,18 @@ class DeficitJob(PlacesJob):
             precip, refet, seasons=self.seasons, **self.season_options()
         )
 
-
-def require_values(index: xr.DataArray) -> None:
-    if not index.notnull().any():
-        raise DrycastError(
-            "No season has rain and RefET for all of its days, at any place. Check the area and "
-            "the years, or fill gaps in RefET with --fill-refet FIRST-LAST."
-        )
+    def account_for(
+        self,
+        bulletin: Bulletin,
+        stored: xr.Dataset,
+        precip: xr.DataArray,
+        refet: xr.DataArray | str,
+    ) -> None:
+        """Say which seasons gaps have cost, and stop if that is all of them."""
+        inputs = reports.gaps.crop_weather(precip, refet, filled=bool(self.fill_refet))
+        reports.cdi.lost_seasons(bulletin, stored, inputs)
+        if not stored["cdi"].notnull().any():
+            raise DrycastError(
+                "No season has rain and RefET for all of its days, at any place. Check the area "
+                "and the years, or fill gaps in RefET with --fill-refet FIRST-LAST."
+            )

@@ -53,6 +53,7 @@ NumberOrMap = Annotated[str, Flag("NUMBER|FILE")]
 Point = Annotated[tuple[float, float] | None, Flag("LON LAT")]
 Seed = Annotated[int, Field(ge=0), Flag("N")]
 Stations = Annotated[Many[str], Flag("NAME")]
+TraceRain = Annotated[float | None, Field(ge=0), Flag("MM")]
 YearRange = Annotated[Years | None, Flag("FIRST-LAST")]
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from drycast import catalog, cube
 from drycast.catalog import Many
-from drycast.commands.options.fields import Count, Date, Files, Flag, Formats, YearRange
+from drycast.commands.options.fields import Count, Date, Files, Flag, Formats, TraceRain, YearRange
 from drycast.commands.options.publishing import PlacesJob
 from drycast.errors import warn
 from drycast.products import reports
@@ -34,6 +34,8 @@ class IndexJob(PlacesJob):
     """Beside the Zarr store, write the whole record as NetCDF, or as a GeoTIFF for each year."""
     legend: Annotated[str | None, Flag("NAME")] = None
     """A catalog legend in place of the index's own, such as drought-monitor for SPI."""
+    trace_rain: TraceRain = None
+    """Rain below this is a trace, and a step with only traces has no rain. Default: 0.1."""
 
     def stems(self) -> list[str]:
         """How the names of its maps begin."""
@@ -59,19 +61,21 @@ class IndexJob(PlacesJob):
         self,
         bulletin: Bulletin,
         result: xr.Dataset,
+        inputs: Sequence[xr.DataArray | str],
         *,
         dry: float,
         variables: Sequence[str] = (),
     ) -> None:
         """Store `result`; map, plot and tabulate its `variables`; write the report.
 
-        `variables` are the product's name by default. The report's finding is how much of the area
-        has the first of them at or below `dry`.
+        `inputs` are the rain and any PET. `variables` are the product's name by default. The
+        report's finding is how much of the area has the first of them at or below `dry`.
         """
         name, report = self.product, reports.index
         variables = variables or [name]
         times = self.check(result[variables[0]])
         result = bulletin.store(name, result)
+        report.lost_years(bulletin, result, dict(zip(("rain", "PET"), inputs, strict=False)))
         scales = result["scale"].values if "scale" in result.dims else ()
         layers = [result.sel(scale=scale) for scale in scales] or [result]
         for layer, variable in product(layers, variables):

@@ -61,7 +61,7 @@ class PublishingJob(ReadingJob):
         return list(patterns) if self.on_grid is False else []
 
     def plan(self) -> io.store.Plan:
-        names = ["report.html", *self.writes()]
+        names = ["report.html", "tables/gaps.csv", *self.writes()]
         return io.store.Plan(self.product, names, _SHARED_STORES, self.may_replace)
 
     def check_output(self) -> None:

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from drycast import cube, forecasts, io
 from drycast.catalog import Many
 from drycast.commands import options
-from drycast.commands.options.fields import Files, Flag
+from drycast.commands.options.fields import Files, Flag, TraceRain
 from drycast.commands.options.inputs import ReadingJob
 from drycast.commands.options.job import Idle
 from drycast.errors import DrycastError
@@ -39,6 +39,8 @@ class TercileJob(ReadingJob):
     """The CPC forecast division, or station, whose outlook serves every place."""
     tercile_months: Annotated[int, Field(ge=1, le=12), Flag("N")] = 3
     """The length of the period that an outlook is about."""
+    trace_rain: TraceRain = None
+    """Rain below this is a trace, and a step with only traces has no rain. Default: 0.1."""
 
     needs_past_outlooks: ClassVar[bool] = True
 
@@ -67,6 +69,7 @@ class TercileJob(ReadingJob):
             temperature_terciles=chances,
             temperature=warmth,
             tercile_months=self.tercile_months,
+            **self.picked("trace_rain"),
         )
 
     def idle(self) -> Idle:

@@ -24,7 +24,14 @@ _OPTIONS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("soi3", "sst3", "soi5", "sst9"), ("indices",)),
     "knn": ("indices", "index_months", "k"),
     "kernel": ("indices", "index_months", "bandwidth"),
-    "terciles": ("terciles", "temperature_terciles", "temperature", "division", "tercile_months"),
+    "terciles": (
+        "terciles",
+        "temperature_terciles",
+        "temperature",
+        "division",
+        "tercile_months",
+        "trace_rain",
+    ),
 }
 
 

@@ -23,6 +23,7 @@ from drycast.forecasts.persistence.memory import (
 from drycast.indices.standardized import (
     MIN_WET,
     STATUS_ATTRS,
+    TRACE_RAIN,
     Distribution,
     Years,
     apply_index,
@@ -64,6 +65,7 @@ def persistence_forecast(
     distribution: Distribution = "gamma",
     centred_zeros: bool = False,
     min_wet: float = MIN_WET,
+    trace_rain: float = TRACE_RAIN,
     samples: int = 100,
     seed: int = 0,
 ) -> xr.Dataset:
@@ -76,9 +78,9 @@ def persistence_forecast(
     Returns `forecast`, `sd`, `probability_below` the `threshold`, `value_at_probability`,
     `predictor`, `correlation` and `status` by `lead`, and the `initial` SPI.
     """
-    cube = until(rain_cube(precip, "month"), as_of)
+    cube = until(rain_cube(precip, "month", trace_rain), as_of)
     scale, leads = one_scale(scale, cube), np.atleast_1d(whole_numbers(lead, "The lead in months"))
-    attrs = spi_settings(distribution, centred_zeros, min_wet)
+    attrs = spi_settings(distribution, centred_zeros, min_wet, trace_rain)
     attrs |= baseline_settings(predictor, method, samples, seed)
     attrs |= {"scale": scale, "calibration": list(calibration_years(calibration, cube))}
     baseline = lag_correlations(cube, scale, np.arange(1, leads[-1] + 1), attrs, seasonal=True)
@@ -125,6 +127,7 @@ def persistence_hindcast(
     distribution: Distribution = "gamma",
     centred_zeros: bool = False,
     min_wet: float = MIN_WET,
+    trace_rain: float = TRACE_RAIN,
 ) -> xr.Dataset:
     """The closed-form `persistence_forecast` from the end of `month` in each year, scored.
 
@@ -134,10 +137,11 @@ def persistence_hindcast(
     Returns `bias`, `rmse`, `brier_skill` (of the probability below `threshold`) and `status` by
     `month` and `lead`, with the `forecast`, `sd` and `truth` of each season.
     """
-    cube = rain_cube(precip, "month")
+    cube = rain_cube(precip, "month", trace_rain)
     scale, (first, last) = one_scale(scale, cube), calibration_years(seasons, cube)
     leads = np.atleast_1d(whole_numbers(lead, "The lead in months"))
-    settings = spi_settings(distribution, centred_zeros, min_wet) | baseline_settings(predictor)
+    settings = spi_settings(distribution, centred_zeros, min_wet, trace_rain)
+    settings |= baseline_settings(predictor)
     months = np.atleast_1d(whole_numbers(month, "month", 1, 12))
     when = _issues(cube, months, np.arange(first, last + 1)), xr.DataArray(leads, {"lead": leads})
     recipe = FAMILIES[distribution], scale, predictor == "optimal", centred_zeros, min_wet

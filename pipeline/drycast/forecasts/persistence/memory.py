@@ -13,6 +13,7 @@ from drycast.errors import DrycastError
 from drycast.indices.standardized import (
     MIN_WET,
     STATUS_ATTRS,
+    TRACE_RAIN,
     Distribution,
     Years,
     calibration_years,
@@ -62,6 +63,7 @@ def persistence_correlation(
     distribution: Distribution = "gamma",
     centred_zeros: bool = False,
     min_wet: float = MIN_WET,
+    trace_rain: float = TRACE_RAIN,
     samples: int = 100,
     seed: int = 0,
 ) -> xr.Dataset:
@@ -88,11 +90,11 @@ def persistence_correlation(
     choice("index", index, ("spi", *INDEX_CODES))
     if not 0 < level < 1:
         raise DrycastError(f"The level is a correlation between 0 and 1, not {level!r}.")
-    cube = _z_index(data, scale) if index == "pdsi" else rain_cube(data, "month")
+    cube = _z_index(data, scale) if index == "pdsi" else rain_cube(data, "month", trace_rain)
     months = 1 if index == "pdsi" else one_scale(scale, cube)
     longest = max(12, months) if max_lead is None else whole_number(max_lead, "max_lead", 1)
     leads, optimal = np.arange(1, longest + 1), predictor == "optimal"
-    attrs = spi_settings(distribution, centred_zeros, min_wet) | {"index": index}
+    attrs = spi_settings(distribution, centred_zeros, min_wet, trace_rain) | {"index": index}
     attrs |= baseline_settings(predictor, method, samples, seed)
     attrs["calibration"] = list(calibration_years(calibration, cube))
 
@@ -103,6 +105,8 @@ def persistence_correlation(
     attrs |= provenance(z=cube) if index == "pdsi" else provenance(precip=cube) | {"scale": months}
     if index != "spi":
         del attrs["distribution"], attrs["centred_zeros"]
+    if index == "pdsi":
+        del attrs["trace_rain"]
     result = result.assign_coords(
         month=("month", np.arange(1, 13), MONTH_ATTRS), lead=("lead", leads, LEAD_ATTRS)
     )

@@ -16,6 +16,7 @@ from drycast.forecasts.phases.forecast import check_lead, index_inputs, monthly_
 from drycast.forecasts.phases.scores import left_out, phase_scores
 from drycast.forecasts.phases.zone_rain import Regions
 from drycast.forecasts.weights import System, by_phase
+from drycast.indices.standardized import TRACE_RAIN, trace_setting
 from drycast.verify import check_test, field_significance
 
 
@@ -30,6 +31,7 @@ def compare_phase_systems(
     alpha: float = 0.1,
     permutations: int = 1000,
     seed: int = 0,
+    trace_rain: float = TRACE_RAIN,
 ) -> xr.Dataset:
     """Score each system, such as `{"soi5": soi, "sst3": nino34}`, JFM to DJF, on the same years.
 
@@ -44,7 +46,7 @@ def compare_phase_systems(
     if not isinstance(indices, Mapping) or not indices:
         raise DrycastError("Give each system's index by name: {'soi5': soi, 'sst3': nino34}.")
     systems = {name: by_phase(index, system=name) for name, index in indices.items()}
-    rain = monthly_rain(precip, as_of)
+    rain = monthly_rain(precip, as_of, trace_rain)
     held = np.unique(np.concatenate([period.years_in(rain) for period in ROLLING]))
     years = past_years(rain, held, list(systems.values()), ROLLING, lead, seasons)
     records = [left_out(period.totals(rain, years), zones) for period in ROLLING]
@@ -67,6 +69,7 @@ def compare_phase_systems(
     )
     inputs = {k: x for name, one in systems.items() for k, x in index_inputs(one, name).items()}
     attrs = {"lead": int(lead), "seasons": [int(years[0]), int(years[-1])]}
+    attrs |= trace_setting(trace_rain)
     attrs |= {} if as_of is None else {"as_of": str(as_day(as_of))}
     return with_attrs(result, attrs | test, provenance(precip=precip, **inputs))
 

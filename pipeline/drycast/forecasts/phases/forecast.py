@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube, flagged, named, provenance, whole_number, with_attrs, year_range
+from drycast.cube import flagged, named, provenance, whole_number, with_attrs, year_range
 from drycast.cube.space import place_dims
 from drycast.cube.time import (
     Date,
@@ -25,6 +25,7 @@ from drycast.forecasts.months import Period, month_text, years_text
 from drycast.forecasts.phases.scores import Past, left_out, phase_scores
 from drycast.forecasts.phases.zone_rain import Regions
 from drycast.forecasts.weights import PhaseSystem, System, by_phase, over_scenarios
+from drycast.indices.standardized import TRACE_RAIN, rain_cube, trace_setting
 from drycast.verify import check_test, discoveries, field_significance
 from drycast_kernels.forecasts import FEWEST_YEARS
 from drycast_kernels.reasons import Reason
@@ -46,6 +47,7 @@ def phase_forecast(
     alpha: float = 0.1,
     permutations: int = 1000,
     seed: int = 0,
+    trace_rain: float = TRACE_RAIN,
 ) -> xr.Dataset:
     """Forecast a season's rain from the earlier years in its phase, and hindcast the others.
 
@@ -53,7 +55,7 @@ def phase_forecast(
     `lead` months before they begin; by default they are the next three. The season forecast is the
     latest that the index allows, or that had been issued by `as_of`, the last day of data to use.
     `seasons` are the past years, by default all that rain and index share. With `zones`, each
-    zone's `rainfall_index` takes the place of rain.
+    zone's `rainfall_index` takes the place of rain. `trace_rain` is as in `drycast.spi`.
 
     The forecast is `probability_above_median` and `probability_below_median` the `median_total`,
     and `quantiles`, from so many `analogues`; with none, all years stand in. The `hindcast_`
@@ -64,7 +66,7 @@ def phase_forecast(
     check_test(alpha, permutations, seed)
     test: dict[str, Any] = {"alpha": alpha, "permutations": permutations, "seed": seed}
     phases = by_phase(indices, system=system)
-    rain = monthly_rain(precip, as_of)
+    rain = monthly_rain(precip, as_of, trace_rain)
     unseen = _month_after_index(phases) if as_of is None else last_whole("month", as_of) + 1
     lead = whole_number(lead, "lead", 0)
     period = Period((unseen + lead) % 12) if months is None else Period.named(months)
@@ -99,7 +101,7 @@ def phase_forecast(
         "forecast_phase": now,
         "forecast_phase_name": phases.names[now - 1],
         "seasons": [int(years[0]), int(years[-1])],
-    }
+    } | trace_setting(trace_rain)
     attrs |= {} if as_of is None else {"as_of": str(as_day(as_of))}
     return with_attrs(
         result, attrs | test, provenance(precip=precip, **index_inputs(phases, "index"))
@@ -118,9 +120,9 @@ def check_lead(period: Period, lead: int) -> None:
         )
 
 
-def monthly_rain(precip: xr.DataArray, as_of: Date | None) -> xr.DataArray:
+def monthly_rain(precip: xr.DataArray, as_of: Date | None, trace_rain: float) -> xr.DataArray:
     """The months of rain that had ended by `as_of`."""
-    rain = as_cube(precip, "precip", step="month")
+    rain = rain_cube(precip, "month", trace_rain)
     if as_of is None:
         return rain
     count = int((step_number(rain["time"].values, "month") <= last_whole("month", as_of)).sum())

@@ -7,28 +7,34 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube import as_cube, named, parameter, provenance, with_attrs
+from drycast.cube import named, parameter, provenance, with_attrs
 from drycast.cube.space import Zones, is_grid, place_dims, zone_masks
 from drycast.errors import DrycastError
 from drycast.forecasts.months import Period
+from drycast.indices.standardized import TRACE_RAIN, rain_cube, trace_setting
 from drycast_kernels.forecasts import FEWEST_YEARS
 
 Regions = Zones | Mapping[str, Sequence[str] | xr.DataArray]
 Values = NDArray[np.float64]
 
 
-def rainfall_index(precip: xr.DataArray, *, months: str, zones: Regions) -> xr.Dataset:
+def rainfall_index(
+    precip: xr.DataArray, *, months: str, zones: Regions, trace_rain: float = TRACE_RAIN
+) -> xr.Dataset:
     """The first principal component of each zone's rain in `months`, such as "SON".
 
     `zones` are those of `open_zones`, or give each zone's station names or a mask of its places.
     The result has `index(season, station)`, with a zone as each station, in standard deviations and
-    high when wet, and the share of the variance that it `explained`.
+    high when wet, and the share of the variance that it `explained`. `trace_rain` is as in
+    `drycast.spi`.
     """
     period = Period.named(months)
-    totals = period.totals(as_cube(precip, "precip", step="month"))
+    totals = period.totals(rain_cube(precip, "month", trace_rain))
     every_year = xr.DataArray(np.ones((1, totals.sizes["season"]), bool), dims=("fold", "season"))
     result = zone_indices(totals, zones, every_year).squeeze("fold")
-    return with_attrs(result, {"months": str(period)}, provenance(precip=precip))
+    return with_attrs(
+        result, {"months": str(period)}, trace_setting(trace_rain), provenance(precip=precip)
+    )
 
 
 def zone_indices(totals: xr.DataArray, zones: Regions, trains: xr.DataArray) -> xr.Dataset:

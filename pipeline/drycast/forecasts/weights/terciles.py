@@ -7,11 +7,20 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from drycast.cube import Outlook, apply_kernel, as_cube, as_outlook, on_places, whole_number
+from drycast.cube import (
+    Outlook,
+    apply_kernel,
+    as_cube,
+    as_outlook,
+    on_places,
+    vouched_for,
+    whole_number,
+)
 from drycast.cube.time import Numbers, date_text, describe_period, step_number
 from drycast.errors import DrycastError
 from drycast.forecasts.months import at_months, issue_dates, years_text
 from drycast.forecasts.weights.weighting import Weighting, normalised
+from drycast.indices.standardized import TRACE_RAIN, rain_cube
 from drycast_kernels.forecasts import tercile_weights
 
 
@@ -22,6 +31,7 @@ def by_terciles(
     temperature_terciles: Outlook | None = None,
     temperature: xr.DataArray | None = None,
     tercile_months: int = 3,
+    trace_rain: float = TRACE_RAIN,
 ) -> Weighting:
     """Weigh past years so that each tercile of `precip` has its probability in `terciles`.
 
@@ -29,7 +39,8 @@ def by_terciles(
     `open_terciles` reads, whose `time` is the first of the `tercile_months` that each is about. A
     forecast takes the outlook for the latest period that is under way on its issue date; an outlook
     without dates is for the period that begins in the month of issue. With temperature there are 3
-    x 3 classes. A class without years passes its probability to the others.
+    x 3 classes. A class without years passes its probability to the others. `trace_rain` is as in
+    `drycast.spi`, so years with only traces are tied.
     """
     if (temperature is None) != (temperature_terciles is None):
         raise DrycastError(
@@ -37,7 +48,9 @@ def by_terciles(
             "Give both, or neither."
         )
     months = whole_number(tercile_months, "tercile_months", 1, 12)
-    rain = as_cube(precip, step="month")
+    own = vouched_for(as_cube(precip))
+    is_rain = own.attrs["quantity"] == "precip"
+    rain = rain_cube(own, "month", trace_rain) if is_rain else as_cube(own, step="month")
     variables = [_Variable(as_outlook(terciles), rain)]
     if temperature is not None and temperature_terciles is not None:
         chances = as_outlook(temperature_terciles, "The temperature outlook")

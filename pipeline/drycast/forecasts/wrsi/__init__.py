@@ -1,6 +1,7 @@
 """Extended WRSI and the WRSI Outlook, for the season under way and for past ones."""
 
 from .districts import district_table as district_table
+from .false_starts import clustered_starts as clustered_starts
 from .hindcast import QUANTILES as QUANTILES
 from .hindcast import hindcast as hindcast
 from .outlook import failed_to_start as failed_to_start

@@ -53,6 +53,7 @@ def hindcast(
     seasons: tuple[int, int] | None = None,
     weights: Weights | None = None,
     quantiles: Sequence[float] | None = None,
+    fill_refet: tuple[int, int] | None = None,
 ) -> xr.Dataset:
     """Forecast each past season's WRSI from 3, 4, ... observed dekads, in two ways.
 
@@ -70,7 +71,8 @@ def hindcast(
         `bias(approach, observed)`; `rmse(approach, observed, subset)` and its `seasons_scored`;
         `spread_change`; and `no_start_share`. Scores are NaN where that is over 33%, and
         `skill_status` says why a cell has none. Quantiles add `quantiles`, `crps` and `coverage`;
-        weights add `equal_weight_outlook` and `no_analogue`.
+        weights add `equal_weight_outlook` and `no_analogue`; `fill_refet` adds what it does in
+        `wrsi`.
     """
     cropping = Cropping.of(locals())
     years = cropping.years(seasons)
@@ -120,6 +122,7 @@ def replay(
     scored = skill["skill_status"] == Skill.SCORED
     result = result.drop_vars("wrsi_normal_refet").assign(skill.data_vars)
     result.update({x: result[x].where(scored) for x in ("crps", "coverage") if x in result})
+    result.update(cropping.what_was_filled(cropping.opens(years), result["start"], lgp))
     result = result.assign(start=cropping.dekad_of_year(result["start"]), lgp=lgp, whc=cropping.whc)
     return labelled(result, LABELS, attrs, weights_note(weights))
 

@@ -34,6 +34,9 @@ LABELS = HINDCAST_LABELS | {
     "extended": label("Extended WRSI: the season finished with mean weather", "percent"),
     "outlook": label("WRSI Outlook: the mean of the scenarios", "percent"),
     "scenario_wrsi": label("end-of-season WRSI with each past season's weather", "percent"),
+    "past_start": label("each scenario year's own start of season, as a dekad of the year"),
+    "scenario_lost": label("1 where a gap costs the year its scenario or its own WRSI"),
+    "filled_past_dekads": label("dekads before this season whose reference ET was filled"),
     "weights": label("weight of each scenario"),
     "probability_of_failure": label("probability that WRSI ends below 50"),
     "probability_below_normal": label("probability that WRSI ends below 90% of its median"),
@@ -76,6 +79,7 @@ def outlook(
     restart: bool = False,
     wilt_soil_water: float | None = None,
     wilt_wrsi: float | None = None,
+    fill_refet: tuple[int, int] | None = None,
 ) -> xr.Dataset:
     """Monitor the last season whose window opened by `as_of`, and forecast its end.
 
@@ -86,6 +90,8 @@ def outlook(
         seasons: The scenario years; by default, every earlier season.
         weights: As in `hindcast`.
         forecast: Rain for the coming days, which takes the place of the scenarios' own.
+        fill_refet: As in `wrsi`, so the season is shown as far as there is rain. It adds this
+            season's `filled_days` and `filled_dekads`, and a count of `filled_past_dekads`.
 
     Returns:
         The state: `status`, `start`, `start_anomaly`, `dekads_overdue`, `progress`,
@@ -93,23 +99,26 @@ def outlook(
         `_by_stage`.
         The forecasts: `extended`, `outlook`, `quantiles`, `probability_of_failure`,
         `probability_below_normal`, `probability_of_start`, percents of the median and of last year,
-        and each scenario's `scenario_wrsi` and `weights`. And `rmse(approach)` and
-        `bias(approach)`, the hindcast's errors at each cell's present lead, unless the model or its
-        options differ from the default, which is all that the hindcast runs.
+        and each scenario's `scenario_wrsi`, `weights`, `past_start` and `scenario_lost`. And
+        `rmse(approach)` and `bias(approach)`, the hindcast's errors at each cell's present lead,
+        unless the model or its options differ from the default, which is all that the hindcast
+        runs.
 
     With the same scenario years, `outlook` equals the hindcast's. `extended` differs slightly,
     because the hindcast's mean weather includes the season that it forecasts.
     """
-    cropping = Cropping.of(locals())
+    cropping = Cropping.of(locals(), monitoring=True)
     season = Season.on(as_of, cropping, seasons)
     state = _state(season)
     ends = apply_kernel(season_scenarios, *season.arguments(forecast))
     if not len(season.scenarios):  # the cells already harvested are no fair sample of the rest
         ends = ends.assign({name: ends[name] * np.nan for name in ("extended", "scenario_wrsi")})
+        ends["scenario_lost"] = xr.zeros_like(ends["scenario_lost"])
     result = state.assign(ends.drop_vars(["scenario_starts", "median_start"]).data_vars)
     result.update(_forecasts(ends, season.weights(weights), quantiles, weights is not None))
     result = result.assign(
         start=cropping.dekad_of_year(state["start"]),
+        past_start=cropping.dekad_of_year(ends["past_start"]),
         start_anomaly=state["start"] - ends["median_start"],
         dekads_overdue=_overdue(season, state, ends),
         percent_of_median=_percent(ends["extended"], ends["median_wrsi"]),
@@ -117,7 +126,7 @@ def outlook(
         percent_of_last_year=_percent(ends["extended"], ends["last_year_wrsi"]),
         lgp=season.lgp,
         whc=cropping.whc,
-    )
+    ).assign(season.what_was_filled(state["start"]))
     enough = cropping.longest_lgp > FIRST_FORECAST and len(season.scenarios) >= FEWEST_SEASONS
     if enough and cropping.options.can_hindcast:
         result = result.assign(_errors_at_lead(season, state, weights).data_vars)

@@ -35,6 +35,7 @@ def plume(
     restart: bool = False,
     wilt_soil_water: float | None = None,
     wilt_wrsi: float | None = None,
+    fill_refet: tuple[int, int] | None = None,
 ) -> xr.Dataset:
     """WRSI to date at each `age` of the crop: `actual`, `scenario_wrsi`, `extended` and `outlook`.
 
@@ -42,7 +43,7 @@ def plume(
     the equal-weight forecast that `hindcast` makes of it from `observed` dekads. Pass the rain of
     one cell, or pass lazy cubes and select a cell from the result.
     """
-    cropping = Cropping.of(locals())
+    cropping = Cropping.of(locals(), monitoring=season is None)
     if season is None:
         now, most_seen = Season.on(as_of, cropping, seasons), LONGEST_LGP + 1
         given = now.weights(weights)
@@ -66,7 +67,7 @@ def plume(
         start=cropping.dekad_of_year(result["start"]),
         outlook=ensemble.mean(paths, usable_weights(paths, given)[0]),
         weights=given,
-    )
+    ).assign(now.what_was_filled(result["start"]))
     attrs = describe_run(now, weights, forecast)
     if season is not None:
         del attrs["as_of"]

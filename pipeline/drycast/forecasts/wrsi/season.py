@@ -19,12 +19,14 @@ from drycast.cube.time import (
     last_day,
     last_whole,
     step_number,
+    year_of,
 )
 from drycast.errors import DrycastError, warn
 from drycast.forecasts.months import years_text
 from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, FEWEST_SEASONS
 from drycast.forecasts.wrsi.scenario_weights import Weights, weights_at
 from drycast.indices.wrsi import Cropping
+from drycast_kernels.wrsi import SPIN_UP
 
 
 @dataclass(frozen=True)
@@ -38,14 +40,17 @@ class Season:
     def on(cls, as_of: Date | None, cropping: Cropping, seasons: tuple[int, int] | None) -> Self:
         first, last = cropping.dekads
         day = last_day(last, "dekad") if as_of is None else np.datetime64(as_day(as_of))
+        fill = f" {_filling(cropping)}" if cropping.behind == "RefET" else ""
         if as_of is None and cropping.behind:
-            warn(f"The {cropping.behind} ends first, so the season is shown to {date_text(day)}.")
+            shown = f"the season is shown to {date_text(day)}"
+            warn(f"The {cropping.behind} ends first, so {shown}.{fill}")
         whole = last_whole("dekad", date_text(day))
         if not first <= whole <= last:
             raise DrycastError(
                 f"Rain and RefET share the days {date_text(first_day(first, 'dekad'))} to "
                 f"{date_text(last_day(last, 'dekad'))}, so there is no monitoring as of "
                 f"{date_text(day)}. Choose a date in that period, or bring the data up to date."
+                + fill
             )
         year = (int(step_number(day, "dekad")) - dekad_number(0, cropping.window[0])) // 36
         if dekad_number(year, cropping.window[0]) < first:
@@ -82,6 +87,15 @@ class Season:
         years = self.scenarios if len(self.scenarios) else [self.year - FEWEST_SEASONS - 1]
         cell = self.cropping.arguments(np.asarray(years), self.lgp, "scenario")
         return *cell, self.position, self._rain_ahead(forecast)
+
+    def what_was_filled(self, start: xr.DataArray) -> dict[str, xr.DataArray]:
+        """Which of this season's dekads have climatology for RefET, and how many earlier ones."""
+        if (filled := self.cropping.filled) is None:
+            return {}
+        since = max(0, self.position - SPIN_UP)
+        own = self.cropping.what_was_filled(self.position, start, self.lgp, since)
+        past = (filled.isel(time=slice(since)) > 0).sum("time").astype(np.int16)
+        return own | {"filled_past_dekads": past}
 
     def weights(self, weights: Weights | None) -> xr.DataArray:
         """The weight of each scenario, as of the first day not yet observed."""
@@ -123,6 +137,14 @@ class Season:
         parts = xr.concat([rain.fillna(0), share], "part")
         dekads = [parts.isel(time=ahead == n).sum("time") for n in range(ahead[-1] + 1)]
         return xr.concat(dekads, "ahead").round(6)
+
+
+def _filling(cropping: Cropping) -> str:
+    first, last = year_of(cropping.refet["time"].values[[0, -1]])
+    return (
+        f"To go as far as the rain, on RefET's climatology, add --fill-refet {first}-{last} "
+        "(in Python, fill_refet=)."
+    )
 
 
 def _scenario_years(cropping: Cropping, seasons: tuple[int, int] | None, year: int) -> Numbers:

@@ -8,10 +8,10 @@ from drycast.indices.refet.inputs import (
     MM_PER_MJ,
     as_refet,
     by_block,
-    daily_range,
     temperature_pair,
 )
 from drycast.indices.refet.sun import Block, extraterrestrial_radiation, over_steps
+from drycast.indices.refet.temperature_range import daily_range
 
 
 def hargreaves(
@@ -23,11 +23,13 @@ def hargreaves(
     north, is needed only where the data have no `lat`. A step with Tmax below Tmin is missing.
     """
     low, high = temperature_pair(tmin, tmax)
-    refet = by_block(_hargreaves, low, high, latitude=latitude)
+    refet = by_block(_hargreaves, low, high, daily_range(low, high), latitude=latitude)
     return as_refet(refet, low, "hargreaves", provenance(tmin=low, tmax=high))
 
 
-def _hargreaves(tmin: Block, tmax: Block, first: Block, days: Block, latitude: Block) -> Block:
+def _hargreaves(
+    tmin: Block, tmax: Block, spread: Block, first: Block, days: Block, latitude: Block
+) -> Block:
     energy = MM_PER_MJ * over_steps(extraterrestrial_radiation, first, days, latitude)
     warmth = np.maximum((tmin + tmax) / 2 + 17.8, 0)
-    return np.asarray(0.0023 * energy * warmth * np.sqrt(daily_range(tmin, tmax)))
+    return np.asarray(0.0023 * energy * warmth * np.sqrt(spread))

@@ -21,19 +21,6 @@ def temperature_pair(tmin: xr.DataArray, tmax: xr.DataArray) -> list[xr.DataArra
     return common_period(Tmin=low, Tmax=companion(tmax, low, "temperature", "Tmax", role="tmax"))
 
 
-def daily_range(tmin: Block, tmax: Block) -> Block:
-    """Tmax minus Tmin, and NaN where that is negative."""
-    spread = tmax - tmin
-    inverted, ordinary = np.count_nonzero(spread < 0), np.count_nonzero(spread > 0)
-    if inverted > ordinary and inverted > 10:
-        raise DrycastError("Tmax is mostly below Tmin. Check that the two are not swapped.")
-    if not ordinary and np.count_nonzero(spread == 0) > 10:
-        raise DrycastError("Tmax equals Tmin throughout. Check that they are different variables.")
-    if inverted:
-        warn("Tmax is below Tmin in some steps. Reference ET is missing there.")
-    return np.where(spread < 0, np.nan, spread) if inverted else spread
-
-
 def by_block(
     formula: Callable[..., Block],
     cube: xr.DataArray,

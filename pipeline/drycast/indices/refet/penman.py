@@ -23,10 +23,10 @@ from drycast.indices.refet.inputs import (
     MM_PER_MJ,
     as_refet,
     by_block,
-    daily_range,
     temperature_pair,
 )
 from drycast.indices.refet.sun import Block, extraterrestrial_radiation, over_steps
+from drycast.indices.refet.temperature_range import daily_range
 
 _SURFACES = {"short": (900.0, 0.34), "tall": (1600.0, 0.38)}  # Cn and Cd
 _A_DAY = r"(d|day)(-1)?"
@@ -106,6 +106,7 @@ def penman_monteith(
         _penman_monteith,
         low,
         high,
+        daily_range(low, high),
         solar,
         speed * (4.87 / float(np.log(67.8 * wind_height - 5.42))),  # 47: at 2 m
         _vapour_pressure(next(iter(given)), moist, low, high),
@@ -184,6 +185,7 @@ def _clear_sky(top: Block, elevation: Block) -> Block:
 def _penman_monteith(
     tmin: Block,
     tmax: Block,
+    spread: Block,
     solar: Block,
     wind: Block,
     vapour: Block,
@@ -196,7 +198,7 @@ def _penman_monteith(
     surface: str,
 ) -> Block:
     numerator, denominator = _SURFACES[surface]
-    tmean = tmin + daily_range(tmin, tmax) / 2
+    tmean = tmin + spread / 2
     slope = 4098 * _saturation(tmean) / (tmean + 237.3) ** 2  # 13
     psychrometric = 0.000665 * 101.3 * (1 - 0.0065 * elevation / 293) ** 5.26  # 7 and 8
     deficit = np.maximum((_saturation(tmin) + _saturation(tmax)) / 2 - vapour, 0)

@@ -9,7 +9,6 @@ from .periods import STATUS_ATTRS as STATUS_ATTRS
 from .periods import Years as Years
 from .periods import calibration_years as calibration_years
 from .periods import period_slots as period_slots
-from .periods import rain_cube as rain_cube
 from .periods import scale_axis as scale_axis
 from .spei import apply_spei as apply_spei
 from .spei import fit_spei as fit_spei
@@ -19,3 +18,6 @@ from .spi import apply_spi as apply_spi
 from .spi import fit_spi as fit_spi
 from .spi import spi as spi
 from .spi import spi_settings as spi_settings
+from .trace import TRACE_RAIN as TRACE_RAIN
+from .trace import rain_cube as rain_cube
+from .trace import trace_setting as trace_setting

@@ -30,7 +30,15 @@ _MEANINGS = {  # of location, spread and shape
     "loglogistic": ("median", "scale parameter", "shape parameter (minus the L-skewness)"),
 }
 _FITTED = ("location", "spread", "shape", "zero_share", "status")
-_SETTINGS = ("index", "distribution", "step", "calibration", "centred_zeros", "min_wet")
+_SETTINGS = (
+    "index",
+    "distribution",
+    "step",
+    "calibration",
+    "centred_zeros",
+    "min_wet",
+    "trace_rain",
+)
 
 
 def fit_index(

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube, choice, flag_label, whole_numbers, with_attrs, year_range
+from drycast.cube import flag_label, whole_numbers, with_attrs, year_range
 from drycast.cube.time import (
     PER_YEAR,
-    STEPS,
     Numbers,
-    Step,
     describe_period,
     first_day,
     step_number,
@@ -28,11 +26,6 @@ Years = tuple[int, int]
 MIN_WET = 1 / 3
 STATUS_ATTRS = flag_label(Reason, "why there is no value")
 _LEAP_DAY = 59  # days after 1 January
-
-
-def rain_cube(precip: xr.DataArray, step: Step) -> xr.DataArray:
-    choice("step", step, STEPS)
-    return as_cube(precip, "precip", step=step)
 
 
 def scale_axis(scale: Scales, cube: xr.DataArray) -> xr.DataArray:

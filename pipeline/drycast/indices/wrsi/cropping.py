@@ -11,10 +11,11 @@ from pydantic import TypeAdapter, ValidationError
 from drycast import catalog
 from drycast.catalog import Crop, Window, Years, explain
 from drycast.cube import apply_kernel, as_cube, common_period, companion, provenance
-from drycast.cube.time import Numbers, dekad_number, describe_period, step_number
-from drycast.errors import DrycastError
+from drycast.cube.time import Date, Numbers, dekad_number, describe_period, last_whole, step_number
+from drycast.errors import DrycastError, warn
 from drycast.indices.wrsi.crop_maps import Lgp, Map, soil_capacity, stated_lgp, usual_start_map
-from drycast_kernels.wrsi import growing_period
+from drycast.indices.wrsi.filling import filled_refet
+from drycast_kernels.wrsi import SPIN_UP, count_filled, growing_period
 
 Model = Literal["turner", "lis"]
 LONGEST_LGP = 36
@@ -36,6 +37,7 @@ class Options:
     restart: bool = False
     wilt_soil_water: float | None = None
     wilt_wrsi: float | None = None
+    fill_refet: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         if self.model not in ("turner", "lis"):
@@ -54,7 +56,7 @@ class Options:
     @property
     def can_hindcast(self) -> bool:
         """Whether this is the plain model, which is all that the hindcast runs."""
-        unset = all(x is None for x in (self.usual_start, self.wilt_soil_water, self.wilt_wrsi))
+        unset = self.usual_start is None and not (self.wilt_soil_water or self.wilt_wrsi)
         return unset and self.model == "turner" and not self.restart
 
 
@@ -72,15 +74,20 @@ class Cropping:
     window: tuple[int, int]
     attrs: dict[str, Any]
     behind: str  # the input whose record ends before the other's, if one does
+    filled: xr.DataArray | None  # days of each dekad whose RefET is climatology, with `fill_refet`
 
     @classmethod
-    def of(cls, arguments: Mapping[str, Any]) -> Self:
-        """From a public function's `locals()`: its `precip`, its `refet` and its `Options`."""
+    def of(cls, arguments: Mapping[str, Any], *, monitoring: bool = False) -> Self:
+        """From a public function's `locals()`: its `precip`, its `refet` and its `Options`.
+
+        In `monitoring`, nothing after its `as_of`, or after the rain, helps to fill RefET.
+        """
         names = {field.name for field in fields(Options)} & arguments.keys()
         options = Options(**{name: arguments[name] for name in names})
         crop, window = catalog.crop(options.crop), _pair("window", Window, options.window)
         rain = as_cube(arguments["precip"], "precip", step="dekad")
-        demand = companion(arguments["refet"], rain, "refet", "The RefET")
+        today = _today(arguments["as_of"], rain) if monitoring else None
+        demand, filled = _demand(arguments["refet"], rain, options.fill_refet, today)
         maps = {"whc": options.whc, "lgp": options.lgp, "usual_start": options.usual_start}
         attrs = provenance(precip=rain, refet=demand, **maps) | {
             "crop": options.crop,
@@ -88,6 +95,8 @@ class Cropping:
             "window": list(window),
             **{name: _described(value) for name, value in maps.items() if value is not None},
         }
+        if filled is not None:
+            attrs["fill_refet"] = demand.attrs["fill_refet"]
         lead = int((rain["time"][-1].values - demand["time"][-1].values).astype(np.int64))
         rain, demand = common_period(rain=rain, RefET=demand)
         return cls(
@@ -101,12 +110,16 @@ class Cropping:
             window,
             attrs,
             "RefET" if lead > 0 else "rain" if lead < 0 else "",
+            filled,
         )
 
     def until(self, last: int) -> Self:
         """Without the dekads after the step number `last`."""
         kept = {"time": slice(last - self.dekads[0] + 1)}
-        return replace(self, precip=self.precip.isel(kept), refet=self.refet.isel(kept))
+        filled = None if self.filled is None else self.filled.isel(kept)
+        return replace(
+            self, precip=self.precip.isel(kept), refet=self.refet.isel(kept), filled=filled
+        )
 
     @property
     def window_length(self) -> int:
@@ -170,9 +183,40 @@ class Cropping:
         weather = self.precip, self.refet, self.opens(years, dim), self.window_length
         return *weather, self.whc, lgp, crop, rules, self.usual_start
 
+    def what_was_filled(
+        self, opens: xr.DataArray | int, start: xr.DataArray, lgp: xr.DataArray, since: int = 0
+    ) -> dict[str, xr.DataArray]:
+        """Variables that say so: by dekad from the position `since`, and counted for each crop."""
+        if self.filled is None:
+            return {}
+        first, length = opens + start - SPIN_UP, SPIN_UP + lgp + (self.options.model == "lis")
+        spans = (x.astype(np.float32) for x in (first, length))
+        count = apply_kernel(count_filled, self.filled, *spans)["count"]
+        days = self.filled.isel(time=slice(since, None)).rename(time="dekad")
+        days = days.assign_coords(dekad=("dekad", days["dekad"].values, {"long_name": "first day"}))
+        return {"filled_days": days, "filled_dekads": count.transpose(*start.dims)}
+
     def dekad_of_year(self, after_opening: xr.DataArray) -> xr.DataArray:
         dekad = after_opening + np.float32(self.window[0])
         return dekad.where(dekad <= 36, dekad - 36)
+
+
+def _today(as_of: Date | None, rain: xr.DataArray) -> int:
+    """The number of the last dekad that a monitor may use."""
+    last = int(step_number(rain["time"].values[-1], "dekad"))
+    return last if as_of is None else last_whole("dekad", as_of)
+
+
+def _demand(
+    refet: xr.DataArray | str, rain: xr.DataArray, fill: tuple[int, int] | None, today: int | None
+) -> tuple[xr.DataArray, xr.DataArray | None]:
+    """RefET by dekad at the rain's places, and the days that were filled if any may be."""
+    if fill is not None and isinstance(refet, xr.DataArray):
+        return filled_refet(refet, rain, _pair("fill_refet", Years, fill), today)
+    demand = companion(refet, rain, "refet", "The RefET")
+    if fill is not None:
+        warn("A constant RefET has no gaps, so --fill-refet (fill_refet=) has no effect.")
+    return demand, None
 
 
 def _pair(name: str, kind: Any, value: Any) -> tuple[int, int]:

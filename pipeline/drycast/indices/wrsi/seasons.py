@@ -17,6 +17,8 @@ LABELS = {
     "surplus": label("water that the soil could not hold", "mm"),
     "lgp": label("length of the growing period, in dekads"),
     "whc": label("water holding capacity", "mm"),
+    "filled_days": label("number of days in the dekad whose reference ET is climatology"),
+    "filled_dekads": label("dekads of the crop and its spin-up whose reference ET was filled"),
 }
 
 
@@ -34,6 +36,7 @@ def wrsi(
     restart: bool = False,
     wilt_soil_water: float | None = None,
     wilt_wrsi: float | None = None,
+    fill_refet: tuple[int, int] | None = None,
 ) -> xr.Dataset:
     """End-of-season WRSI, 100 x actual evapotranspiration / requirement, for each season.
 
@@ -50,10 +53,13 @@ def wrsi(
         restart: Replant if WRSI falls to 30 in the first 40% of the growing period.
         wilt_soil_water: WRSI becomes 1 for good if soil water falls below this percentage.
         wilt_wrsi: WRSI keeps its value for good if it falls below this.
+        fill_refet: The first and last year of a climatology that stands in wherever the rain has
+            dates and RefET has no value: in its gaps, and before and after its record.
 
     Returns:
         `wrsi`, `start` (dekad of year), `aet`, `requirement`, `deficit` and `surplus` by season;
         `status`, which says why a season has no WRSI; and the `lgp` and `whc` used.
+        `fill_refet` adds `filled_days` by `dekad`, and each season's count of `filled_dekads`.
     """
     cropping = Cropping.of(locals())
     years = cropping.years(seasons)
@@ -64,6 +70,6 @@ def wrsi(
         deficit=result["requirement"] - result["aet"],
         lgp=period,
         whc=cropping.whc,
-    )
+    ).assign(cropping.what_was_filled(cropping.opens(years), result["start"], period))
     span = {"seasons": years[[0, -1]].tolist()}
     return labelled(result, LABELS, cropping.attrs | cropping.options.rules | span)

@@ -5,6 +5,7 @@ from .captions import headings as headings
 from .captions import index_headings as index_headings
 from .captions import index_name as index_name
 from .captions import period_text as period_text
+from .captions import place_name as place_name
 from .captions import scaled_name as scaled_name
 from .classes import NO_DATA as NO_DATA
 from .classes import Overlay as Overlay
@@ -28,3 +29,4 @@ from .selection import one_of as one_of
 from .selection import one_place as one_place
 from .selection import step_holding as step_holding
 from .selection import step_of as step_of
+from .selection import worst_stations as worst_stations

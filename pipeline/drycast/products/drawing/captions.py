@@ -1,5 +1,6 @@
 """The words on a figure: its subtitle and footnote, an index's name, a period."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -31,11 +32,15 @@ def index_headings(result: Result, *details: str | None) -> dict[str, Any]:
 
 
 def _location(result: Result) -> str:
-    single = {name for name, coordinate in result.coords.items() if not coordinate.ndim}
-    if "station" in single:
-        return str(result["station"].item())
-    if {"lat", "lon"} <= single:
-        return f"{degrees(float(result['lat']), 'NS')} {degrees(float(result['lon']), 'EW')}"
+    return place_name({name: x.item() for name, x in result.coords.items() if not x.ndim})
+
+
+def place_name(place: Mapping[Any, Any]) -> str:
+    """From its `station`, or else its `lat` and `lon`. A single series has none."""
+    if "station" in place:
+        return str(place["station"])
+    if "lat" in place and "lon" in place:
+        return f"{degrees(float(place['lat']), 'NS')} {degrees(float(place['lon']), 'EW')}"
     return ""
 
 

@@ -32,12 +32,17 @@ from drycast.products.drawing.classes import (
     swatch,
 )
 from drycast.products.drawing.figure import FAINT, INK, literal, new_figure, panel_title, tidy
+from drycast.products.drawing.selection import worst_stations
 
 Boundaries = str | os.PathLike[str] | Shapes | None
 
 _LEGEND_WIDTH = 2.7  # inches
 _BESIDE, _ABOVE, _BELOW = 0.55, 0.3, 0.35  # inches for a map's labels
 _MOST_BARS = 60
+# Low values are the worst in every legend but these.
+_HIGH_IS_WORST = {"cdi", "cdi-anomaly", "storage", "deficit", "deficit-chance", "deficit-tercile"}
+_HIGH_IS_WORST |= {"chance", "rmse", "spi-rmse", "start-anomaly", "p-value"}
+_FAR_IS_WORST = {"bias", "spi-bias"}
 
 
 def draw_map(
@@ -56,12 +61,21 @@ def draw_map(
     """Draw one value per place in the classes of a catalog legend.
 
     A mapping of fields is drawn as panels, under its keys. Each of `overlays` is a label, a mask
-    of the cells that it covers and their colour. `stipple` dots the cells where it is true.
+    of the cells that it covers and their colour. `stipple` dots the cells where it is true. Of
+    over 60 stations, the worst are drawn.
     """
     panels = dict(field) if isinstance(field, Mapping) else {"": field}
     panels = {name: _one_per_place(panel) for name, panel in panels.items()}
-    legend = catalog.legend(legend) if isinstance(legend, str) else legend
     covers = [Overlay(label, _one_per_place(where), colour) for label, where, colour in overlays]
+    stipple = None if stipple is None else _one_per_place(stipple)
+    if next(iter(panels.values())).sizes.get("station", 0) > _MOST_BARS:
+        shown, left_out = worst_stations(_standing(panels, legend, covers), _MOST_BARS)
+        only: dict[str, Any] = {"station": shown, "missing_dims": "ignore"}
+        panels = {name: panel.isel(**only) for name, panel in panels.items()}
+        covers = [cover._replace(where=cover.where.isel(**only)) for cover in covers]
+        stipple = None if stipple is None else stipple.isel(**only)
+        subtitle = " \N{MIDDLE DOT} ".join(filter(None, [subtitle, left_out]))
+    legend = catalog.legend(legend) if isinstance(legend, str) else legend
     first = next(iter(panels.values()))
     if boundaries is not None and not isinstance(boundaries, Shapes):
         boundaries = read_shapes(boundaries)
@@ -81,7 +95,7 @@ def draw_map(
         panel_title(axes, name)
         classes = classify(panel, legend, covers)
         used |= set(np.unique(classes).tolist())
-        dots = None if stipple is None else _one_per_place(stipple).values
+        dots = None if stipple is None else stipple.values
         if is_grid(panel):
             _draw_cells(axes, panel, classes, colours, boundaries, dots)
         else:
@@ -108,6 +122,24 @@ def _one_per_place(field: xr.DataArray) -> xr.DataArray:
     return standard_grid(field.transpose(*places), "The map").compute()
 
 
+def _standing(
+    panels: Mapping[str, xr.DataArray], legend: str | Legend, covers: Sequence[Overlay]
+) -> xr.DataArray:
+    """Lowest for the worst station, by its worst panel. A season that never started is lowest."""
+    name, fields = legend if isinstance(legend, str) else "", list(panels.values())
+    if name == "deficit-tercile":  # only the upper third is bad news
+        fields = fields[-1:]
+    values = np.array([field.values for field in fields], float)
+    values = (
+        -values if name in _HIGH_IS_WORST else -abs(values) if name in _FAR_IS_WORST else values
+    )
+    standing = xr.DataArray(np.fmin.reduce(values), dims="station")
+    for cover in covers:
+        if cover.label == "no start":
+            standing = standing.where(~cover.where.variable, -np.inf)
+    return standing
+
+
 def _layout(field: xr.DataArray, panels: int, keys: int) -> tuple[int, int, tuple[float, float]]:
     """Rows, columns and the inches that they need."""
     if is_grid(field):
@@ -118,7 +150,7 @@ def _layout(field: xr.DataArray, panels: int, keys: int) -> tuple[int, int, tupl
         height = (width - _BESIDE) * shape + _ABOVE + _BELOW
     else:
         columns = min(panels, 2)
-        width, height = (6.0, 4.6)[columns - 1], 1.0 + 0.22 * min(field.size, _MOST_BARS)
+        width, height = (6.0, 4.6)[columns - 1], 1.0 + 0.22 * field.size
     rows = math.ceil(panels / columns)
     return rows, columns, (columns * width + _LEGEND_WIDTH, max(rows * height, 0.25 * keys + 0.7))
 
@@ -196,7 +228,7 @@ def _draw_bars(
     legend: Legend,
     dots: NDArray[Any] | None,
 ) -> None:
-    values, classes = np.atleast_1d(field.values)[:_MOST_BARS], np.atleast_1d(classes)[:_MOST_BARS]
+    values, classes = np.atleast_1d(field.values), np.atleast_1d(classes)
     names = np.atleast_1d(field["station"].values) if "station" in field.coords else [""]
     valued = classes < len(legend.colours)
     bars = axes.barh(
@@ -205,7 +237,7 @@ def _draw_bars(
         color=[colours[n] for n in classes],
         edgecolor=FAINT,
         linewidth=0.5,
-        tick_label=[literal(name) for name in names[:_MOST_BARS]],
+        tick_label=[literal(name) for name in names],
     )
     said = [
         f"{x:.3g}" if ok else labels[n] for x, ok, n in zip(values, valued, classes, strict=True)
@@ -213,8 +245,7 @@ def _draw_bars(
     axes.bar_label(bars, [literal(text) for text in said], fontsize=8, padding=3)
     for bar, dotted in zip(bars, np.atleast_1d(False if dots is None else dots), strict=False):
         bar.set_hatch("..." if dotted else "")
-    more = f" (the first {_MOST_BARS} of {field.size} stations)" if field.size > _MOST_BARS else ""
-    tidy(axes, legend.title + more).grid(False)
+    tidy(axes, legend.title).grid(False)
     axes.margins(x=0.15)
     axes.invert_yaxis()
 

@@ -6,7 +6,15 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube.space import Data, place_dims
-from drycast.cube.time import Step, as_day, describe_period, first_day, infer_step, step_number
+from drycast.cube.time import (
+    Numbers,
+    Step,
+    as_day,
+    describe_period,
+    first_day,
+    infer_step,
+    step_number,
+)
 from drycast.errors import DrycastError
 
 
@@ -46,3 +54,14 @@ def step_holding(values: xr.DataArray, date: Any) -> Any:
             "Choose a date in that period."
         )
     return stamp[()]
+
+
+def worst_stations(standing: xr.DataArray, most: int) -> tuple[Numbers, str]:
+    """The positions of the stations to show, and words for those left out, if there are any.
+
+    If there are over `most`, the lowest `standing` comes first, and none comes last.
+    """
+    if (count := standing.size) <= most:
+        return np.arange(count), ""
+    order = np.argsort(standing.values.ravel(), kind="stable")[:most]
+    return order, f"the worst {most} of {count:,} stations, {count - most:,} left out"

@@ -29,6 +29,7 @@ from drycast.products.drawing import (
     step_holding,
     step_of,
     tidy,
+    worst_stations,
 )
 
 _NORMAL = "#F1E9D2"  # a legend's white would not show
@@ -73,16 +74,21 @@ def index_plot(
     variable: str | None = None,
     scale: int | None = None,
     legend: str | Legend | None = None,
+    date: Date | None = None,
 ) -> Figure:
-    """An index through time: one series, the first eight stations, or a grid's area mean."""
+    """An index through time: one series, a grid's area mean, or up to eight stations.
+
+    Of more stations, it shows the driest on `date`, by default the last.
+    """
     values, where = _chosen(result, variable, scale), None
     legend = _legend(values, legend)
     if is_grid(values):
         series, where = [area_mean(values).compute()], "mean over the cells with a value"
     elif "station" in values.dims:
-        series = list(values.isel(station=slice(MOST_PLOTTED)).transpose("station", ...).compute())
-        if values.sizes["station"] > MOST_PLOTTED:
-            where = f"the first {MOST_PLOTTED} of {values.sizes['station']} stations"
+        time = step_holding(values, date)
+        shown, left_out = worst_stations(values.sel(time=time), MOST_PLOTTED)
+        series = list(values.isel(station=shown).transpose("station", ...).compute())
+        where = left_out and f"as of {period_text(time, step_of(values))}, {left_out}"
     else:
         series = [values.compute()]
     figure = new_figure(

@@ -29,6 +29,7 @@ from drycast.products.drawing import (
     reason_overlays,
     swatch,
     tidy,
+    worst_stations,
 )
 
 Measure = Literal["kruskal_wallis", "leps", "roc_above", "roc_below"]
@@ -84,12 +85,13 @@ def phase_skill_map(
 
 
 def phase_box_plot(result: xr.Dataset) -> Figure:
-    """Past seasons by phase, for each of the first twelve stations or for a grid's mean."""
-    total, attrs = result["total"], result.attrs
+    """Past seasons by phase, for a grid's mean or the twelve stations likeliest to be dry."""
+    total, attrs, left_out = result["total"], result.attrs, ""
     if is_grid(total):
         panels = {"Mean of the area": area_mean(total)}
     elif "station" in total.dims:
-        stations = total.transpose("station", ...)[:MOST_PANELS]
+        worst, left_out = worst_stations(result["probability_above_median"], MOST_PANELS)
+        stations = total.transpose("station", ...)[worst]
         panels = {str(x["station"].item()): x for x in stations}
     else:
         panels = {"": total}
@@ -97,7 +99,7 @@ def phase_box_plot(result: xr.Dataset) -> Figure:
     fitting = 1 if len(names) > 5 else 2 if len(names) > 3 or len(panels) == 4 else 3
     columns = min(len(panels), fitting)
     rows = math.ceil(len(panels) / columns)
-    shown = f"the first {MOST_PANELS} stations; " * (total.sizes.get("station", 0) > MOST_PANELS)
+    shown = left_out and f"{left_out}; "
     figure = new_figure(
         f"{attrs['months']} rain by phase",
         **_headings(result, f"{shown}blue is the phase of {attrs['season']}, dashes the median"),

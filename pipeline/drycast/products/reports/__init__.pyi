@@ -1,5 +1,7 @@
 from . import cdi as cdi
+from . import crop_notes as crop_notes
 from . import demo as demo
+from . import gaps as gaps
 from . import hindcast as hindcast
 from . import index as index
 from . import knn as knn

@@ -3,11 +3,14 @@
 from math import isnan
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from drycast.cube.space import area_mean, place_dims
+from drycast.indices.deficit import yearly_dates
 from drycast.products.figures import deficit as figures
 from drycast.products.output import Bulletin
+from drycast.products.reports import gaps
 from drycast.products.reports.places import as_table, at_place, plotted
 
 COLUMNS = {
@@ -18,6 +21,14 @@ COLUMNS = {
     "requirement": "crop requirement (mm)",
     "filled_days": "days of RefET filled",
 }
+
+
+def lost_seasons(bulletin: Bulletin, result: xr.Dataset, inputs: gaps.Inputs) -> None:
+    dates = yearly_dates(result.attrs["planting"], result["season"].values)
+    first = xr.DataArray(dates.astype("datetime64[ns]"), {"season": result["season"]})
+    span = first, first + np.timedelta64(result.attrs["days"] - 1, "D")
+    lost = result["cdi"].isnull()
+    gaps.tell(bulletin, gaps.Loss(lost, span=span, void=(lost.all("season"), "index")), inputs)
 
 
 def maps(bulletin: Bulletin, result: xr.Dataset, season: int) -> None:

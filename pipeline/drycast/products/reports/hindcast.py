@@ -8,9 +8,10 @@ import xarray as xr
 
 from drycast import products
 from drycast.cube.space import area_mean, is_grid
+from drycast.products.figures.wrsi import seasons_kept
 from drycast.products.output import Bulletin
 from drycast.products.reports.monitor import plumes
-from drycast_kernels.wrsi import Skill
+from drycast_kernels.wrsi import Skill, Status
 
 
 def publish(
@@ -25,14 +26,22 @@ def publish(
     bulletin.plot("skill_by_lead", products.skill_by_lead_plot(result), "Bias and RMSE by lead")
     plumes(bulletin, paths, "The place's worst season.")
     caption = "Means over the scored places, by area. Bias is in percent, RMSE in WRSI points."
+    scored = result["seasons_scored"].sel(subset="all", drop=True)
+    seasons = area_mean(scored.where(scored > 0)).sel(observed=skill["observed"].values)
+    skill = skill.assign(seasons_scored=seasons.values)
     bulletin.table("skill_by_lead", skill, "Skill by lead", caption)
     _rasters(bulletin, result if is_grid(result) else result.sel(observed=observed))
-    return _finding(skill.set_index("observed").loc[observed])
+    if not is_grid(result):
+        bulletin.raster("seasons_scored", scored.sel(observed=observed))
+        bulletin.raster("seasons_lost", (result["status"] == Status.MISSING_INPUT).sum("season"))
+    finding = _finding(skill.set_index("observed").loc[observed])
+    return f"{finding} Gaps leave {kept}." if (kept := seasons_kept(result)) else finding
 
 
-def weighting(bulletin: Bulletin, gain: xr.Dataset) -> str:
+def weighting(bulletin: Bulletin, gain: xr.Dataset, result: xr.Dataset) -> str:
     """What the weights gained over equal ones. Returns a sentence for the finding."""
-    figure = products.weighting_gain_map(gain, boundaries=bulletin.boundaries)
+    described = gain.assign(result[[x for x in ("status", "filled_days") if x in result]])
+    figure = products.weighting_gain_map(described, boundaries=bulletin.boundaries)
     label = "Weights against equal weights"
     bulletin.map("weighting_gain", figure, label, "Green where they help.")
     bulletin.raster("weighting_rmse_saved", gain["rmse_saved"])
@@ -93,5 +102,6 @@ def why_nothing_scored(result: xr.Dataset) -> str:
         )
     return (
         "Nothing can be scored: no place has rain, RefET, WHC and a long enough LGP for two whole "
-        "seasons. Check that the inputs cover the same area and years, without large gaps."
+        "seasons. Check that the inputs cover the same area and years, and fill gaps in RefET "
+        "with --fill-refet FIRST-LAST."
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from drycast import products
@@ -16,11 +17,13 @@ from drycast.products.drawing import (
     step_of,
 )
 from drycast.products.output import Bulletin
+from drycast.products.reports import gaps
 from drycast.products.reports.places import (
     as_table,
     share_of_places,
 )
 from drycast_kernels.indices import MIN_YEARS
+from drycast_kernels.reasons import Reason
 
 _NORMAL_YEARS = 30
 _RECENT = {"month": 120, "dekad": 180, "pentad": 216, "day": 730}  # steps
@@ -51,7 +54,7 @@ def series(
     """The whole record and, if that is too long to show single events, its recent part."""
     values = layer[variable]
     stem, label, steps = _file_name(values), index_name(values), _RECENT[step_of(values)]
-    figure = products.index_plot(layer, variable=variable, legend=legend)
+    figure = products.index_plot(layer, variable=variable, legend=legend, date=last_map)
     bulletin.plot(f"{stem}_series", figure, f"{label} through time")
     if layer.sizes["time"] > 5 * steps:
         recent = layer.sel(time=slice(None, last_map)).tail(time=steps)
@@ -69,6 +72,21 @@ def table(bulletin: Bulletin, name: str, result: xr.Dataset) -> None:
     columns = [key for key in result if "time" in result[key].dims or key == "status"]
     rows = as_table(result[columns], "station", "scale", "time")
     bulletin.csv(name, rows.assign(status=rows["status"].map(meanings(result["status"]))))
+
+
+def lost_years(bulletin: Bulletin, result: xr.Dataset, inputs: gaps.Inputs) -> None:
+    """The years in which gaps cost values, by `status`. A first total needs `scale` steps."""
+    status = result["status"]
+    begun = (
+        xr.DataArray(np.arange(status.sizes["time"]), dims="time")
+        >= status.coords.get("scale", 1) - 1
+    )
+    scales = {"scale"} & {*status.dims}
+    lost = gaps.by_year(((status == Reason.MISSING_INPUT) & begun).any(scales))
+    void = (status == Reason.TOO_FEW_YEARS).any(["time", *scales])
+    loss = gaps.in_calibration(lost, result.attrs["calibration"])
+    what = f"index at times of year that have under {MIN_YEARS} years"
+    gaps.tell(bulletin, loss._replace(void=(void, what)), inputs)
 
 
 def doubt_calibration(years: Sequence[int]) -> None:

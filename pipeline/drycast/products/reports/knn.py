@@ -9,6 +9,7 @@ import xarray as xr
 
 from drycast.cube import meanings
 from drycast.cube.space import Box, place_dims
+from drycast.errors import warn
 from drycast.forecasts.knn import AfterIssue, Predictor, last_months
 from drycast.products.drawing import one_place
 from drycast.products.figures import knn as figures
@@ -30,6 +31,15 @@ _SCORES = {
     "correlation": "correlation",
 }
 _SHARES = {"rps_skill": "RPSS", "crps_skill": "CRPSS", "storage_sufficed": "storage sufficed"}
+
+
+def places_without_forecast(result: xr.Dataset, outcomes: xr.DataArray) -> None:
+    has_data, season = outcomes.notnull().any("season").compute(), result.attrs["season"]
+    if count := int((has_data & result["forecast"].sel(season=season).isnull()).sum()):
+        warn(
+            f"The seasons lost to gaps leave {count:,} of {int(has_data.sum()):,} places with no "
+            f"forecast for {season}: too few of the nearest years have an outcome. See `status`."
+        )
 
 
 def maps(bulletin: Bulletin, result: xr.Dataset) -> None:

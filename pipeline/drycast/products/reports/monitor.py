@@ -11,7 +11,7 @@ from drycast import products
 from drycast.cube.space import area_mean
 from drycast.errors import DrycastError
 from drycast.forecasts.wrsi import failed_to_start
-from drycast.products.figures.wrsi import LAYERS, day_name, season_layers
+from drycast.products.figures.wrsi import LAYERS, day_name, filled_text, season_layers
 from drycast.products.output import Bulletin
 from drycast.products.reports.places import typical_place
 from drycast_kernels.wrsi import Status
@@ -40,7 +40,8 @@ def layers(bulletin: Bulletin, result: xr.Dataset) -> None:
         figure = products.season_map(result, name, boundaries=bulletin.boundaries)
         bulletin.map(name, figure, LAYERS[name].title, LAYERS[name].caption)
     for key, values in result.items():
-        if "scenario" not in values.dims and set(result["status"].dims) <= set(values.dims):
+        by_place = set(result["status"].dims) <= set(values.dims)
+        if by_place and not {"scenario", "dekad"} & set(values.dims):
             bulletin.raster(str(key), values)
     for name in _BYTE_LAYERS:
         bulletin.bil(name, _usgs_bytes(result, name), nodata=NOT_APPLICABLE)
@@ -79,7 +80,8 @@ def finding(result: xr.Dataset, rain: xr.DataArray) -> str:
     if not known.any():
         raise DrycastError(
             "No place has the rain, RefET, WHC and LGP that this season needs. "
-            "Check that the inputs cover the same area, and have no gap in this season."
+            "Check that the inputs cover the same area, and have no gap in this season. "
+            "--fill-refet FIRST-LAST fills gaps in RefET."
         )
     whole = "area" if "lat" in result.dims else "network"
     started, outlook = result["wrsi_to_date"].notnull(), result["outlook"]
@@ -105,6 +107,8 @@ def finding(result: xr.Dataset, rain: xr.DataArray) -> str:
     shares = {words: share(where, land) for words, where in troubles.items()}
     if more := [f"{x:.0%} {words}" for words, x in shares.items() if x >= 0.005]:
         said += f" Beyond that, of the whole {whole}, {' and '.join(more)}."
+    if filled := filled_text(result):
+        said += f" {filled}."
     return said + _preliminary(rain, result.attrs["as_of"])
 
 

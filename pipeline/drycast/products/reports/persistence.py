@@ -10,10 +10,12 @@ from drycast.cube.space import area_mean
 from drycast.products.drawing import period_text
 from drycast.products.figures import persistence as figures
 from drycast.products.output import Bulletin
+from drycast.products.reports import gaps
 from drycast.products.reports.places import (
     as_table,
     share_of_places,
 )
+from drycast_kernels.reasons import Reason
 
 _FORECAST_MAPS = {
     "forecast": "Best estimate",
@@ -30,6 +32,18 @@ def publish(bulletin: Bulletin, results: dict[str, xr.Dataset], months: tuple[in
         finding += _skill(bulletin, results["hindcast"].squeeze("month"))
     finding += _memory(bulletin, results["correlation"], months)
     bulletin.report("Persistence baseline", finding)
+
+
+def lost_years(
+    bulletin: Bulletin, monthly: xr.DataArray, results: dict[str, xr.Dataset], inputs: gaps.Inputs
+) -> None:
+    """The years that `monthly` has gaps in, and the places that they leave with no result."""
+    lost, result = gaps.by_year(monthly.isnull()), results.get("forecast", results["correlation"])
+    lacking = result["status"].isin([Reason.MISSING_INPUT, Reason.TOO_FEW_YEARS])
+    void = lacking.any(["lead" if "forecast" in results else "month"])
+    what = "forecast at some lead" if "forecast" in results else "result for some month"
+    loss = gaps.in_calibration(lost, result.attrs["calibration"])._replace(void=(void, what))
+    gaps.tell(bulletin, loss, inputs)
 
 
 def _forecast(bulletin: Bulletin, result: xr.Dataset) -> str:

@@ -6,9 +6,12 @@ import xarray as xr
 
 from drycast import products
 from drycast.cube.space import area_mean, is_grid
+from drycast.forecasts import Period
 from drycast.products.figures import phases as figures
 from drycast.products.output import Bulletin
+from drycast.products.reports import gaps
 from drycast.products.reports.places import as_table
+from drycast_kernels.reasons import Reason
 
 
 def forecast(bulletin: Bulletin, result: xr.Dataset, reliability: xr.Dataset) -> None:
@@ -36,6 +39,14 @@ def forecast(bulletin: Bulletin, result: xr.Dataset, reliability: xr.Dataset) ->
         bulletin.table("years", years, "Past years")
     else:
         bulletin.csv("years", years)
+
+
+def lost_seasons(bulletin: Bulletin, result: xr.Dataset, inputs: gaps.Inputs) -> None:
+    period, years = Period.named(result.attrs["months"]), result["season"].values
+    first = period.issued(years, 0)
+    last = period.issued(years, -period.length) - np.timedelta64(1, "D")
+    void = result["status"].isin([Reason.MISSING_INPUT, Reason.TOO_FEW_YEARS]), "forecast"
+    gaps.tell(bulletin, gaps.Loss(result["total"].isnull(), span=(first, last), void=void), inputs)
 
 
 def systems_compared(bulletin: Bulletin, comparison: xr.Dataset) -> None:

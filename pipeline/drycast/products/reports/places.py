@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from drycast.cube.space import area_mean, is_grid, place_dims
-from drycast.products.drawing import MOST_PLOTTED
+from drycast.products.drawing import MOST_PLOTTED, worst_stations
 
 
 def typical_place(score: xr.DataArray, level: float) -> dict[str, Any]:
@@ -24,7 +24,9 @@ def plotted(result: xr.Dataset, *, averaged: bool = False) -> dict[str, xr.Datas
     if not dims or (dims == ["station"] and result.sizes["station"] == 1):
         return {"": result.squeeze(dims).compute()}
     if dims == ["station"] and result.sizes["station"] <= MOST_PLOTTED and not averaged:
-        return {ending: one.compute() for ending, one in first_stations(result).items()}
+        return {
+            f"_{n + 1}": result.isel(station=n).compute() for n in range(result.sizes["station"])
+        }
     mean = area_mean(result).compute()
     for name in mean.data_vars:
         mean[name].attrs = result[name].attrs
@@ -32,12 +34,13 @@ def plotted(result: xr.Dataset, *, averaged: bool = False) -> dict[str, xr.Datas
     return {"": mean.assign_attrs(result.attrs | {"place": place})}
 
 
-def first_stations(result: xr.Dataset) -> dict[str, xr.Dataset]:
-    """Likewise, but never a mean: the first few stations, and nothing of a grid."""
+def worst_few(result: xr.Dataset, standing: xr.DataArray) -> tuple[dict[str, xr.Dataset], str]:
+    """Likewise, but never a mean, and nothing of a grid; and a caption if some are left out."""
     if "station" not in result.dims:
-        return {} if is_grid(result) else {"": result}
-    count = min(result.sizes["station"], MOST_PLOTTED)
-    return {f"_{n + 1}": result.isel(station=n) for n in range(count)}
+        return {} if is_grid(result) else {"": result}, ""
+    shown, left_out = worst_stations(standing.sel(station=result["station"]), MOST_PLOTTED)
+    series = {f"_{n}": result.isel(station=at) for n, at in enumerate(shown, 1)}
+    return series, left_out and f"One of {left_out}."
 
 
 def at_place(label: str, series: xr.Dataset) -> str:

@@ -10,7 +10,25 @@ from drycast.errors import warn
 from drycast.products.drawing import period_text
 from drycast.products.figures import residuals as figures
 from drycast.products.output import Bulletin
-from drycast.products.reports.places import as_table, at_place, first_stations, share_of_places
+from drycast.products.reports import gaps
+from drycast.products.reports.places import as_table, at_place, share_of_places, worst_few
+
+
+def lost_years(
+    bulletin: Bulletin,
+    forecast: xr.Dataset,
+    index: xr.DataArray,
+    rain: xr.DataArray | None,
+    inputs: gaps.Inputs,
+) -> None:
+    """The training years in which `index` lacks a month that it has in others, or its `rain`."""
+    whole = index.isel(time=slice(int(index.attrs.get("scale", 1)) - 1, None))
+    usual = whole.notnull().groupby("time.month").any().sel(month=whole["time"].dt.month)
+    missing = whole.isnull() & usual.variable
+    missing = missing if rain is None else missing | rain.isnull()
+    lost = gaps.by_year(missing).sel(season=slice(*forecast.attrs["seasons"]))
+    void = forecast["forecast"].isnull().all("lead"), "forecast"
+    gaps.tell(bulletin, gaps.Loss(lost, gaps.PART_OF_YEARS, void=void), inputs)
 
 
 def forecast(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset) -> str:
@@ -22,8 +40,10 @@ def forecast(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset) -> str:
         bulletin.map(f"probability_{stage}", figure, f"Chance of {figures.stage_text(stage)}")
         layers[f"probability_{stage}"] = result["probability_or_worse"].sel(stage=stage)
     _rasters(bulletin, layers)
-    for ending, one in first_stations(chosen).items():
-        bulletin.plot(f"range{ending}", figures.residual_forecast_plot(one), at_place("Range", one))
+    series, caption = worst_few(chosen, _standing(result))
+    for ending, one in series.items():
+        figure = figures.residual_forecast_plot(one)
+        bulletin.plot(f"range{ending}", figure, at_place("Range", one), caption)
     if not is_grid(result):
         chances = result["probability_of_stage"].to_dataset("stage")
         columns = result[["initial", "forecast", "extrapolated"]].assign(chances)
@@ -44,15 +64,20 @@ def forecast(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset) -> str:
     return f"{event} is more likely than not {share_of_places(chance, chance > 0.5)}."
 
 
-def skill(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset) -> str:
+def _standing(forecast: xr.Dataset) -> xr.DataArray:
+    return forecast["forecast"].min("lead")
+
+
+def skill(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset, forecast: xr.Dataset) -> str:
     issued, held = result.isel(approach=-1), [score for score in figures.SCORES if score in result]
     for score in held:
         figure = figures.residual_skill_maps(result, score=score, boundaries=bulletin.boundaries)
         bulletin.map(score, figure, figures.SCORES[score])
     _rasters(bulletin, {score: issued[score] for score in held})
-    for ending, one in first_stations(chosen).items():
+    series, caption = worst_few(chosen, _standing(forecast))
+    for ending, one in series.items():
         figure = figures.residual_hindcast_plot(one)
-        bulletin.plot(f"hindcasts{ending}", figure, at_place("Hindcasts", one))
+        bulletin.plot(f"hindcasts{ending}", figure, at_place("Hindcasts", one), caption)
     ranks = area_mean(issued["rank_histogram"]).compute().assign_attrs(result.attrs)
     panels = {f"Lead {lead}": ranks.sel(lead=lead) for lead in result["lead"].values}
     bulletin.plot("rank_histograms", products.rank_histogram_plot(panels), "Rank histograms")

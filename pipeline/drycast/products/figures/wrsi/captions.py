@@ -6,7 +6,10 @@ from typing import Any
 
 import xarray as xr
 
+from drycast.cube.space import place_dims
+from drycast.cube.time import date_text, first_day, last_day, step_number
 from drycast.products.drawing import headings
+from drycast_kernels.wrsi import Status
 
 NAMES = {"extended": "Extended WRSI", "outlook": "WRSI Outlook"}
 COLOURS = {"extended": "#2166AC", "outlook": "#1B8A3A"}
@@ -34,10 +37,39 @@ def season_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
         when = f"{season_name(attrs['season'], attrs['window'])} season"
     else:
         when = "seasons {}\N{EN DASH}{}".format(*attrs["seasons"])
+        when += f", data for {kept}" if (kept := seasons_kept(result)) else ""
     if "as_of" in attrs:
         when += f", data to {day_name(attrs['as_of'])}"
     crop = str(attrs["crop"]).replace("_", " ").capitalize()
-    return headings(result, crop, when, *details, *_departures(attrs))
+    return headings(result, crop, when, *details, *_departures(attrs), filled_text(result))
+
+
+def seasons_kept(result: xr.Dataset) -> str:
+    """Such as "12 of 24 seasons", if gaps cost some of a hindcast's at places that have others."""
+    if "status" not in result or "season" not in result["status"].dims:
+        return ""
+    total = result.sizes["season"]
+    kept = (result["status"] != Status.MISSING_INPUT).sum("season").values
+    if not kept.any() or (fewest := kept[kept > 0].min()) == total:
+        return ""
+    if fewest == kept.max():
+        return f"{fewest} of {total} seasons"
+    return f"as few as {fewest} of {total} seasons in places"
+
+
+def filled_text(result: xr.Dataset) -> str:
+    """Which dekads have climatology for RefET, if any has."""
+    if "filled_days" not in result:
+        return ""
+    filled = (result["filled_days"] > 0).any(place_dims(result["filled_days"]))
+    dekads = step_number(result["dekad"].values[filled.values], "dekad")
+    if not len(dekads):
+        return ""
+    first, last = date_text(first_day(dekads[0], "dekad")), date_text(last_day(dekads[-1], "dekad"))
+    count = "1 dekad" if len(dekads) == 1 else f"{len(dekads):,} dekads"
+    days = f"between {day_name(first)} and {day_name(last)}"
+    years = "{}\N{EN DASH}{}".format(*result.attrs["fill_refet"])
+    return f"RefET filled from its {years} climatology in {count} {days}"
 
 
 def _departures(attrs: dict[Any, Any]) -> list[str]:

@@ -165,8 +165,19 @@ def season_map(
         **season_headings(result),
         boundaries=boundaries,
         overlays=overlays,
+        stipple=_partly_filled(result),
+        stipple_label="RefET filled",
         no_data="no data, or stage\nnot reached" if f"{layer}_by_stage" in result else "no data",
     )
+
+
+def _partly_filled(result: xr.Dataset) -> xr.DataArray | None:
+    """The crops whose RefET was filled, unless that is all or none, which the subtitle tells."""
+    if "filled_dekads" not in result:
+        return None
+    growing = result["wrsi_to_date"].notnull()
+    filled = growing & (result["filled_dekads"] > 0)
+    return filled if 0 < filled.sum() < growing.sum() else None
 
 
 def _start_legend(after: xr.DataArray, opens: int) -> Legend:

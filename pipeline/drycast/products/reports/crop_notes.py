@@ -1,0 +1,126 @@
+"""What `hindcast` and `monitor` both have to say: lost seasons, filled RefET and false starts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from drycast.cube.space import is_grid, place_dims
+from drycast.cube.time import dekad_number, describe_period, first_day, last_day, year_of
+from drycast.errors import first_few, warn
+from drycast.forecasts.wrsi import clustered_starts
+from drycast.products.drawing import place_name
+from drycast.products.figures.wrsi import dekad_name, filled_text
+from drycast.products.output import Bulletin
+from drycast.products.reports import gaps
+from drycast_kernels.wrsi import SPIN_UP, Skill, Status
+
+_FEW_CELLS = 0.02  # chance alone splits the starts of a smaller share of a grid
+
+
+def of_hindcast(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]) -> None:
+    """`inputs` are the arguments that gave `result`."""
+    lost = result["status"] == Status.MISSING_INPUT
+    void = result["skill_status"] == Skill.MISSING_INPUT, "scores"
+    if (lost := lost.compute()).any():
+        loss = gaps.Loss(lost, span=_span(result, result["start"]), void=void)
+        gaps.tell(bulletin, loss, _weather(inputs))
+    if inputs["seasons"] is None:
+        _short_refet(result, inputs)
+    if "filled_dekads" in result and (filled := (result["filled_dekads"] > 0).compute()).any():
+        most = int(filled.sum("season").max())
+        warn(
+            f"{filled_text(result)}. That touches {'up to ' * (filled.ndim > 1)}{most} of "
+            f"{result.sizes['season']} seasons: see `filled_dekads` in the store."
+        )
+    _false_starts(result, "")
+
+
+def of_monitor(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]) -> None:
+    """Likewise."""
+    year, weather = result.attrs["season"], _weather(inputs)
+    weather = {
+        name: x.sel(time=slice(None, result.attrs["as_of"])) if isinstance(x, xr.DataArray) else x
+        for name, x in weather.items()
+    }
+    status, start = (result[name].expand_dims(season=[year]) for name in ("status", "start"))
+    loss = gaps.Loss(status == Status.MISSING_INPUT, f"the {year} season", _span(result, start))
+    gaps.tell(bulletin, loss, weather)
+    if "seasons" in result.attrs:
+        past = result[["scenario_lost", "past_start"]].rename(scenario="season")
+        span = _span(result, past["past_start"])
+        loss = gaps.Loss(past["scenario_lost"] > 0, "scenario years", span)
+        gaps.tell(bulletin, loss, weather, "scenario_gaps")
+    if said := filled_text(result):
+        warn(f"{said}. Run this date again when the RefET is complete.")
+    if "filled_past_dekads" in result and (most := int(result["filled_past_dekads"].max())):
+        warn(f"Before this season, RefET is its climatology in up to {most} dekads at a place.")
+    if "usual_start" not in result.attrs:
+        _false_starts(result, ", or --usual-start {}")
+
+
+def _weather(inputs: Mapping[str, Any]) -> gaps.Inputs:
+    return gaps.crop_weather(inputs["precip"], inputs["refet"], filled=bool(inputs["fill_refet"]))
+
+
+def _span(result: xr.Dataset, start: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """The days of each crop and its spin-up or, if it has no known start, of the search for one."""
+    opens, closes = result.attrs["window"]
+    after = (start - opens) % 36
+    first = (after - SPIN_UP).fillna(0)
+    last = (after + result["lgp"] - (result.attrs.get("model") != "lis")).fillna(
+        (closes - opens) % 36 + 2
+    )
+    origin = dekad_number(start["season"], opens)
+
+    def days(edge: Any, dekads: xr.DataArray) -> xr.DataArray:
+        numbers: xr.DataArray = origin + dekads
+        return numbers.copy(data=edge(numbers.values, "dekad").astype("datetime64[ns]"))
+
+    return days(first_day, first), days(last_day, last)
+
+
+def _short_refet(result: xr.Dataset, inputs: Mapping[str, Any]) -> None:
+    """Say so if whole seasons of rain lie outside the RefET's record."""
+    rain, refet, (first, last) = inputs["precip"], inputs["refet"], result.attrs["seasons"]
+    opens, closes = result.attrs["window"]
+    years = np.unique(year_of(rain["time"].values))
+    begins = dekad_number(years, opens)
+    ends = first_day(begins + (closes - opens) % 36, "dekad")
+    whole = (first_day(begins, "dekad") >= rain["time"].values[0]) & (
+        ends < rain["time"].values[-1]
+    )
+    outside = (whole & ((years < first) | (years > last))).sum()
+    if outside and isinstance(refet, xr.DataArray) and inputs["fill_refet"] is None:
+        held = year_of(refet["time"].values[[0, -1]])
+        warn(
+            f"The RefET covers {describe_period(refet)}, which costs {outside} of the rain's "
+            f"{outside + result.sizes['season']} seasons. To fill it from its climatology, give "
+            f"--fill-refet {held[0]}-{held[1]}."
+        )
+
+
+def _false_starts(result: xr.Dataset, other_fix: str) -> None:
+    found = clustered_starts(result).compute()
+    split, judged = found["late"].notnull(), int(found["judged"].sum())
+    if not split.any() or (is_grid(found) and split.sum() < _FEW_CELLS * judged):
+        return
+    dims, (opens, closes) = place_dims(found), result.attrs["window"]
+    places = found.expand_dims("one").to_dataframe().dropna(subset="late").reset_index()
+    typical = places.sort_values("late").iloc[len(places) // 2]
+    early, late = int(typical["early"]), int(typical["late"])
+    middle = (early + late) // 2
+
+    def dekad(after: int) -> int:
+        return int((opens + after - 1) % 36 + 1)
+
+    names = first_few((place_name(x) for x in places[dims].head(4).to_dict("records")), 3)
+    where = f" at {len(places):,} of {judged:,} places" * (judged > 1) + f" ({names})" * bool(dims)
+    warn(
+        f"Starts of season fall in two clusters{where}: around {dekad_name(dekad(early))} and "
+        f"around {dekad_name(dekad(late))}. If early showers start the crop too soon, WRSI tells "
+        f"of the start and not of the rains: give --window {dekad(middle + 1)}-{closes}"
+        f"{other_fix.format(dekad(late))}. If the early rains are a season of their own, map it "
+        f"apart with --window {opens}-{dekad(middle)}."
+    )
