@@ -18,7 +18,8 @@ def texts():
 
 
 def test_every_flag_that_the_source_names_is_a_flag_of_some_command():
-    known = {"help", "version", "qos", "no_dashboard"}  # the last two are SLURM's and Dask's
+    known = {"help", "version", "qos"}  # the last is SLURM's, and the next are a Dask worker's
+    known |= {"no_dashboard", "dashboard_address", "tls_ca_file", "tls_cert", "tls_key"}
     for command in COMMANDS:
         model = job_class(command)
         for name, field in model.model_fields.items():
