@@ -199,11 +199,11 @@ def test_a_hindcast_year_is_made_without_itself(distribution, scale, near):
         return np.arange(issue + offset - 12 * near, issue + offset + 12 * near + 1, 12)
 
     def held_out(months, offset):
-        totals = rain.astype(float).rolling(time=months).sum().assign_attrs(units="mm")
-        training = totals.copy()
+        means = rain.astype(float).rolling(time=months).mean().assign_attrs(units="mm")
+        training = means.copy()
         training[without(offset)] = np.nan
         fitted = fit_spi(training, scale=1, distribution=distribution)
-        return apply_spi(totals, fitted)["spi"].values[issue + offset]
+        return apply_spi(means, fitted)["spi"].values[issue + offset]
 
     variance = []
     for offset in range(3 - scale, 3):
