@@ -17,6 +17,7 @@ READ_AS = "read_as"  # in a cube's encoding: the units that its values came in
 _DESERT = 150
 _MOST_RAIN = 6000  # a few mountain sides have more
 _MOST_REFET = 4500
+_ENOUGH = 100  # values; fewer could be one drought at one place
 _FEWEST_SHOWERS = 0.003  # as a share of the values
 # In mm a day. Between 60°S and 60°N, RefET passes the first at some time of every year.
 _LEAST_PEAK_REFET = 1.5
@@ -75,9 +76,10 @@ def _doubt_rain(tally: Tally, step: Step, units: str, label: str) -> None:
     # Hardly anyone but ECMWF gives rain in metres, and its monthly values are metres a day.
     in_metres = depth is not None and (depth.mm, depth.per) == (1000, None) and step != "day"
     showerless = tally.showers < _FEWEST_SHOWERS * tally.count
+    desert = _DESERT if tally.count >= _ENOUGH else _DESERT / 3
     if in_metres and 0 < tally.annual < 2 * _DESERT:
         warn(f"{label} comes to only {tally.annual:.3g} mm a year. {_too_small(units, step)}")
-    elif all_year and 0 < tally.annual < _DESERT and showerless:
+    elif all_year and 0 < tally.annual < desert and showerless:
         warn(
             f"{label} comes to only {tally.annual:.3g} mm a year, with hardly a shower: less than "
             f"all but the driest deserts have. {_too_small(units, step)}"

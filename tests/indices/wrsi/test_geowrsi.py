@@ -48,7 +48,8 @@ def cut_off(case):
         ("restart", 25),
         ("wilt_swi", 15),
         ("wilt_wrsi", 15),
-        ("edge", 12),
+        # Some of these have two showers in a year, or a flood throughout, and are rightly doubted.
+        pytest.param("edge", 12, marks=pytest.mark.filterwarnings("ignore:The rain comes to")),
     ],
 )
 def test_start_and_wrsi(cases, group, least):
