@@ -68,8 +68,8 @@ def test_notes_from_workers_reach_the_user_and_the_report(
 def test_bad_input_on_a_worker_is_a_plain_error(processes, hindcast_command, spoiled, tmp_path):
     words = hindcast_command(tmp_path / "out", "--workers", 1, precip=spoiled(-77))
     printed = processes.run(*words, code=2)
-    assert "Computing hindcast.zarr" in printed
-    assert printed.count("-77") == 1
+    assert "Computing" not in printed  # the workers read the input for its line before that
+    assert printed.count("holds negative rain (-77 mm)") == 1
     assert [path.name for path in tmp_path.iterdir()] == ["spoiled.nc"]
 
 
