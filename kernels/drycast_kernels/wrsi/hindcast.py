@@ -17,6 +17,7 @@ from drycast_kernels.wrsi.lanes import (
     to_lanes,
 )
 from drycast_kernels.wrsi.seasons import summarise
+from drycast_kernels.wrsi.weights import WEIGHTS, tilt
 
 EXTENDED, OUTLOOK = range(2)
 
@@ -89,7 +90,7 @@ def hindcast_seasons(
 
 
 @kernel(
-    CELL.format("season") + ", i8(observed), f8(issue, season, scenario), i8(dekad), f8(quantile)"
+    CELL.format("season") + f", i8(observed), {WEIGHTS}, i8(dekad), f8(quantile)"
     "-> f4(observed, season), f4(quantile, observed, season), f4(observed, season),"
     "i1(observed, season)"
 )
@@ -104,7 +105,9 @@ def hindcast_distributions(
     rules: Floats,
     usual: float,
     observed: Ints,
-    weights: Floats,
+    table: Floats,
+    slope: Floats,
+    outcome: Floats,
     issue_of: Ints,
     levels: Floats,
     outlook: Floats,
@@ -127,15 +130,18 @@ def hindcast_distributions(
     rain, refet = to_lanes(rain, starts, plot), to_lanes(refet, starts, plot)
     state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
     values, shares, equal = np.empty(seasons), np.empty(seasons), np.ones(seasons)
+    own = np.empty(seasons)
     for season, begins in enumerate(starts):
         if begins < 0:
             continue
         finish_season(rain, refet, begins, ledgers[season], plot, curves, state, outcomes)
-        truth = ledgers[season, -1, WRSI]
+        truth, issue = ledgers[season, -1, WRSI], -1
         for lead in range(plot.lgp - FIRST_FORECAST):
             runs = outcomes[lead * block : lead * block + seasons]
             runs[season] = np.nan
-            own = weights[issue_of[begins - SPIN_UP + FIRST_FORECAST + lead], season]
+            before, issue = issue, issue_of[begins - SPIN_UP + FIRST_FORECAST + lead]
+            if issue != before:
+                tilt(table[issue, season], slope[issue, season], outcome[issue], own)
             count = sort_members(runs, own, values, shares)
             if count == 0:  # none of the analogue years started here, so all years count alike
                 count = sort_members(runs, equal, values, shares)

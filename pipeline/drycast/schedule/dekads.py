@@ -19,7 +19,7 @@ from drycast.schedule.record import Record
 
 _YEAR = 36
 # Their files are replaced as time goes on, which says nothing about an earlier dekad.
-_NEWS = ("forecast", "indices", "terciles", "temperature_terciles")
+_NEWS = ("forecast", "indices", "models", "terciles", "temperature_terciles")
 # In words, because the codes come with Numba, for which an idle run must not wait.
 _UNFINISHED = ("in_progress", "yet_to_start")
 

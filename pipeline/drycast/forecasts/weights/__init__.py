@@ -14,6 +14,8 @@ from .phases import by_phase as by_phase
 from .phases import is_phases as is_phases
 from .terciles import Terciles as Terciles
 from .terciles import by_terciles as by_terciles
+from .weighting import Tilt as Tilt
+from .weighting import Tilting as Tilting
 from .weighting import Weighting as Weighting
 from .weighting import equal_weights as equal_weights
 from .weighting import over_scenarios as over_scenarios

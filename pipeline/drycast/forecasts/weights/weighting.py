@@ -4,13 +4,14 @@ A weighting turns issue dates into weights over `(season, scenario)`: one row fo
 is forecast, one column for each year that may stand in for it.
 """
 
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from drycast.cube import label, note_of
+from drycast.cube.time import Numbers
 from drycast.errors import warn
 from drycast.forecasts.months import issue_dates, years_text
 
@@ -27,6 +28,22 @@ class Weighting(Protocol):
         no season is its own scenario, and each row sums to one. A season without an analogue
         has equal weights, and is marked in the boolean coordinate `no_analogue`.
         """
+
+
+class Tilt(NamedTuple):
+    """Weights in a form that is never large: season i gives year j exp(slope[i] x outcome[j])."""
+
+    slope: xr.DataArray  # (issue, season, *places); 0 for equal weights, and never NaN
+    outcome: xr.DataArray  # (issue, scenario, *places); centred, of order 1, and never NaN
+    row: Numbers  # the position in `issue` of each issue asked for: alike dates share one
+
+
+@runtime_checkable
+class Tilting(Weighting, Protocol):
+    """A weighting that differs from place to place, and can be told as a `Tilt`."""
+
+    def tilt(self, issued: xr.DataArray) -> Tilt:
+        """`issued(issue, season)` holds dates, and NaT where a season is not forecast then."""
 
 
 def over_scenarios(weights: ArrayLike, seasons: ArrayLike) -> xr.DataArray:

@@ -10,7 +10,7 @@ from drycast.cube.time import Numbers
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights import weights_note
-from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_issue
+from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_lead
 from drycast.indices.wrsi import LABELS as WRSI_LABELS
 from drycast.indices.wrsi import Cropping, Lgp, Map
 from drycast_kernels.wrsi import (
@@ -108,7 +108,7 @@ def replay(
 
     if weights is not None or quantiles is not None:
         levels = ensemble.quantile_axis(QUANTILES if quantiles is None else quantiles)
-        by_issue = weights_by_issue(weights, cropping, years)
+        by_issue = weights_by_lead(weights, cropping, years)
         spread = apply_kernel(hindcast_distributions, *arguments, observed, *by_issue, levels)
         result = result.assign(_range_skill(spread, result["wrsi"]))
         if weights is not None:

@@ -7,12 +7,14 @@ from drycast.cube import on_places
 from drycast.cube.time import Numbers, dekad_number, first_day
 from drycast.errors import DrycastError
 from drycast.forecasts.months import years_text
-from drycast.forecasts.weights import Weighting, equal_weights
+from drycast.forecasts.weights import Tilt, Tilting, Weighting, equal_weights
 from drycast.indices.wrsi import Cropping
 from drycast.verify import non_negative
 from drycast_kernels.wrsi import FIRST_FORECAST
 
 Weights = Weighting | xr.DataArray
+# For the kernels: a table (issue, season, scenario), a tilt's slope and outcome, and the rows.
+ByIssue = tuple[xr.DataArray, xr.DataArray, xr.DataArray, Numbers]
 
 
 def describe(weights: Weights | None) -> str:
@@ -21,46 +23,87 @@ def describe(weights: Weights | None) -> str:
     return "equal" if weights is None else str(weights)
 
 
-def weights_at(
-    weights: Weights | None, cropping: Cropping, years: Numbers, dekads: int
+def weights_now(
+    weights: Weights | None, cropping: Cropping, scenarios: Numbers, year: int, dekads: int
 ) -> xr.DataArray:
-    """Weights over (season, scenario) for forecasts issued `dekads` after each window opens."""
-    days = first_day(dekad_number(years, cropping.window[0]) + dekads, "dekad")
-    issued = xr.DataArray(days.astype("datetime64[ns]"), {"season": years}, "season")
-    weighting: object = equal_weights if weights is None else weights
-    if isinstance(weighting, xr.DataArray):
-        found = _given(weighting, years)
-    elif isinstance(weighting, Weighting):
-        found = weighting(issued)
-    else:
-        raise DrycastError(
-            f"weights cannot be {weights!r}. Use one of drycast.forecasts.weights, "
-            "or a DataArray over (season, scenario)."
-        )
-    return on_places(
-        found.reset_coords(drop=True), cropping.precip, "The weights", method="nearest"
-    )
+    """Each scenario's weight in the forecast of `year`, `dekads` after its window opens."""
+    years = np.append(scenarios, year)
+    if isinstance(weights, Tilting):
+        slope, outcome, row = _tilt(weights, cropping, years, np.array([dekads]))
+        power = slope.sel(season=year, drop=True) * outcome.sel(scenario=scenarios)
+        found: xr.DataArray = np.e ** power.isel(issue=row[0]).astype(np.float64)
+        return (found / found.sum("scenario")).transpose("scenario", ...)
+    if isinstance(weights, xr.DataArray) and "season" in weights.dims:
+        if year not in weights["season"]:
+            raise DrycastError(f"The weights have no season {year}. Add that year.")
+        weights = weights.sel(season=year)
+    if isinstance(weights, xr.DataArray) and "scenario" in weights.coords:
+        # The season under way is nobody's scenario, so it needs no weight.
+        weights = weights.reindex(scenario=np.union1d(weights["scenario"], year))
+    return _table(weights, cropping, years, dekads).sel(season=year, scenario=scenarios, drop=True)
+
+
+def weights_by_lead(weights: Weights | None, cropping: Cropping, years: Numbers) -> ByIssue:
+    """Weights for each dekad after the window opens in which a crop may be forecast."""
+    dekads = np.arange(cropping.window_length + cropping.longest_lgp - 1).clip(FIRST_FORECAST)
+    if not isinstance(weights, Tilting):  # the rest use whole months: a month's dekads are alike
+        dekads = (dekads - (dekads + cropping.window[0] - 1) % 3).clip(FIRST_FORECAST)
+    return weights_by_issue(weights, cropping, years, dekads)
 
 
 def weights_by_issue(
-    weights: Weights | None, cropping: Cropping, years: Numbers
-) -> tuple[xr.DataArray, Numbers]:
-    """Weights for each month of issue, and the month of each dekad after the window opens.
-
-    Weightings use whole months, so the three dekads of a month share their weights.
-    """
-    dekads = np.arange(cropping.window_length + cropping.longest_lgp - 1).clip(FIRST_FORECAST)
-    months = (dekads + cropping.window[0] - 1) // 3
+    weights: Weights | None, cropping: Cropping, years: Numbers, dekads: Numbers
+) -> ByIssue:
+    """Weights for forecasts issued each of `dekads` after the window opens."""
+    if isinstance(weights, Tilting):
+        slope, outcome, row = _tilt(weights, cropping, years, dekads)
+        even = np.ones((slope.sizes["issue"], len(years), len(years)))
+        return xr.DataArray(even, dims=("issue", "season", "scenario")), slope, outcome, row
     if weights is None or isinstance(weights, xr.DataArray):
-        months = np.zeros_like(months)
-    _, firsts, issue_of = np.unique(months, return_index=True, return_inverse=True)
-    issues = []
-    for first in dekads[firsts]:
-        # A season is forecast only on record, so the index need not reach past the weather.
-        issue = dekad_number(years, cropping.window[0]) + first
-        found = weights_at(weights, cropping, years[issue <= cropping.dekads[1] + 1], int(first))
-        issues.append(found.reindex(season=years, scenario=years, fill_value=0))
-    return xr.concat(issues, "issue"), issue_of
+        dekads = np.full_like(dekads, dekads.min())
+    distinct, row = np.unique(dekads, return_inverse=True)
+    on_record = _issued(cropping, years, distinct).notnull().values
+    tables = [
+        _table(weights, cropping, years[forecast], int(after)).reindex(
+            season=years, scenario=years, fill_value=0
+        )
+        for after, forecast in zip(distinct, on_record, strict=True)
+    ]
+    level = xr.DataArray(np.zeros(on_record.shape, np.float32), dims=("issue", "season"))
+    return xr.concat(tables, "issue"), level, level.rename(season="scenario"), row
+
+
+def _issued(cropping: Cropping, years: Numbers, dekads: Numbers) -> xr.DataArray:
+    """Dates over (issue, season). None lies past the weather, so no index need reach further."""
+    numbers = dekad_number(years, cropping.window[0]) + dekads[:, None]
+    days = first_day(numbers, "dekad").astype("datetime64[ns]")
+    days[numbers > cropping.dekads[1] + 1] = np.datetime64("NaT", "ns")
+    return xr.DataArray(days, {"season": years}, ("issue", "season"))
+
+
+def _tilt(weighting: Tilting, cropping: Cropping, years: Numbers, dekads: Numbers) -> Tilt:
+    slope, outcome, row = weighting.tilt(_issued(cropping, years, dekads))
+    return Tilt(_placed(slope, cropping).fillna(0), _placed(outcome, cropping).fillna(0), row)
+
+
+def _table(
+    weights: Weights | None, cropping: Cropping, years: Numbers, dekads: int
+) -> xr.DataArray:
+    """Weights over (season, scenario) for forecasts issued `dekads` after each window opens."""
+    weighting: object = equal_weights if weights is None else weights
+    if isinstance(weighting, xr.DataArray):
+        return _placed(_given(weighting, years), cropping)
+    if isinstance(weighting, Weighting):
+        return _placed(weighting(_issued(cropping, years, np.array([dekads]))[0]), cropping)
+    raise DrycastError(
+        f"weights cannot be {weights!r}. Use one of drycast.forecasts.weights, "
+        "or a DataArray over (season, scenario)."
+    )
+
+
+def _placed(weights: xr.DataArray, cropping: Cropping) -> xr.DataArray:
+    bare = weights.reset_coords(drop=True)
+    return on_places(bare, cropping.precip, "The weights", method="nearest")
 
 
 def _given(weights: xr.DataArray, years: Numbers) -> xr.DataArray:

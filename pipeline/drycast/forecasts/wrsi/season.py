@@ -24,7 +24,7 @@ from drycast.cube.time import (
 from drycast.errors import DrycastError, warn
 from drycast.forecasts.months import years_text
 from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, FEWEST_SEASONS
-from drycast.forecasts.wrsi.scenario_weights import Weights, weights_at
+from drycast.forecasts.wrsi.scenario_weights import Weights, weights_now
 from drycast.indices.wrsi import Cropping
 from drycast_kernels.wrsi import SPIN_UP
 
@@ -101,16 +101,7 @@ class Season:
         """The weight of each scenario, as of the first day not yet observed."""
         if not len(self.scenarios):
             return xr.DataArray([1.0], dims="scenario")
-        years = np.append(self.scenarios, self.year)
-        if isinstance(weights, xr.DataArray) and "season" in weights.dims:
-            if self.year not in weights["season"]:
-                raise DrycastError(f"The weights have no season {self.year}. Add that year.")
-            weights = weights.sel(season=self.year)
-        if isinstance(weights, xr.DataArray) and "scenario" in weights.coords:
-            # The season under way is nobody's scenario, so it needs no weight.
-            weights = weights.reindex(scenario=np.union1d(weights["scenario"], self.year))
-        found = weights_at(weights, self.cropping, years, self.elapsed)
-        return found.sel(season=self.year, scenario=self.scenarios, drop=True)
+        return weights_now(weights, self.cropping, self.scenarios, self.year, self.elapsed)
 
     def _rain_ahead(self, forecast: xr.DataArray | None) -> xr.DataArray:
         """For each coming dekad, the rain that a forecast gives and the share that it covers."""
