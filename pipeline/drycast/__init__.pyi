@@ -29,6 +29,7 @@ from .indices.standardized import spi as spi
 from .indices.wrsi import wrsi as wrsi
 from .io.opening.cubes import open_cube as open_cube
 from .io.opening.cubes import open_map as open_map
+from .io.opening.models import open_model as open_model
 from .io.opening.shapes import open_zones as open_zones
 from .io.opening.terciles import open_terciles as open_terciles
 from .io.store.parameters import open_parameters as open_parameters

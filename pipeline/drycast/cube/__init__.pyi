@@ -31,6 +31,10 @@ from .labels import merged as merged
 from .labels import named as named
 from .labels import note_of as note_of
 from .labels import with_attrs as with_attrs
+from .model_runs import DAYS_TO_ISSUE as DAYS_TO_ISSUE
+from .model_runs import as_runs as as_runs
+from .model_runs import is_runs as is_runs
+from .model_runs import with_context as with_context
 from .plausibility import MOST_READ as MOST_READ
 from .plausibility import READ_AS as READ_AS
 from .plausibility import inspect as inspect

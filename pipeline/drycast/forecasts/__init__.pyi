@@ -5,6 +5,7 @@ from .knn import knn_forecast as knn_forecast
 from .knn import rank_correlation as rank_correlation
 from .knn import search_predictors as search_predictors
 from .knn import seasonal_predictors as seasonal_predictors
+from .months import MONTHS as MONTHS
 from .months import Period as Period
 from .months import years_text as years_text
 from .persistence import persistence_correlation as persistence_correlation

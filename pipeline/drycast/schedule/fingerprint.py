@@ -37,6 +37,9 @@ class Fingerprint:
         # Without the defaults, a later release that adds an option does not make everything due.
         plain = job.model_dump(exclude={*HOW_RUN, "catalog", *files}, exclude_defaults=True)
         keys = {x: list(value) for x, value in job if x in files and isinstance(value, dict)}
+        for option, words in job:  # those that say more than their files, as NAME=FILE does
+            if option in files and isinstance(words, list) and [*map(str, words)] != files[option]:
+                keys[option] = [without_secrets(word) for word in words]
         self.settings = [type(job).__name__, plain, keys, _catalog_entries(job)]
         self.inputs = {
             option: [self._identity(job, option, word) for word in words]

@@ -27,6 +27,7 @@ from .job import Idle as Idle
 from .job import Job as Job
 from .job import cause_and_fix as cause_and_fix
 from .job import environment as environment
+from .model_runs import ModelOptions as ModelOptions
 from .predictors import Fields as Fields
 from .predictors import fields_to_correlate as fields_to_correlate
 from .predictors import forecast_by_season as forecast_by_season

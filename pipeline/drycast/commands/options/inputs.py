@@ -162,7 +162,7 @@ class ReadingJob(DaskJob):
                     raise self._for_input(error, "units", name) from None
                 raise
             else:
-                if not cube.space.is_grid(data):
+                if hasattr(data, "dims") and not cube.space.is_grid(data):
                     self.given("station_column", whose)
                 return data
 

@@ -13,10 +13,12 @@ from drycast.cube import MOST_READ, READ_AS, inspect, parse_depth, parse_tempera
 from drycast.cube.space import cell_edges, clip, describe_places, is_grid, place_dims
 from drycast.cube.time import describe_period
 from drycast.errors import DrycastError, warn
+from drycast.forecasts import MONTHS
 from drycast.progress import log
 
 # A record is judged whenever it is read, and each reading may cover another part of it.
 _DOUBT = re.compile(r" comes to (only )?| holds [\d.]+ mm (?=[\d,]+ time)")
+_FEW_RUNS = 5
 _IN_A_YEAR = {"day": 365.25, "pentad": 72, "dekad": 36, "month": 12}
 
 
@@ -84,6 +86,25 @@ class Readings:
                 where += " (at a sample of its places)"
         part.encoding = data.encoding
         return f"{inspect(part, source)}{where}, from {source}"
+
+    def runs(self, data: xr.DataArray) -> str:
+        """A model's line. Its values are those of a few runs, from all over the record."""
+        starts = data["start"].values.astype("datetime64[M]")
+        months = [MONTHS[month] for month in np.unique(starts.astype(int) % 12)]
+        first, last = data["lead"].values[[0, -1]]
+        length, rain = data.attrs["months"], data.attrs["quantity"] == "precip"
+        part = self._near(data).isel(start=slice(None, None, math.ceil(len(starts) / _FEW_RUNS)))
+        said = [
+            f"{data.name}: {'rain' if rain else data.attrs.get('long_name', 'values')}",
+            f"read as {data.encoding.get(READ_AS, data.attrs['units'])}",
+            f"{len(starts)} runs from {starts[0]} to {starts[-1]}",
+            f"started in {'every month' if len(months) == 12 else ' and '.join(months)}",
+            f"for months {first} to {last + length - 1} after the start"
+            + (" together" if length == last + length - first > 1 else ""),
+            describe_places(data),
+            f"{'mm a period: ' * rain}{_spread(part)} in {part.sizes['start']} of the runs",
+        ]
+        return f"{', '.join(said)}, from {data.attrs['source']}"
 
     def map(self, data: xr.DataArray) -> str:
         part = self._near(data)

@@ -4,6 +4,8 @@ from .cubes import open_map as open_map
 from .cubes import read_cube as read_cube
 from .cubes import read_map as read_map
 from .cubes import with_station_list as with_station_list
+from .models import named_models as named_models
+from .models import read_models as read_models
 from .paths import exists as exists
 from .paths import file_stamps as file_stamps
 from .paths import find_files as find_files

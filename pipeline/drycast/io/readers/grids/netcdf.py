@@ -5,7 +5,7 @@ import math
 import traceback
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path, PurePosixPath
@@ -55,13 +55,27 @@ def _blaming(label: str) -> Iterator[None]:
 
 @contextmanager
 def open_netcdf(path: Location, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
-    opened = _on_server(path, label) if isinstance(path, Remote) else _on_disk(path, label)
-    with _blaming(label), opened as groups:
+    with _blaming(label), _groups(path, label) as groups:
         data = groups["/"]
         if len(groups) > 1 or is_unplaced(data):
             name = _choose_in_groups(groups, reading, label)
             data, reading = gathered(groups, name, label), replace(reading, variable=name.name)
         yield _describe(data, reading, label)
+
+
+def _groups(path: Location, label: str) -> AbstractContextManager[dict[str, xr.Dataset]]:
+    return _on_server(path, label) if isinstance(path, Remote) else _on_disk(path, label)
+
+
+@contextmanager
+def as_stored(path: Location, kind: str, label: str) -> Iterator[xr.Dataset]:
+    """A NetCDF file or a Zarr store with nothing decoded, for layouts that are no record."""
+    with _blaming(label):
+        if kind == "zarr":
+            yield _zarr(path, label)
+        else:
+            with _groups(path, label) as groups:
+                yield groups["/"]
 
 
 @contextmanager
@@ -169,18 +183,22 @@ def _require_whole(path: Path, file: Any, label: str) -> None:
 @contextmanager
 def open_zarr(path: Location, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
     with _blaming(label):
-        if store_attrs(path):
-            data = read_store(path)
-        elif isinstance(path, Remote):
-            store: Any = RemoteStore(path)
-            data = xr.open_dataset(store, engine="zarr", **store.options(), **_RAW)
-        else:
-            data = xr.open_dataset(path, engine="zarr", consolidated=False, **_RAW)
-        for variable in data.variables.values():
-            limits.check_shape(variable.shape, label)
-        yield _describe(data, reading, label)
+        yield _describe(_zarr(path, label), reading, label)
         if isinstance(path, Remote) and path.zarr_root:
             path.zarr_root.require_unchanged()
+
+
+def _zarr(path: Location, label: str) -> xr.Dataset:
+    if store_attrs(path):
+        data = read_store(path)
+    elif isinstance(path, Remote):
+        store: Any = RemoteStore(path)
+        data = xr.open_dataset(store, engine="zarr", **store.options(), **_RAW)
+    else:
+        data = xr.open_dataset(path, engine="zarr", consolidated=False, **_RAW)
+    for variable in data.variables.values():
+        limits.check_shape(variable.shape, label)
+    return data
 
 
 def _numeric(data: xr.Dataset) -> dict[str, xr.Variable]:

@@ -7,6 +7,7 @@ from .layouts import dates_down as dates_down
 from .places import located as located
 from .places import read_list as read_list
 from .places import read_station_map as read_station_map
+from .publishers import cpt_fields as cpt_fields
 from .publishers import cpt_terciles as cpt_terciles
 from .publishers import is_cpc as is_cpc
 from .publishers import read_cpc as read_cpc

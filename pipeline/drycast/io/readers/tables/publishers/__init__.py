@@ -8,6 +8,7 @@ from .cpc import is_cpc as is_cpc
 from .cpc import read_cpc as read_cpc
 from .cpt import cpt_tables
 from .cpt import cpt_terciles as cpt_terciles
+from .cpt_fields import cpt_fields as cpt_fields
 from .daymet import daymet_table
 from .dssat import dssat_table
 from .ghcn import ghcn_stations, ghcn_table

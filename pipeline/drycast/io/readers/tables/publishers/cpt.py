@@ -25,7 +25,7 @@ _PERIOD = re.compile(
 
 
 @dataclass
-class _Block:
+class Block:
     tags: dict[str, str]
     line: int
     columns: list[str] = field(default_factory=list)
@@ -33,15 +33,15 @@ class _Block:
     rows: list[Row] = field(default_factory=list)
 
 
-def _blocks(sheet: Sheet) -> list[_Block]:
+def read_blocks(sheet: Sheet) -> list[Block]:
     if not any(re.match(r"xmlns|cpt:\w+=", row.cells[0]) for row in sheet.rows[:5]):
         return []
-    blocks: list[_Block] = []
+    blocks: list[Block] = []
     for number, cells in _rows(sheet):
         line = " ".join(cells) if "=" in cells[0] else ""
         tags = {key.lower(): x for key, x in _TAG.findall(line)}
         if tags.keys() - {"nfields", "ncats"}:
-            blocks.append(_Block((blocks[-1].tags if blocks else {}) | tags, number))
+            blocks.append(Block((blocks[-1].tags if blocks else {}) | tags, number))
         elif not blocks or tags:
             continue
         elif cells[0].startswith("cpt:"):
@@ -67,7 +67,7 @@ def _rows(sheet: Sheet) -> list[Row]:
     return [Row(n, x[: max(at for at, cell in enumerate(x) if cell) + 1]) for n, x in padded]
 
 
-def _check_size(block: _Block, label: str) -> None:
+def _check_size(block: Block, label: str) -> None:
     stated, width = block.tags.get("nrow", ""), len(block.columns)
     if not block.rows or (stated.isdigit() and len(block.rows) < int(stated)):
         raise damaged(label, f"the block on line {block.line} has {len(block.rows)} rows")
@@ -79,7 +79,7 @@ def _check_size(block: _Block, label: str) -> None:
             )
 
 
-def _period(text: str, line: int, label: str) -> tuple[str, int]:
+def read_period(text: str, line: int, label: str) -> tuple[str, int]:
     """The date that stands for a period, and its length in months. A shorter one has 0."""
     if found := _PERIOD.fullmatch(text):
         year, month, day, end_year, end, end_day = (int(x or 0) for x in found.groups())
@@ -101,7 +101,7 @@ def _period(text: str, line: int, label: str) -> tuple[str, int]:
     )
 
 
-def _fill(block: _Block) -> list[float]:
+def fill_of(block: Block) -> list[float]:
     try:
         return [float(block.tags.get("missing", "").lower().replace("d", "e"))]
     except ValueError:
@@ -110,8 +110,8 @@ def _fill(block: _Block) -> list[float]:
 
 def cpt_tables(sheet: Sheet) -> dict[str, Table]:
     """A table for each field, with a row for each period. A season is dated by its last month."""
-    fields: dict[str, list[_Block]] = {}
-    for block in _blocks(sheet):
+    fields: dict[str, list[Block]] = {}
+    for block in read_blocks(sheet):
         if "c" in block.tags:
             raise DrycastError(
                 f"{sheet.label} holds probabilities, not a record. Give it to --terciles, or in "
@@ -124,7 +124,7 @@ def cpt_tables(sheet: Sheet) -> dict[str, Table]:
         varied = [x for x in ("m", "z", "l") if len({block.tags.get(x) for block in blocks}) > 1]
         dates = [block.tags.get("t") for block in blocks]
         varied = varied if len(set(dates)) < len(dates) else []
-        versions: dict[str, list[_Block]] = {}
+        versions: dict[str, list[Block]] = {}
         for block in blocks:
             suffix = "".join(f"_{x.upper()}{block.tags.get(x, '').split(' ')[0]}" for x in varied)
             versions.setdefault(name + suffix, []).append(block)
@@ -132,10 +132,10 @@ def cpt_tables(sheet: Sheet) -> dict[str, Table]:
     return tables
 
 
-def _table(blocks: list[_Block], sheet: Sheet) -> Table:
+def _table(blocks: list[Block], sheet: Sheet) -> Table:
     first, label = blocks[0], sheet.label
     gridded = first.tags.get("row", "T").upper() == "Y"
-    if any(_places(block, gridded) != _places(first, gridded) for block in blocks):
+    if any(places_of(block, gridded) != places_of(first, gridded) for block in blocks):
         raise DrycastError(f"The blocks of {label} are for different places. Give each a file.")
     names, about, rows = first.columns, first.about, [x for block in blocks for x in block.rows]
     if gridded:
@@ -148,24 +148,24 @@ def _table(blocks: list[_Block], sheet: Sheet) -> Table:
             )
             for block in blocks
         ]
-    periods = [_period(row.cells[0], row.line, label) for row in rows]
+    periods = [read_period(row.cells[0], row.line, label) for row in rows]
     if len(lengths := {length for _, length in periods}) > 1:
         raise DrycastError(f"{label} mixes periods of different lengths. Give each a file.")
     body = [Row(n, [date, *x[1:]]) for (n, x), (date, _) in zip(rows, periods, strict=True)]
-    table = Table(["date", *names], body, sheet, about=about, fill=_fill(first))
+    table = Table(["date", *names], body, sheet, about=about, fill=fill_of(first))
     table.name, table.units = first.tags.get("field"), first.tags.get("units")
     table.columns_are = "cells" if gridded else "stations"
     table.season = max(lengths.pop(), 1)
     return table
 
 
-def _places(block: _Block, gridded: bool) -> list[str]:
+def places_of(block: Block, gridded: bool) -> list[str]:
     return block.columns + [row.cells[0] for row in block.rows if gridded]
 
 
 def cpt_terciles(sheet: Sheet) -> xr.DataArray | None:
     """Probabilities by category, and by the first month of the period, on a grid or at stations."""
-    if not sheet.rows or not (blocks := _blocks(sheet)):
+    if not sheet.rows or not (blocks := read_blocks(sheet)):
         return None
     if {block.tags.get("c") for block in blocks} != {"1", "2", "3"}:
         raise DrycastError(
@@ -175,7 +175,7 @@ def cpt_terciles(sheet: Sheet) -> xr.DataArray | None:
     categories = []
     for category in "123":
         own = [block for block in blocks if block.tags["c"] == category]
-        if not 0.32 < _numbers([own[0].tags.get("clim_prob", ".33")], own[0], sheet)[0] < 0.345:
+        if not 0.32 < numbers_in([own[0].tags.get("clim_prob", ".33")], own[0], sheet)[0] < 0.345:
             raise DrycastError(
                 f"The categories of {sheet.label} are not equally likely (cpt:clim_prob), so are "
                 "not terciles. Save the forecast with thresholds of 33% and 67%."
@@ -189,21 +189,21 @@ def cpt_terciles(sheet: Sheet) -> xr.DataArray | None:
     return outlook.assign_coords(category=list(CATEGORIES))
 
 
-def _numbers(cells: list[str], block: _Block, sheet: Sheet) -> np.typing.NDArray[np.float64]:
+def numbers_in(cells: list[str], block: Block, sheet: Sheet) -> np.typing.NDArray[np.float64]:
     column = Column("the tags", cells, [block.line] * len(cells), sheet.label)
     return column.parsed(lambda text: parse_number(text, {"."}), "f8")
 
 
-def _chances(block: _Block, sheet: Sheet) -> xr.DataArray:
-    values = np.array([_numbers(row.cells[1:], block, sheet) for row in block.rows])
-    values[np.isin(values, _fill(block))] = np.nan
+def _chances(block: Block, sheet: Sheet) -> xr.DataArray:
+    values = np.array([numbers_in(row.cells[1:], block, sheet) for row in block.rows])
+    values[np.isin(values, fill_of(block))] = np.nan
     down = [row.cells[0] for row in block.rows]
     gridded = block.tags.get("row", "T").upper() == "Y"
     texts = [block.tags.get("t", "")] if gridded else down
-    periods = [_period(text, block.line, sheet.label) for text in texts]
+    periods = [read_period(text, block.line, sheet.label) for text in texts]
     starts = [np.datetime64(last[:7]) - max(months - 1, 0) for last, months in periods]
     time = np.array(starts, "datetime64[s]")
     if gridded:
-        lat, lon = (_numbers(cells, block, sheet) for cells in (down, block.columns))
+        lat, lon = (numbers_in(cells, block, sheet) for cells in (down, block.columns))
         return xr.DataArray(values[None], {"time": time, "lat": lat, "lon": lon})
     return xr.DataArray(values, {"time": time, "station": block.columns})

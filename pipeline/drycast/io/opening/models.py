@@ -1,0 +1,255 @@
+"""Opening seasonal models' files: each model's are joined, and different models kept apart."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from pathlib import PurePath
+
+import numpy as np
+import xarray as xr
+
+from drycast.cube import READ_AS, as_runs, whole_number
+from drycast.cube.conventions import Told
+from drycast.cube.space import place_dims, same_places
+from drycast.cube.time import date_text, year_of
+from drycast.errors import DrycastError, first_few, warn
+from drycast.io.opening.paths import Paths, exists, find_files, path_names
+from drycast.io.readers import Part, Reading, describe, find_parts, read_fields
+from drycast.io.remote import is_address, locate
+
+_FEW_YEARS = 5  # a file with no more holds forecasts, which are no use without their hindcasts
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+# Words by which the names of one model's files differ.
+_NO_MODEL = re.compile(
+    rf"(?<![a-z])((re|hind|fore)+casts?|[hf]cs?ts?|hc|fc|real-?time|none|({_MONTHS})(ic)?)(?![a-z])"
+    r"|(?<!\d)(19|20)\d\d([-_]?[01]\d([-_]?[0-3]\d)?)?(?!\d)|(\.(nc4?|tsv|txt|gri?b2?|zarr|gz|zip))+$",
+    re.IGNORECASE,
+)
+_HOW_TO_TELL = (
+    "Put each model's name before its files, as in --models A=hindcast.nc A=forecast.nc B=other.nc "
+    "(in Python, open_model({'A': [...], 'B': ...}))."
+)
+
+
+def open_model(
+    paths: Paths | Mapping[str, Paths],
+    *,
+    variable: str | None = None,
+    units: str | None = None,
+    fill: float | Sequence[float] | None = None,
+    start_month: int | None = None,
+    leads: tuple[int, int] | None = None,
+) -> xr.DataArray | dict[str, xr.DataArray]:
+    """Open a seasonal model's hindcasts and forecasts, as predictors for a regression.
+
+    The files are NetCDF, Zarr, GRIB or CPT's text, as the IRI Data Library, PyCPT and Copernicus
+    lay them out. The result is the ensemble mean over `start`, `lead` and any places: `lead` counts
+    the months from the start to a period of `attrs["months"]` months, and rain is in mm for that
+    period. Several models give a dict of these, by name.
+
+    Args:
+        paths: Files, folders or globs; or a mapping from each model's name to its own, where
+            neither the files nor their names show which belong together.
+        variable: As for `open_cube`, like `units` and `fill`. By default, the rain.
+        start_month: The month in which the runs start, 1 to 12, for files that do not say.
+        leads: The first and last month covered, with 0 for the start's, for files that do not say.
+    """
+    named = paths.items() if isinstance(paths, Mapping) else [("", paths)]
+    files = [(str(name), path, None) for name, own in named for path in path_names(own)]
+    models = read_models(files, start_month, leads, variable=variable, units=units, fill=fill)
+    return models if len(models) > 1 else next(iter(models.values()))
+
+
+def named_models(words: Sequence[str]) -> list[tuple[str, str, str | None]]:
+    """The model, the path and the variable in each of such words as NAME=FILE#VARIABLE."""
+    found = []
+    for word in words:
+        name, path, variable = "", word, None
+        if (named := re.fullmatch(r"([^=/\\:]+)=(.+)", word)) and not os.path.exists(word):  # noqa: PTH110
+            name, path = named.groups()
+        if "#" in path and (is_address(path) or not exists(locate(path))):
+            path, variable = path.rsplit("#", 1)
+        found.append((name, os.path.expanduser(path), variable))  # noqa: PTH111
+    return found
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """What one file holds of one model."""
+
+    runs: xr.DataArray
+    part: Part
+    given: str  # the name that the user gave
+    field: str  # which of the file's fields, if it has several
+    by_path: str = ""
+
+    @property
+    def stated(self) -> str:
+        return str(self.runs.attrs.get("model", ""))
+
+    @property
+    def holds(self) -> str:
+        rain = self.runs.attrs["quantity"] == "precip"
+        return self.field or ("rain" if rain else self.runs.encoding["variable"])
+
+    def belongs_with(self, other: "_Piece") -> bool:
+        if self.holds != other.holds or self.given != other.given:
+            return False
+        if self.given:
+            return True
+        if self.stated and other.stated:
+            return self.stated == other.stated
+        return self.by_path.lower() == other.by_path.lower()
+
+
+def read_models(
+    files: Sequence[tuple[str, str, str | None]],
+    start_month: int | None = None,
+    leads: tuple[int, int] | None = None,
+    **given: object,
+) -> dict[str, xr.DataArray]:
+    """`open_model` for `named_models`, always by name. `given` are fields of `Reading`."""
+    told = _checked(start_month, leads)
+    pieces: list[_Piece] = []
+    for name, path, variable in files:
+        reading = Reading.of(None, **given | {"role": "precip"})
+        reading = replace(reading, variable=variable or reading.variable)
+        for part in find_parts(find_files(path), reading)[0]:
+            pieces += _pieces(part, reading, told, name)
+    if not pieces:
+        raise DrycastError("No files were given. Name at least one.")
+    groups = _grouped(_with_path_names(pieces))
+    models = dict(zip(_names(groups), groups, strict=True))
+    return {name: _joined(group, name) for name, group in models.items()}
+
+
+def _checked(start_month: int | None, leads: tuple[int, int] | None) -> Told:
+    if start_month is not None and whole_number(start_month, "start_month", 1) > 12:
+        raise DrycastError(f"start_month must be from 1 to 12, not {start_month}.")
+    if leads is None:
+        return Told(start_month)
+    if np.shape(leads) != (2,):
+        raise DrycastError(f"leads must be a first and a last month, such as (1, 3), not {leads}.")
+    first = whole_number(leads[0], "The first of the leads", 0)
+    return Told(start_month, (first, whole_number(leads[1], "The last of the leads", first)))
+
+
+def _pieces(part: Part, reading: Reading, told: Told, name: str) -> Iterator[_Piece]:
+    if not (fields := read_fields(part, reading)):
+        raise DrycastError(
+            f"{part.label} is not a model's file. Give NetCDF, Zarr, GRIB or CPT's text, with the "
+            "start of each run. Give an observed index or field to --indices, or to open_cube."
+        )
+    for field in fields:
+        models = as_runs(field, told=told, label=part.label)
+        for model, runs in models.items():
+            runs.encoding["variable"] = str(field.name)
+            given = f"{name} {model}" if name and len(models) > 1 else name
+            yield _Piece(runs, part, given, field.attrs.get("field", ""))
+
+
+def _with_path_names(pieces: list[_Piece]) -> list[_Piece]:
+    """Each with what its path says of its model, below the folder that all share."""
+    pieces = list({(x.part.name, x.given, x.stated, x.holds): x for x in pieces}.values())
+    paths = [PurePath(piece.part.name).parts for piece in pieces]
+    levels = zip(*(path[:-1] for path in paths), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    words = (" ".join(_NO_MODEL.sub(" ", x) for x in path[shared:]) for path in paths)
+    names = ("_".join(dict.fromkeys(re.findall(r"[^\W_]+", text))) for text in words)
+    return [replace(piece, by_path=name) for piece, name in zip(pieces, names, strict=True)]
+
+
+def _grouped(pieces: list[_Piece]) -> list[list[_Piece]]:
+    groups: list[list[_Piece]] = []
+    for piece in sorted(pieces, key=lambda x: not x.stated):
+        fitting = [x for x in groups if any(map(piece.belongs_with, x))]
+        if piece.stated and not piece.given:
+            fitting = [x for x in fitting if x[0].stated == piece.stated]
+        if len(fitting) > 1:
+            raise DrycastError(
+                f"It is not clear whose runs {piece.part.label} holds. {_HOW_TO_TELL}"
+            )
+        if fitting:
+            fitting[0].append(piece)
+        else:
+            groups.append([piece])
+    brief = [x for x in groups if len(_years(x)) <= _FEW_YEARS and not x[0].given]
+    if brief and len(brief) < len(groups):
+        raise DrycastError(
+            f"{brief[0][0].part.label} has runs only for {first_few(_years(brief[0]))}, and "
+            f"nothing shows which file holds the same model's hindcasts. {_HOW_TO_TELL}"
+        )
+    return groups
+
+
+def _years(group: list[_Piece]) -> list[int]:
+    return sorted({int(year) for x in group for year in year_of(x.runs["start"].values)})
+
+
+def _names(groups: list[list[_Piece]]) -> list[str]:
+    heads = [group[0] for group in groups]
+    names = [x.given or x.stated or x.by_path or "model" for x in heads]
+    return [
+        f"{name} {head.holds}" if names.count(name) > 1 else name
+        for name, head in zip(names, heads, strict=True)
+    ]
+
+
+def _joined(group: list[_Piece], name: str) -> xr.DataArray:
+    """Where files share a run, the one with the most runs counts, as its members are the usual."""
+    head, *others = sorted(group, key=lambda x: -x.runs.sizes["start"])
+    runs = head.runs
+    for piece in others:
+        _require_alike(head, piece)
+        shared = [np.intersect1d(runs[dim], piece.runs[dim]) for dim in ("start", "lead")]
+        if all(map(len, shared)):
+            _allow_overlap(head, piece, shared[0])
+        places = {dim: runs[dim] for dim in place_dims(runs)}
+        runs = _combined(runs, piece.runs.assign_coords(places))
+    parts = [piece.part for piece in (head, *others)]
+    runs = runs.rename(name).assign_attrs(head.runs.attrs, model=name, source=describe(parts))
+    runs.encoding = {READ_AS: " and ".join(dict.fromkeys(x.runs.encoding[READ_AS] for x in group))}
+    return runs
+
+
+def _combined(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
+    dated = [x["available"] for x in (first, second) if "available" in x.coords]
+    bare = [x.drop_vars("available", errors="ignore") for x in (first, second)]
+    runs = bare[0].combine_first(bare[1])
+    runs["lead"].attrs = first["lead"].attrs
+    if not dated:
+        return runs
+    late = xr.concat([x.reset_coords(drop=True) for x in dated], "start").groupby("start").max()
+    return runs.assign_coords(available=late.reindex(start=runs["start"]))
+
+
+def _require_alike(head: _Piece, piece: _Piece) -> None:
+    a, b = (x.runs.isel(lead=0, drop=True) for x in (head, piece))
+    if not same_places(a, b):
+        fault = "places. Get them for one area and grid"
+    elif a.attrs["months"] != b.attrs["months"]:
+        fault = "the length of their periods. Get them for the same months"
+    elif a.attrs["units"] != b.attrs["units"]:
+        fault = "units. Convert them to the same"
+    else:
+        return
+    raise DrycastError(
+        f"{head.part.label} and {piece.part.label} seem to be of one model, but differ in {fault}. "
+        f"Or are they of two? {_HOW_TO_TELL}"
+    )
+
+
+def _allow_overlap(head: _Piece, piece: _Piece, starts: np.typing.NDArray[np.datetime64]) -> None:
+    """Hindcasts and forecasts share a few years. Two models share most."""
+    both = f"{head.part.label} and {piece.part.label}"
+    if not head.given and 2 * len(starts) > head.runs.sizes["start"]:
+        raise DrycastError(
+            f"{both} have {len(starts)} starts in common, and nothing shows whether they are of "
+            f"one model or two. {_HOW_TO_TELL}"
+        )
+    warn(
+        f"{both} both have the runs of {first_few(date_text(x)[:7] for x in starts)}. Those of the "
+        "first are used."
+    )

@@ -1,0 +1,104 @@
+"""Files whose values stand for seasons or for a model's runs, in their publishers' own layouts."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from dask.base import tokenize
+from numpy.typing import NDArray
+
+from drycast.cube import with_context
+from drycast.errors import DrycastError
+from drycast.io.readers.grids import as_stored, pick_variable
+from drycast.io.readers.kinds import TABLES
+from drycast.io.readers.parts import Part
+from drycast.io.readers.reading import Reading, choose_variable
+from drycast.io.readers.tables import cpt_fields, read_sheets
+
+_BLOCK = 2**23  # values that a task aims to read
+_BESIDE = {"s", "ti", "tf", "lat", "lon", "latitude", "longitude", "valid_time", "reftime"}
+_BESIDE |= {"initial_time", "forecast_reference_time", "indexing_time"}
+_PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
+
+
+def read_fields(part: Part, reading: Reading) -> list[xr.DataArray]:
+    """A file's variable with its fills masked, or each field of a CPT file. Others have none."""
+    with part.lazy(reading, keep=True) as (path, kind):
+        if kind in ("netcdf", "zarr"):
+            with as_stored(path, kind, part.label) as file:
+                fields = [_lazy(file, part, reading)]
+        else:
+            fields = _from_cpt(part, reading) if kind in TABLES else []
+    told = {"source": part.label} | ({"units": reading.units} if reading.units else {})
+    return [field.assign_attrs(told) for field in fields]
+
+
+def _from_cpt(part: Part, reading: Reading) -> list[xr.DataArray]:
+    sheets = read_sheets(part, reading).values()
+    fields = {name: x for sheet in sheets for name, x in cpt_fields(sheet).items()}
+    if fields and reading.variable:
+        name = choose_variable(fields, reading.variable, part.label)
+        fields = {name: fields[name]}
+    return [
+        x.where(~x.isin(reading.fill)).assign_attrs(x.attrs, field=name if len(fields) > 1 else "")
+        for name, x in fields.items()
+    ]
+
+
+def _lazy(file: xr.Dataset, part: Part, reading: Reading) -> xr.DataArray:
+    file = file.set_coords([name for name in file if str(name).lower() in _BESIDE])
+    stored = with_context(pick_variable(file, reading.variable, part.label, reading.purpose), file)
+    coords = {name: _unpacked(x) for name, x in stored.coords.variables.items() if x.ndim <= 2}
+    values = _Values(part, reading, str(stored.name), stored.shape)
+    # Maps stay whole, and so do the innermost of the dimensions before them.
+    chunks = [
+        min(size, max(1, _BLOCK // math.prod(stored.shape[axis + 1 :])))
+        for axis, size in enumerate(stored.shape)
+    ]
+    name, meta = f"runs-{tokenize(repr(values), reading.key)}", np.empty((0,) * stored.ndim, "f4")
+    lazy = da.from_array(values, tuple(chunks), name, fancy=False, meta=meta)
+    attrs = {key: x for key, x in stored.attrs.items() if key not in _PACKING}
+    return xr.DataArray(lazy, coords, stored.dims, stored.name, attrs)
+
+
+def _unpacked(stored: xr.Variable) -> xr.Variable:
+    raw = xr.Dataset({"values": xr.Variable(stored.dims, stored.values, stored.attrs)})
+    if stored.dtype.kind not in "fiu":
+        return raw.variables["values"]
+    fills = [np.ravel(raw["values"].attrs.pop(x)) for x in _PACKING[:2] if x in stored.attrs]
+    found = xr.decode_cf(raw, decode_times=False, decode_timedelta=False).variables["values"]
+    missing = np.isin(raw["values"].values, np.concatenate([[], *fills]))
+    return found.copy(data=np.where(missing, np.nan, found.values)) if missing.any() else found
+
+
+@dataclass(frozen=True)
+class _Values:
+    """A variable for Dask to slice. Its file is open only while a block is read."""
+
+    part: Part
+    reading: Reading
+    name: str
+    shape: tuple[int, ...]
+
+    dtype = np.dtype(np.float32)
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    def __getitem__(self, key: Any) -> NDArray[np.float32]:
+        label = self.part.label
+        with (
+            self.part.lazy(self.reading, keep=True) as (path, kind),
+            as_stored(path, kind, label) as file,
+        ):
+            if file.variables[self.name].shape != self.shape:
+                raise DrycastError(f"{label} was changed after it was opened. Open it again.")
+            stored = file.variables[self.name][key].compute(scheduler="synchronous")
+        with np.errstate(over="ignore"):
+            values = _unpacked(stored).values.astype(np.float32)
+        told = np.array(self.reading.fill, np.float32)
+        return np.where(np.isin(values, told) | np.isin(stored.values, told), np.nan, values)
