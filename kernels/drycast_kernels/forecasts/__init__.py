@@ -11,6 +11,10 @@ from .persistence_hindcast import persistence_seasons as persistence_seasons
 from .phases import FEWEST_YEARS as FEWEST_YEARS
 from .phases import phase_tests as phase_tests
 from .phases import training_medians as training_medians
+from .regression import predicted_shift as predicted_shift
+from .regression import roots_of_totals as roots_of_totals
+from .regression import standardised_rain as standardised_rain
+from .regression import tilt_of_place as tilt_of_place
 from .residuals import LEAST_YEARS as LEAST_YEARS
 from .residuals import residual_members as residual_members
 from .subsets import LEAST_WEIGHT as LEAST_WEIGHT

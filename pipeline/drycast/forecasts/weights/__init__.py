@@ -12,6 +12,9 @@ from .phases import PhaseSystem as PhaseSystem
 from .phases import System as System
 from .phases import by_phase as by_phase
 from .phases import is_phases as is_phases
+from .regression import Predictors as Predictors
+from .regression import Regression as Regression
+from .regression import by_regression as by_regression
 from .terciles import Terciles as Terciles
 from .terciles import by_terciles as by_terciles
 from .weighting import Tilt as Tilt
@@ -19,6 +22,7 @@ from .weighting import Tilting as Tilting
 from .weighting import Weighting as Weighting
 from .weighting import equal_weights as equal_weights
 from .weighting import over_scenarios as over_scenarios
+from .weighting import tilted as tilted
 from .weighting import weights_note as weights_note
 
-__all__ = ["Weighting", "by_kernel", "by_neighbours", "by_phase", "by_terciles"]
+__all__ = ["Weighting", "by_kernel", "by_neighbours", "by_phase", "by_regression", "by_terciles"]

@@ -34,7 +34,7 @@ class Tilt(NamedTuple):
     """Weights in a form that is never large: season i gives year j exp(slope[i] x outcome[j])."""
 
     slope: xr.DataArray  # (issue, season, *places); 0 for equal weights, and never NaN
-    outcome: xr.DataArray  # (issue, scenario, *places); centred, of order 1, and never NaN
+    outcome: xr.DataArray  # (issue, scenario, *places); centred and of order 1; NaN: see `tilted`
     row: Numbers  # the position in `issue` of each issue asked for: alike dates share one
 
 
@@ -44,6 +44,16 @@ class Tilting(Weighting, Protocol):
 
     def tilt(self, issued: xr.DataArray) -> Tilt:
         """`issued(issue, season)` holds dates, and NaT where a season is not forecast then."""
+
+
+def tilted(slope: xr.DataArray, outcome: xr.DataArray) -> xr.DataArray:
+    """exp(slope x outcome). A scenario without an outcome gets the mean of the others.
+
+    No outcome could stand in for it: the mean, say, would depend on the season that is forecast.
+    """
+    factor: xr.DataArray = np.e ** (slope.astype(np.float64) * outcome)
+    count = factor.count("scenario")
+    return factor.fillna((factor.sum("scenario") / count.clip(1)).where(count > 0, 1))
 
 
 def over_scenarios(weights: ArrayLike, seasons: ArrayLike) -> xr.DataArray:

@@ -7,7 +7,7 @@ from drycast.cube import on_places
 from drycast.cube.time import Numbers, dekad_number, first_day
 from drycast.errors import DrycastError
 from drycast.forecasts.months import years_text
-from drycast.forecasts.weights import Tilt, Tilting, Weighting, equal_weights
+from drycast.forecasts.weights import Tilt, Tilting, Weighting, equal_weights, tilted
 from drycast.indices.wrsi import Cropping
 from drycast.verify import non_negative
 from drycast_kernels.wrsi import FIRST_FORECAST
@@ -30,8 +30,8 @@ def weights_now(
     years = np.append(scenarios, year)
     if isinstance(weights, Tilting):
         slope, outcome, row = _tilt(weights, cropping, years, np.array([dekads]))
-        power = slope.sel(season=year, drop=True) * outcome.sel(scenario=scenarios)
-        found: xr.DataArray = np.e ** power.isel(issue=row[0]).astype(np.float64)
+        own = slope.sel(season=year, drop=True), outcome.sel(scenario=scenarios)
+        found = tilted(*(x.isel(issue=row[0]) for x in own))
         return (found / found.sum("scenario")).transpose("scenario", ...)
     if isinstance(weights, xr.DataArray) and "season" in weights.dims:
         if year not in weights["season"]:
@@ -57,7 +57,7 @@ def weights_by_issue(
     """Weights for forecasts issued each of `dekads` after the window opens."""
     if isinstance(weights, Tilting):
         slope, outcome, row = _tilt(weights, cropping, years, dekads)
-        even = np.ones((slope.sizes["issue"], len(years), len(years)))
+        even = np.tile(1 - np.eye(len(years)), (slope.sizes["issue"], 1, 1))
         return xr.DataArray(even, dims=("issue", "season", "scenario")), slope, outcome, row
     if weights is None or isinstance(weights, xr.DataArray):
         dekads = np.full_like(dekads, dekads.min())
@@ -83,7 +83,7 @@ def _issued(cropping: Cropping, years: Numbers, dekads: Numbers) -> xr.DataArray
 
 def _tilt(weighting: Tilting, cropping: Cropping, years: Numbers, dekads: Numbers) -> Tilt:
     slope, outcome, row = weighting.tilt(_issued(cropping, years, dekads))
-    return Tilt(_placed(slope, cropping).fillna(0), _placed(outcome, cropping).fillna(0), row)
+    return Tilt(_placed(slope, cropping).fillna(0), _placed(outcome, cropping), row)
 
 
 def _table(

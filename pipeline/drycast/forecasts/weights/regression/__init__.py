@@ -1,0 +1,5 @@
+"""Weights from a regression of the coming rain on climate indices, fields and seasonal models."""
+
+from .regression import Regression as Regression
+from .regression import by_regression as by_regression
+from .table import Predictors as Predictors

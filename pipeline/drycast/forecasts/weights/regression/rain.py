@@ -1,0 +1,90 @@
+"""The rain that is regressed: months of a cube, or one total a year."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from drycast.cube import as_cube, as_map
+from drycast.cube.space import place_dims
+from drycast.cube.time import Numbers, describe_period, step_number
+from drycast.errors import DrycastError, warn
+from drycast.forecasts.months import years_text
+from drycast.forecasts.weights.regression.predictors import Issue
+from drycast.forecasts.weights.regression.table import FEWEST_YEARS
+
+
+class Rain(NamedTuple):
+    record: xr.DataArray  # over `time`, which counts months, or else holds the seasons
+    months: int
+    by_season: bool
+
+    @property
+    def steps(self) -> int:
+        """How many of the record's make a season's total."""
+        return 1 if self.by_season else self.months
+
+    def positions(self, issue: Issue) -> Numbers:
+        """Where each season's rain begins in the record, or -1 if it is not all there."""
+        if self.by_season:
+            return np.asarray(self.record.get_index("time").get_indexer(issue.dates["season"]))
+        at = issue.first - step_number(self.record["time"].values[0], "month")
+        return np.where((at >= 0) & (at + self.months <= len(self.record)), at, -1)
+
+    def require(self, issues: Sequence[Issue], seasons: Numbers) -> None:
+        """Enough of the `seasons` must be on record. The last may still be under way."""
+        held = [x.dates["season"].values[self.positions(x) >= 0] for x in issues]
+        time = self.record["time"]
+        period = years_text(time) if self.by_season else describe_period(self.record)
+        if max(map(len, held), default=0) < FEWEST_YEARS:
+            raise DrycastError(
+                f"Too few years for a regression: it needs the rain of {FEWEST_YEARS} or more, but "
+                f"the seasons are {years_text(seasons)} and the rain covers {period}. "
+                "Use more seasons or a longer record; 30 years or more are usual."
+            )
+        if len(absent := np.setdiff1d(np.sort(seasons)[:-1], np.concatenate(held))):
+            warn(
+                f"The rain for the regression covers {period}, so {years_text(absent)} cannot be "
+                "told wet or dry, and each keeps an average weight."
+            )
+
+
+def as_rain(precip: xr.DataArray, months: int) -> Rain:
+    by_season = isinstance(precip, xr.DataArray) and "season" in precip.dims
+    record = _totals(precip) if by_season else as_cube(precip, "precip", step="month")
+    if others := set(record.dims) - {"time", *place_dims(record)}:
+        raise DrycastError(f"The rain also varies by {others.pop()}. Choose one, with .sel().")
+    dated = [name for name, x in record.coords.items() if "time" in x.dims and name != "time"]
+    return Rain(record.drop_vars(dated), months, by_season)
+
+
+def _totals(precip: xr.DataArray) -> xr.DataArray:
+    """Any unit will do, as they are standardised."""
+    years = precip["season"].values
+    if (
+        "season" not in precip.coords
+        or years.dtype.kind not in "iu"
+        or len(set(years)) < len(years)
+    ):
+        raise DrycastError("Totals of rain need a season coordinate of whole years, each once.")
+    extra = [
+        x for x, c in precip.coords.items() if c.dims in ((), ("season",)) and c.dtype.kind == "M"
+    ]
+    totals = (
+        as_map(precip.drop_vars(extra), "The rain").rename(season="time").transpose("time", ...)
+    )
+    checked: xr.DataArray = xr.apply_ufunc(
+        _amounts, totals, dask="parallelized", output_dtypes=[np.float32], keep_attrs=True
+    )
+    return checked
+
+
+def _amounts(totals: NDArray[Any]) -> NDArray[Any]:
+    if (totals < 0).any():
+        raise DrycastError(
+            f"The rain has a negative total ({np.nanmin(totals):g}). Give the amounts themselves, "
+            "not anomalies, with NaN for what is missing."
+        )
+    return totals
