@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.base import tokenize
-from dask.graph_manipulation import clone
+from dask.base import optimize
+from dask.task_spec import Alias, Task
 from numpy.typing import NDArray
 
 from drycast.cube.space import TOLERANCE, is_grid, place_dims
@@ -27,9 +27,8 @@ class Sites(NamedTuple):
 def sites_of(rain: xr.DataArray) -> Sites:
     """The sites of a record with `time` first. Nothing is read yet."""
     values = rain.transpose("time", *place_dims(rain)).data
-    if rain.chunks:
-        # Tasks of its own, or Dask would keep every tile from this pass for the cells' weights.
-        values = clone(values, seed=tokenize(values, "sites"))
+    if rain.chunks:  # or Dask would keep every tile from this pass for the cells' weights
+        values = _with_own_tasks(values)
     if not is_grid(rain):
         places = rain.isel(time=0, drop=True)
         row = xr.DataArray(np.arange(places.size).reshape(places.shape), dims=places.dims)
@@ -40,6 +39,21 @@ def sites_of(rain: xr.DataArray) -> Sites:
     lat, lon = np.meshgrid(rows.centres, columns.centres, indexing="ij")
     means = _box_means(values, rows.of_cell, columns.of_cell)
     return Sites(means, Points(lat.ravel(), lon.ravel()), rows.position, columns.position)
+
+
+def _with_own_tasks(values: Any) -> Any:
+    """The same array, sharing only data with it. Dask's `clone` breaks an array that was sliced."""
+    whole = values.map_blocks(np.asarray, meta=values)  # so that even data in memory end in a task
+    graph = dict(optimize(whole)[0].dask)
+    own = {
+        key: (f"sites-{key[0]}", *key[1:]) if isinstance(key, tuple) else f"sites-{key}"
+        for key, node in graph.items()
+        if isinstance(node, Task) or (isinstance(node, Alias) and node.target != key)
+    }
+    for key, name in own.items():
+        task = graph.pop(key)
+        graph[name] = task.substitute({x: own[x] for x in task.dependencies & own.keys()}, name)
+    return da.Array(graph, f"sites-{whole.name}", values.chunks, meta=values)
 
 
 def _points(places: xr.DataArray) -> Points | None:
