@@ -95,6 +95,9 @@ CALLS = {
         drycast.outlook, x, day, weights.by_neighbours(x.enso, k=5)
     ),
     "by_kernel": lambda x, day: monitored(drycast.plume, x, day, weights.by_kernel(x.enso)),
+    "by_regression": lambda x, day: monitored(
+        drycast.outlook, x, day, weights.by_regression(x.rain, x.enso, months=12)
+    ),
     "by_terciles": lambda x, day: monitored(
         drycast.outlook, x, day, weights.by_terciles((50, 30, 20), x.rain)
     ),

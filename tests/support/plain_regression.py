@@ -102,8 +102,13 @@ def level_and_change(index, issued):
     return np.stack([last, last - before], axis=1)
 
 
-def components(field, issued, count=3):
-    maps = in_months(field, np.asarray(issued, "M8[M]") - 1)
-    maps = (maps * np.sqrt(np.cos(np.deg2rad(field["lat"].values)))[:, None]).reshape(len(maps), -1)
-    maps = maps[:, np.isfinite(maps).all(axis=0)]
-    return np.linalg.svd(maps - maps.mean(axis=0), full_matrices=False)[0][:, :count]
+def components(field, issued):
+    """Two of the last whole month, and two of its change."""
+    last, before = (in_months(field, np.asarray(issued, "M8[M]") - n) for n in (1, 4))
+    area = np.cos(np.deg2rad(field["lat"].values))[:, None]
+    found = []
+    for maps in (last, last - before):
+        samples = (maps * np.sqrt(area)).reshape(len(maps), -1)
+        samples = samples[:, np.isfinite(samples).all(axis=0)]
+        found.append(np.linalg.svd(samples - samples.mean(axis=0), full_matrices=False)[0][:, :2])
+    return np.hstack(found)

@@ -7,9 +7,9 @@ import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
 
-FEWEST_TO_FIT = 8  # years
-RIDGE = 10.0  # as if so many more years had shown no relation
-MOST_SHIFT = 2.5  # standard deviations; beyond it, one year would take all the weight
+_FEWEST_TO_FIT = 8  # years
+_RIDGE = 10.0  # as if so many more years had shown no relation
+_MOST_SHIFT = 2.5  # standard deviations; beyond it, one year would take all the weight
 _LEAST_WET = 1 / 3  # of the years; drier places have no spread worth the name
 _ROUNDING = 1e-6  # a relative spread that float32 alone can make
 
@@ -31,12 +31,12 @@ def _mean_and_spread(values: Floats, target: int) -> tuple[float, float]:
 
 
 @vectorised
-def _usually_dry(roots: Floats, target: int) -> bool:
+def _wet_and_known(roots: Floats, target: int) -> tuple[int, int]:
     wet = known = 0
     for year in range(len(roots)):
         wet += (year != target) & (roots[year] > 0)
         known += (year != target) & (roots[year] >= 0)
-    return wet < _LEAST_WET * known
+    return wet, known
 
 
 @kernel("f8(year), i8() -> f4(year)")
@@ -44,7 +44,8 @@ def standardised_rain(roots: Floats, target: int, z: Floats) -> None:
     """The other years' square roots of rain in standard deviations; NaN if it is usually dry."""
     z[:] = np.nan
     mean, spread = _mean_and_spread(roots, target)
-    if spread > 0 and not _usually_dry(roots, target):
+    wet, known = _wet_and_known(roots, target)
+    if spread > 0 and wet >= _LEAST_WET * known:
         for year in range(len(roots)):
             z[year] = (roots[year] - mean) / spread
         z[target] = np.nan
@@ -72,6 +73,20 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
+@vectorised
+def _standardise(x: Floats, y: Floats, target: int) -> float:
+    """Scale `x` in place over the years that have `y`, with 0 for others; give the target's."""
+    now, count = x[target], 0
+    for year in range(len(x)):
+        x[year] = x[year] if y[year] == y[year] else np.nan
+        count += x[year] == x[year]
+    mean, spread = _mean_and_spread(x, target)
+    used = count >= _FEWEST_TO_FIT and spread > 0 and now == now
+    for year in range(len(x)):
+        x[year] = (x[year] - mean) / spread if used & (x[year] == x[year]) else 0.0
+    return (now - mean) / spread if used else 0.0
+
+
 @kernel("f4(year), f8(predictor, year), i8() -> f4()")
 def predicted_shift(z: Floats, predictors: Floats, target: int, shift: Floats) -> None:
     """The target's z by ridge regression, less the part of the fit that chance would give.
@@ -84,35 +99,31 @@ def predicted_shift(z: Floats, predictors: Floats, target: int, shift: Floats) -
     mean, spread = _mean_and_spread(z, target)
     if not spread > 0:
         return
-    x, y, now = np.empty((size, years)), np.zeros(years), np.zeros(size)
+    x, y, now = np.empty((size, years)), np.empty(years), np.empty(size)
+    for year in range(years):
+        y[year] = np.nan if year == target else z[year] - mean
     for k in range(size):
-        count = 0
         for year in range(years):
-            trains = year != target and not np.isnan(z[year])
-            y[year] = z[year] - mean if trains else 0.0
-            x[k, year] = predictors[k, year] if trains else np.nan
-            count += not np.isnan(x[k, year])
-        centre, scale = _mean_and_spread(x[k], target)
-        used = count >= FEWEST_TO_FIT and scale > 0 and not np.isnan(predictors[k, target])
-        now[k] = (predictors[k, target] - centre) / scale if used else 0.0
-        for year in range(years):
-            x[k, year] = (x[k, year] - centre) / scale if used and x[k, year] > -np.inf else 0.0
+            x[k, year] = predictors[k, year]
+        now[k] = _standardise(x[k], y, target)
+    for year in range(years):
+        y[year] = 0.0 if np.isnan(y[year]) else y[year]
 
     inverse, covariances = np.empty((size, size)), np.empty(size)
     for k in range(size):
         covariances[k] = _dot(x[k], y)
         for other in range(k + 1):
             inverse[k, other] = inverse[other, k] = _dot(x[k], x[other])
-        inverse[k, k] += RIDGE
+        inverse[k, k] += _RIDGE
     _invert(inverse)
     forecast = explained = chance = 0.0
     for k in range(size):
         coefficient = _dot(inverse[k], covariances)
         forecast += coefficient * now[k]
         explained += coefficient * covariances[k]
-        chance += (1 - RIDGE * inverse[k, k]) * spread**2  # its degree of freedom's worth
+        chance += (1 - _RIDGE * inverse[k, k]) * spread**2  # its degree of freedom's worth
     if explained > max(chance, 0.0):
-        shift[0] = min(max(forecast * (1 - chance / explained), -MOST_SHIFT), MOST_SHIFT)
+        shift[0] = min(max(forecast * (1 - chance / explained), -_MOST_SHIFT), _MOST_SHIFT)
 
 
 @jit
@@ -129,6 +140,11 @@ def _roots_of_totals(rain: Floats, first: Ints, steps: int, roots: Floats) -> No
 def roots_of_totals(rain: Floats, first: Ints, steps: int, roots: Floats) -> None:
     """The square root of each year's rain in the `steps` from its `first`; NaN off the record."""
     _roots_of_totals(rain, first, steps, roots)
+
+
+@jit
+def _between(a: float, b: float, share: float) -> float:
+    return a + share * (b - a)
 
 
 @kernel(
@@ -161,11 +177,17 @@ def tilt_of_place(
         if not spread > 0:
             outcome[issue] = 0
             continue
-        for year in range(len(roots)):
-            outcome[issue, year] = (roots[year] - mean) / spread
-            at = shifts[:, :, issue, year]
-            shift = (1 - up) * ((1 - across) * at[south, west] + across * at[south, east])
-            shift += up * ((1 - across) * at[north, west] + across * at[north, east])
-            if shift != 0 and not _usually_dry(roots, year):
-                own = _mean_and_spread(roots, year)[1]
-                slope[issue, year] = shift * spread / own if own > 0 else 0.0
+        wet, known = _wet_and_known(roots, -1)
+        for year, root in enumerate(roots):
+            outcome[issue, year] = z = (root - mean) / spread
+            # The other years' spread over that of all, found by taking this year out again.
+            others = known - (root >= 0)
+            ratio = np.sqrt(known / others * (1 - z**2 / others)) if root >= 0 else 1.0
+            if ratio * spread > _ROUNDING * mean and wet - (root > 0) >= _LEAST_WET * others:
+                low = _between(
+                    shifts[south, west, issue, year], shifts[south, east, issue, year], across
+                )
+                high = _between(
+                    shifts[north, west, issue, year], shifts[north, east, issue, year], across
+                )
+                slope[issue, year] = _between(low, high, up) / ratio

@@ -20,6 +20,7 @@ class Weighted(WeightOptions):
         ({"weights": "sst9"}, ["#nino34", "#dipole"], "9-phase SST"),
         ({"weights": "knn", "k": 7, "index_months": 2}, ["#nino34", "#dipole"], "7 nearest"),
         ({"weights": "kernel", "bandwidth": 0.5, "variable": "dipole"}, [""], "0.5 sd"),
+        ({"weights": "regression", "regression_months": 4}, ["#nino34"], "4-month rain on nino34"),
         ({"weights": "terciles", "terciles": [50, 30, 20]}, [], "50/30/20"),
     ],
 )
@@ -40,5 +41,9 @@ def test_options_that_do_not_suit_the_weights_are_refused(phase_files):
         Weighted(weights="knn")
     with pytest.raises(ValidationError, match="--indices has no effect on equal"):
         Weighted(indices="soi.txt")
+    with pytest.raises(ValidationError, match="needs --indices or --models"):
+        Weighted(weights="regression")
+    with pytest.raises(ValidationError, match="--models has no effect on knn"):
+        Weighted(weights="knn", indices="soi.txt", models="runs.nc")
     with pytest.raises(DrycastError, match="#NAME"):
         Weighted(weights="kernel", indices=str(phase_files / "indices.csv")).weighting(None)

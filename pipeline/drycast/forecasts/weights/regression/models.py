@@ -1,16 +1,20 @@
 """A seasonal model's runs as a predictor."""
 
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from drycast.cube.space import cell_edges, describe_extent, is_grid
+from drycast.cube.time import Numbers, step_number
 from drycast.errors import DrycastError, warn
 from drycast.forecasts.model_runs import choose_runs, known_runs
+from drycast.forecasts.months import MONTHS, years_text
 from drycast.forecasts.weights.regression.areas import REACH, Nearby, Points
 from drycast.forecasts.weights.regression.predictors import (
+    FEWEST_YEARS,
     Columns,
     Issue,
     leading_components,
@@ -33,17 +37,57 @@ class Model:
         return None if choice is None else choice.starts.tobytes()
 
     def known(self, issue: Issue) -> Columns:
-        name = str(self.data.name)
+        """Nothing, unless enough seasons have a run to learn the model's worth from."""
         if self.edition(issue) is None:
             return {}
-        runs = known_runs(self.data, *issue).compute()
-        if runs.isnull().all():
+        name, runs = str(self.data.name), known_runs(self.data, *issue).compute()
+        cells = runs.values.reshape(len(runs), -1).T
+        has_run = np.isfinite(cells).any(axis=0)
+        if has_run.sum() < FEWEST_YEARS - 1:  # the last season may not have come to this date
             return {}
-        if self.around_sites:
-            # Standardised first, so that the model's wettest cells do not speak for the rest.
-            cells = standardised(runs.values.reshape(len(runs), -1).T)
-            return {name: self.around_sites.mean(cells)}
-        return leading_components(runs, name) if is_grid(runs) else {name: runs.values[None]}
+        if not self.around_sites:
+            return leading_components(runs, name) if is_grid(runs) else {name: cells}
+        # Standardised first, so that the model's wettest cells do not speak for the rest.
+        around = self.around_sites.mean(standardised(cells))
+        return {name: around if np.isfinite(around).any() else np.where(has_run, 0, np.nan)[None]}
+
+    def report(self, issues: Sequence[Issue], known: Sequence[Columns]) -> None:
+        """One note for all the months and years in which the model is left out."""
+        starts = step_number(self.data["start"].values, "month")
+        held = years_text(1970 + starts // 12)
+        if not any(known):
+            self._require_runs(issues, starts, held)
+        served: dict[str, list[bool]] = defaultdict(list)
+        years: list[int] = []
+        for issue, columns in zip(issues, known, strict=True):
+            served[MONTHS[issue.dates.dt.month.values[0] - 1]].append(bool(columns))
+            for values in columns.values():
+                years += issue.seasons[np.isnan(values).all(axis=0)].tolist()
+        months = [f"{'part of ' * any(x)}{month}" for month, x in served.items() if not all(x)]
+        lacking = [f"forecasts issued in {', '.join(months)}"] if months else []
+        lacking += [years_text(years)] if years else []
+        if lacking:
+            begin = ", ".join(MONTHS[month] for month in np.unique(starts % 12))
+            warn(
+                f"The model {self.data.name} has no run for {', nor for '.join(lacking)} (its runs "
+                f"start in {begin} of {held}). There the other predictors serve, or else all years "
+                "weigh equally."
+            )
+
+    def _require_runs(self, issues: Sequence[Issue], starts: Numbers, held: str) -> None:
+        first = np.concatenate([issue.first for issue in issues])
+        within = starts[(starts > first.min() - 12) & (starts <= first.max())]
+        if len(np.unique(within // 12)) < FEWEST_YEARS:
+            seasons = years_text(np.concatenate([issue.seasons for issue in issues]))
+            raise DrycastError(
+                f"The model {self.data.name} does not cover the years: it has runs of {held}, but "
+                f"{FEWEST_YEARS} or more of the seasons {seasons} need one. Add its hindcasts, or "
+                "choose seasons that it covers."
+            )
+        if self.data.isnull().all():
+            raise DrycastError(
+                f"The model {self.data.name} has no values for the area. Check its files."
+            )
 
 
 def model(runs: xr.DataArray, rain: xr.DataArray, sites: Points | None) -> Model:

@@ -15,8 +15,9 @@ from drycast.errors import DrycastError
 from drycast.forecasts.climate_indices import months_before, one_series, recent_mean
 from drycast.forecasts.weights.regression.areas import Values
 
+FEWEST_YEARS = 10
 CHANGE_OVER = 3  # months
-COMPONENTS = 3
+COMPONENTS = 2
 _MOST_CELLS = 5000
 
 # By name, each over (site, season), with one row if all sites share it.
@@ -29,6 +30,10 @@ class Issue(NamedTuple):
     dates: xr.DataArray  # (season): the first day not yet observed
     first: Numbers
     months: int
+
+    @property
+    def seasons(self) -> Numbers:
+        return self.dates["season"].values
 
 
 class Predictor(Protocol):
@@ -59,7 +64,7 @@ class Index:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """The leading components of its last whole month."""
+    """The leading components of its last whole month, and those of its change over three."""
 
     data: xr.DataArray
 
@@ -69,10 +74,12 @@ class Field:
     def known(self, issue: Issue) -> Columns:
         name, field = str(self.data.name), self.data
         has_values = field.notnull().any(["lat", "lon"])
-        in_month(has_values.where(has_values), issue.dates, 0, f"The field {name}")
-        months = months_before(issue.dates, 1)[:, 0]
-        maps = field.isel(time=months - step_number(field["time"].values[0], "month"))
-        return leading_components(maps, name)
+        for earlier in (0, CHANGE_OVER):
+            in_month(has_values.where(has_values), issue.dates, earlier, f"The field {name}")
+        at = months_before(issue.dates, 1)[:, 0] - step_number(field["time"].values[0], "month")
+        last, before = field[at], field.values[at - CHANGE_OVER]
+        change = leading_components(last - before, f"the change in {name}")
+        return leading_components(last, name) | change
 
 
 def observed(name: str, data: xr.DataArray) -> Predictor:

@@ -12,14 +12,14 @@ from drycast.cube.space import place_dims
 from drycast.cube.time import Numbers, describe_period, step_number
 from drycast.errors import DrycastError, warn
 from drycast.forecasts.months import years_text
-from drycast.forecasts.weights.regression.predictors import Issue
-from drycast.forecasts.weights.regression.table import FEWEST_YEARS
+from drycast.forecasts.weights.regression.predictors import FEWEST_YEARS, Issue
 
 
 class Rain(NamedTuple):
     record: xr.DataArray  # over `time`, which counts months, or else holds the seasons
     months: int
     by_season: bool
+    last: float = np.inf  # the number of the last month that may be used
 
     @property
     def steps(self) -> int:
@@ -29,13 +29,14 @@ class Rain(NamedTuple):
     def positions(self, issue: Issue) -> Numbers:
         """Where each season's rain begins in the record, or -1 if it is not all there."""
         if self.by_season:
-            return np.asarray(self.record.get_index("time").get_indexer(issue.dates["season"]))
+            return np.asarray(self.record.get_index("time").get_indexer(issue.seasons))
         at = issue.first - step_number(self.record["time"].values[0], "month")
-        return np.where((at >= 0) & (at + self.months <= len(self.record)), at, -1)
+        over = (at + self.months <= len(self.record)) & (issue.first + self.months - 1 <= self.last)
+        return np.where((at >= 0) & over, at, -1)
 
     def require(self, issues: Sequence[Issue], seasons: Numbers) -> None:
         """Enough of the `seasons` must be on record. The last may still be under way."""
-        held = [x.dates["season"].values[self.positions(x) >= 0] for x in issues]
+        held = [x.seasons[self.positions(x) >= 0] for x in issues]
         time = self.record["time"]
         period = years_text(time) if self.by_season else describe_period(self.record)
         if max(map(len, held), default=0) < FEWEST_YEARS:

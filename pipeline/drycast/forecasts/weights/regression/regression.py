@@ -8,7 +8,7 @@ import xarray as xr
 
 from drycast.cube import apply_kernel, whole_number
 from drycast.cube.space import as_slice
-from drycast.cube.time import Numbers, first_day, step_number
+from drycast.cube.time import Date, Numbers, first_day, last_whole, step_number
 from drycast.errors import DrycastError
 from drycast.forecasts.months import issue_dates
 from drycast.forecasts.weights.regression.predictors import Issue, Predictor
@@ -33,8 +33,9 @@ def by_regression(
     Args:
         precip: A cube of rain, or one total a year over the dimension `season`.
         predictors: One, a list, a mapping or a Dataset. A monthly index gives its last whole month
-            and its change over three; a monthly field, three principal components; a model's runs
-            from `open_model`, the newest that was out: its rain around each place, or its index.
+            and its change over three; a monthly field, two principal components of each; a
+            model's runs from `open_model`, the newest that was out: its rain around each place, or
+            its index.
     """
     months, lead = whole_number(months, "months", 1, 12), whole_number(lead, "lead", 0, 11)
     rain = as_rain(precip, months)
@@ -66,16 +67,11 @@ class Regression:
         """The weights for `issued(issue, season)`, in which a date may be NaT."""
         seasons = issued["season"].values
         issues, row = self._distinct(issued)
-        first = np.full((max(1, len(issues)), len(seasons)), -1)
-        tables = []
         self.rain.require(issues, seasons)
-        for at, (issue, known) in enumerate(
-            zip(issues, tabulate(self.predictors, issues), strict=True)
-        ):
-            asked = np.isin(seasons, issue.dates["season"])
-            first[at, asked] = self.rain.positions(issue)
-            tables.append(np.full((*known.shape[:2], len(seasons)), np.nan, np.float32))
-            tables[at][..., asked] = known
+        first = np.full((len(issues), len(seasons)), -1)
+        for at, issue in enumerate(issues):
+            first[at, np.isin(seasons, issue.seasons)] = self.rain.positions(issue)
+        tables = tabulate(self.predictors, issues, seasons)
         shifts = shifts_at(self.sites, first, self.rain.steps, tables)
         found = apply_kernel(
             tilt_of_place,
@@ -105,6 +101,10 @@ class Regression:
             issues.setdefault(key, issue)
             rows.append(list(issues).index(key))
         return list(issues.values()), np.array(rows, np.int64)
+
+    def until(self, as_of: Date) -> Self:
+        """The same weighting, without the rain of months that were not over by `as_of`."""
+        return replace(self, rain=self.rain._replace(last=last_whole("month", as_of)))
 
     def load(self) -> Self:
         """The same weighting, with its pass over the whole rain made now, once for all uses."""

@@ -8,14 +8,12 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube import as_runs, is_runs
-from drycast.cube.time import step_number
+from drycast.cube.time import Numbers
 from drycast.errors import DrycastError, first_few, warn
 from drycast.forecasts.climate_indices import named_indices
-from drycast.forecasts.months import MONTHS, years_text
 from drycast.forecasts.weights.regression.areas import Points, Values
 from drycast.forecasts.weights.regression.models import Model, model
 from drycast.forecasts.weights.regression.predictors import (
-    Columns,
     Issue,
     Predictor,
     observed,
@@ -25,7 +23,6 @@ from drycast.forecasts.weights.regression.predictors import (
 Data = xr.DataArray | xr.Dataset | Mapping[str, Any]
 Predictors = Data | Sequence[Data]
 
-FEWEST_YEARS = 10
 _NOTHING_NEW = 1e-4  # of a predictor's variance; published indices are rounded more finely
 
 
@@ -59,22 +56,27 @@ def _by_name(given: object, key: str | None = None) -> list[tuple[str, xr.DataAr
     return list(named_indices(given if key is None else given.rename(key)).items())
 
 
-def tabulate(predictors: Sequence[Predictor], issues: Sequence[Issue]) -> list[Values]:
-    """For each issue, the usable values over (site, predictor, season)."""
-    known = [[predictor.known(issue) for predictor in predictors] for issue in issues]
-    for at, predictor in enumerate(predictors):
+def tabulate(
+    predictors: Sequence[Predictor], issues: Sequence[Issue], seasons: Numbers
+) -> list[Values]:
+    """For each issue, the usable values over (site, predictor, season); NaN for other seasons."""
+    known = [[predictor.known(issue) for issue in issues] for predictor in predictors]
+    for predictor, own in zip(predictors, known, strict=True):
         if isinstance(predictor, Model):
-            _report_runs(predictor.data, issues, [own[at] for own in known])
-    tables, left_out = [], defaultdict(dict)  # type: ignore[var-annotated]
-    for issue, own in zip(issues, known, strict=True):
+            predictor.report(issues, own)
+    tables = []
+    left_out: dict[str, list[str]] = defaultdict(list)
+    for issue, *columns in zip(issues, *known, strict=True):
         kept: list[Values] = []
-        for name, values in (pair for columns in own for pair in columns.items()):
+        for name, values in (pair for own in columns for pair in own.items()):
             if fault := _fault(values, kept):
-                left_out[fault][name] = None
+                left_out[fault] += [] if name in left_out[fault] else [name]
             else:
                 kept.append(values)
-        nothing = np.empty((1, 0, issue.dates.size))
-        tables.append(np.stack(np.broadcast_arrays(*kept), axis=1) if kept else nothing)
+        shape = max(map(len, kept), default=1), len(kept), len(seasons)
+        tables.append(np.full(shape, np.nan, np.float32))
+        for at, values in enumerate(kept):
+            tables[-1][:, at, np.isin(seasons, issue.seasons)] = values
     if left_out and not any(table.size for table in tables):
         raise DrycastError(
             f"No predictor varies from year to year ({first_few(left_out['constant'])}), so there "
@@ -96,43 +98,3 @@ def _fault(values: Values, earlier: list[Values]) -> str | None:
     rest = y - basis @ np.linalg.lstsq(basis, y)[0]
     collinear = rest @ rest < _NOTHING_NEW * (y @ y)
     return "collinear with the predictors listed earlier" if collinear else None
-
-
-def _report_runs(runs: xr.DataArray, issues: Sequence[Issue], known: Sequence[Columns]) -> None:
-    """One note for all the issues and years in which a model is left out."""
-    starts = step_number(runs["start"].values, "month")
-    asked = np.concatenate([issue.first for issue in issues])
-    held = years_text(1970 + starts // 12)
-    seasons = np.unique(np.concatenate([issue.dates["season"] for issue in issues]))
-    served, idle = [], []
-    for issue, columns in zip(issues, known, strict=True):
-        has_run = np.any([np.isfinite(x).any(axis=0) for x in columns.values()], axis=0)
-        if has_run.sum() >= FEWEST_YEARS - 1:
-            served.append(issue.dates["season"].values[~has_run])
-        else:
-            idle.append(issue)
-    within = starts[(starts > asked.min() - 12) & (starts <= asked.max())]
-    if not served and (any(known) or len(np.unique(within // 12)) < FEWEST_YEARS):
-        raise DrycastError(
-            f"The model {runs.name} does not cover the years: it has runs of {held}, but "
-            f"{FEWEST_YEARS} or more of the seasons {years_text(seasons)} need one from the same "
-            "month. Add its hindcasts, or choose seasons that it covers."
-        )
-    lacking = (
-        [f"for {years_text(years)}"]
-        if len(years := np.concatenate([[], *served]).astype(int))
-        else []
-    )
-    if idle:
-        lacking.insert(0, f"for the rain to come on {_dates_text(idle)}")
-    if lacking:
-        begin = ", ".join(MONTHS[month] for month in np.unique(starts % 12))
-        warn(
-            f"The model {runs.name} has no run {', nor '.join(lacking)} (its runs start in {begin} "
-            f"of {held}). The other predictors serve there, or else all years weigh equally."
-        )
-
-
-def _dates_text(issues: Sequence[Issue]) -> str:
-    dates = [issue.dates.values[-1].astype("datetime64[D]").item() for issue in issues]
-    return first_few(dict.fromkeys(f"{x.day} {MONTHS[x.month - 1]}" for x in dates), 12)
