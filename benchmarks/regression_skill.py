@@ -114,7 +114,7 @@ def main() -> None:
     row("Shifts half as large again", cases, lambda x: Sharper(by_regression(x, nino)))
     row("No allowance for chance", cases, partial(Plain, index=nino, settings={"shrink": False}))
     row("No smoothing", cases, partial(Plain, index=nino, smooth=False))
-    row("Coordinates withheld", cases[2:3], lambda x: on(nino)(x.drop_vars(["lat", "lon"])))
+    row("Zambia without coordinates", cases[2:3], lambda x: on(nino)(x.drop_vars(["lat", "lon"])))
     row("With the coming Niño 3.4, as no forecast can", cases, on(nino, coming))
     row("To 2015: Niño 3.4", cases, on(nino), (0, 2015))
     row("To 2015: the SST field instead", cases, on(sst), (0, 2015))

@@ -17,7 +17,7 @@ from drycast.errors import DrycastError
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.forecasts.weights import Weighting
+    from drycast.forecasts.weights import Predictors, Weighting
 
 # The options that each weighting takes. It needs the first, unless it is given models.
 _OPTIONS: dict[str, tuple[str, ...]] = {
@@ -90,7 +90,7 @@ class WeightOptions(TercileJob, ModelOptions):
             return self.tercile_weighting(precip)
         indices = open_indices(self, "indices", usual=INDEX_OF.get(self.weights, ""))
         if self.weights == "regression":
-            predictors = [*indices, self.open_models()]
+            predictors: Predictors = [*indices, self.open_models()]
             # Loaded, so that the result and each plume share one pass over the whole rain.
             return forecasts.weights.by_regression(
                 precip, predictors, months=self.regression_months

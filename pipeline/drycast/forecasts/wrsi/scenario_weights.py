@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube import on_places
-from drycast.cube.time import Numbers, dekad_number, first_day, last_day
+from drycast.cube.time import Numbers, date_text, dekad_number, first_day, last_day
 from drycast.errors import DrycastError
 from drycast.forecasts.months import years_text
 from drycast.forecasts.weights import Regression, Tilt, Tilting, Weighting, equal_weights, tilted
@@ -83,7 +83,7 @@ def _issued(cropping: Cropping, years: Numbers, dekads: Numbers) -> xr.DataArray
 
 def _tilt(weighting: Tilting, cropping: Cropping, years: Numbers, dekads: Numbers) -> Tilt:
     if isinstance(weighting, Regression):  # its own rain may run on past a monitor's date
-        weighting = weighting.until(last_day(cropping.dekads[1], "dekad"))
+        weighting = weighting.until(date_text(last_day(cropping.dekads[1], "dekad")))
     slope, outcome, row = weighting.tilt(_issued(cropping, years, dekads))
     return Tilt(_placed(slope, cropping).fillna(0), _placed(outcome, cropping), row)
 
