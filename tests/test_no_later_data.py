@@ -105,6 +105,9 @@ CALLS = {
     "phases": lambda x, day: forecasts.phase_forecast(
         x.rain, x.enso, system="sst3", as_of=day, permutations=9
     ),
+    "regression": lambda x, day: forecasts.regression_forecast(
+        x.rain, x.enso, as_of=day, dry_below=0, permutations=9
+    ),
     "residuals": lambda x, day: forecasts.residual_forecast(
         spi(x), as_of=day, k=8, weights=weights.by_terciles((50, 30, 20), x.rain, tercile_months=6)
     ),

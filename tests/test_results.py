@@ -99,6 +99,10 @@ RESULTS = {
         lambda: forecasts.compare_phase_systems(RAIN, {"sst3": ENSO}, permutations=20),
         "rain index",
     ),
+    "regression_forecast": (
+        lambda: forecasts.regression_forecast(RAIN, ENSO, permutations=20),
+        "rain index",
+    ),
     "rainfall_index": (
         lambda: forecasts.rainfall_index(RAIN, months="SON", zones={"wet": RAIN[0] > 0}),
         "rain",
@@ -195,6 +199,7 @@ def test_xarray_alone_saves_a_result(case, tmp_path):
         lambda as_of: forecasts.persistence_forecast(RAIN, scale=3, as_of=as_of),
         lambda as_of: forecasts.residual_forecast(spi(), as_of=as_of),
         lambda as_of: forecasts.phase_forecast(RAIN, ENSO, system="sst3", as_of=as_of),
+        lambda as_of: forecasts.regression_forecast(RAIN, ENSO, as_of=as_of),
     ],
 )
 def test_as_of_is_read_alike_everywhere(call):

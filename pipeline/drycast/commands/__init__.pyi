@@ -4,6 +4,7 @@ from .demo import Demo as Demo
 from .forecast.knn import Knn as Knn
 from .forecast.persistence import Persistence as Persistence
 from .forecast.phases import Phases as Phases
+from .forecast.regression import Regression as Regression
 from .forecast.residuals import Residuals as Residuals
 from .hindcast import Hindcast as Hindcast
 from .index.anomalies import Percentile as Percentile

@@ -19,6 +19,7 @@ COMMANDS = {
     "index cdi": ("Cdi", "Cumulative deficit index"),
     "forecast persistence": ("Persistence", "The baseline from an index's memory"),
     "forecast phases": ("Phases", "Rain by ENSO phase"),
+    "forecast regression": ("Regression", "Rainfall terciles from seasonal models or indices"),
     "forecast knn": ("Knn", "A season's deficit from its nearest-neighbour years"),
     "forecast residuals": ("Residuals", "PDSI or SPI by residual ensembles"),
     "catalog": ("Catalog", "List or describe sources, crops, regions and example jobs"),

@@ -35,10 +35,15 @@ from .model_runs import DAYS_TO_ISSUE as DAYS_TO_ISSUE
 from .model_runs import as_runs as as_runs
 from .model_runs import is_runs as is_runs
 from .model_runs import with_context as with_context
+from .model_runs import with_coords as with_coords
 from .plausibility import MOST_READ as MOST_READ
 from .plausibility import READ_AS as READ_AS
 from .plausibility import inspect as inspect
 from .pooling import Pool as Pool
+from .seasons import SEASON_MONTHS as SEASON_MONTHS
+from .seasons import as_seasons as as_seasons
+from .seasons import in_totals as in_totals
+from .seasons import is_seasons as is_seasons
 from .splicing import Layer as Layer
 from .splicing import marked as marked
 from .splicing import require_same_places as require_same_places

@@ -29,13 +29,18 @@ _MODELS = ("model", "models", "source_id", "system", "origin", "centre")
 _RAIN = re.compile(r"rain|precip|prcp|\b(prec|pr|prate|tprate|tpara|tp)\b", re.IGNORECASE)
 _IN_HISTORY = re.compile(r"Models NMME (\S+)|\bC3S (\S+ \S+)")
 _LAYER = "layer"
+_COORDS = {"s", "ti", "tf", "lat", "lon", "latitude", "longitude", "valid_time", "reftime"}
+_COORDS |= {"initial_time", "forecast_reference_time", "indexing_time"}
 
 
 def is_runs(data: object) -> bool:
     """Whether these are a model's runs, from `as_runs` or as their publisher lays them out."""
     if isinstance(data, Mapping):
-        return any(map(is_runs, data.values()))
-    return isinstance(data, xr.DataArray) and has_starts(data)
+        held = with_coords(data) if isinstance(data, xr.Dataset) else data
+        return any(map(is_runs, held.values()))
+    if not isinstance(data, xr.DataArray) or {"step", "quantity"} <= data.attrs.keys():  # a cube
+        return False
+    return has_starts(data)
 
 
 def as_runs(
@@ -46,7 +51,7 @@ def as_runs(
 ) -> dict[str, xr.DataArray]:
     """The runs of each model, by name. A lazy array stays lazy."""
     if isinstance(data, xr.Dataset):
-        data = _only_variable(data, label or "The model")
+        data = _only_variable(with_coords(data), label or "The model")
     if isinstance(data, Mapping):
         found = {str(name): as_runs(x, told=told, label=str(name)) for name, x in data.items()}
         return {
@@ -56,9 +61,25 @@ def as_runs(
         }
     label = label or str(data.attrs.get("source") or "The model")
     return {
-        name or str(data.name or "model"): _runs(one, told or Told(), name, label)
+        str(series.name): series
         for name, one in _by_model(data).items()
+        for series in _by_index(_runs(one, told or Told(), name, label))
     }
+
+
+def _by_index(runs: xr.DataArray) -> list[xr.DataArray]:
+    """CPT keeps a model's indices as it does stations, but without their coordinates."""
+    if "station" not in runs.dims:
+        return [runs]
+    if runs.sizes["station"] == 1:
+        return [runs.squeeze("station", drop=True)]
+    if "lat" in runs.coords or runs.attrs["quantity"] == "precip":
+        return [runs]
+    names = {x: f"{runs.attrs.get('model', '')} {x}".strip() for x in runs["station"].values}
+    return [
+        runs.sel(station=x, drop=True).rename(name).assign_attrs(model=name)
+        for x, name in names.items()
+    ]
 
 
 def _only_variable(data: xr.Dataset, label: str) -> xr.DataArray:
@@ -69,6 +90,11 @@ def _only_variable(data: xr.Dataset, label: str) -> xr.DataArray:
             f"{label} holds the variables {first_few(data, 20)}. Choose one that has its runs."
         )
     return with_context(data[names[0]], data)
+
+
+def with_coords(file: xr.Dataset) -> xr.Dataset:
+    """A file in which dates and places that were saved as variables are coordinates."""
+    return file.set_coords([name for name in file if str(name).lower() in _COORDS])
 
 
 def with_context(variable: xr.DataArray, file: xr.Dataset) -> xr.DataArray:
@@ -115,7 +141,7 @@ def _runs(data: xr.DataArray, told: Told, model: str, label: str) -> xr.DataArra
     values = at_places(data, [*when.lead.dims, *members], label)
     values = values.mean(members) if members else values
     runs = _by_start_and_lead(values, when, label)
-    if "available" in data.coords and data["available"].dims == ("start",):
+    if "available" in data.coords and data["available"].dims == ("start",):  # as it gave them
         runs = runs.assign_coords(available=data["available"].reindex(start=runs["start"]))
     units = str(data.attrs.get("units") or "").strip()
     rain = _is_rain(data, units, label)
@@ -127,7 +153,7 @@ def _runs(data: xr.DataArray, told: Told, model: str, label: str) -> xr.DataArra
     runs.attrs = kept | {"units": "mm" if rain else units or "1", "months": when.length}
     runs.attrs |= {"quantity": "precip" if rain else "other"} | ({"model": model} if model else {})
     runs.encoding = {READ_AS: data.encoding.get(READ_AS, units or "1")}
-    return runs.rename(model or data.name)
+    return runs.rename(model or str(data.name or "model"))
 
 
 def at_places(data: xr.DataArray, along: list[Any], label: str) -> xr.DataArray:

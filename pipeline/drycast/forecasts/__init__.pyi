@@ -5,7 +5,7 @@ from .knn import knn_forecast as knn_forecast
 from .knn import rank_correlation as rank_correlation
 from .knn import search_predictors as search_predictors
 from .knn import seasonal_predictors as seasonal_predictors
-from .months import MONTHS as MONTHS
+from .model_runs import describe_runs as describe_runs
 from .months import Period as Period
 from .months import years_text as years_text
 from .persistence import persistence_correlation as persistence_correlation
@@ -14,5 +14,6 @@ from .persistence import persistence_hindcast as persistence_hindcast
 from .phases import compare_phase_systems as compare_phase_systems
 from .phases import phase_forecast as phase_forecast
 from .phases import rainfall_index as rainfall_index
+from .regression import regression_forecast as regression_forecast
 from .residuals import residual_forecast as residual_forecast
 from .residuals import residual_hindcast as residual_hindcast

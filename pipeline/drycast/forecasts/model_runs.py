@@ -4,10 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from drycast.cube import DAYS_TO_ISSUE
 from drycast.cube.time import Dates, Numbers, step_number
+from drycast.errors import DrycastError
+from drycast.forecasts.months import MONTHS, Period, years_text
+from drycast_kernels.forecasts import FEWEST_YEARS
+
+_FAR = 15  # median deviations, or ten standard ones
+_TIMES = 2.5  # a season's total is three times its monthly mean
+_DRY = 10  # mm a month, below which one wet year can be so far out
 
 
 class Choice(NamedTuple):
@@ -23,6 +30,19 @@ def available(runs: xr.DataArray) -> Dates:
     usual = runs["start"].values.astype("datetime64[D]") + np.timedelta64(DAYS_TO_ISSUE, "D")
     stated = runs["available"].values if "available" in runs.coords else usual
     return np.asarray(np.fmax(usual, stated.astype("datetime64[D]")))
+
+
+def describe_runs(runs: xr.DataArray) -> str:
+    starts, length = step_number(runs["start"].values, "month"), int(runs.attrs["months"])
+    months, leads = np.unique(starts % 12), runs["lead"].values
+    begin = "every month" if len(months) == 12 else ", ".join(MONTHS[month] for month in months)
+    covered = f"months {leads[0]} to {leads[-1] + length - 1} after the start"
+    if len(months) == 1 and length > 1:
+        covered = ", ".join(str(Period(int(months[0] + lead) % 12, length)) for lead in leads)
+    elif len(months) == 1:
+        ends = dict.fromkeys(MONTHS[(months[0] + lead) % 12] for lead in leads[[0, -1]])
+        covered = f"{' to '.join(ends)} by month"
+    return f"runs that start in {begin} of {years_text(1970 + starts // 12)} and cover {covered}"
 
 
 def _covering(runs: xr.DataArray, ahead: int, months: int) -> Numbers:
@@ -77,3 +97,32 @@ def known_runs(
     known = (mean * np.float32(scale)).assign_coords(season=issued["season"].values)
     known.attrs = runs.attrs | {"months": months}
     return known.transpose("season", ...).rename(runs.name)
+
+
+def require_one_scale(known: xr.DataArray) -> None:
+    """Refuse `known_runs`, in memory, of which some are in other units or are anomalies.
+
+    Hindcasts and forecasts are fetched apart. If they differ so, the forecast would be extreme.
+    """
+    held = known.dropna("season", how="all")
+    values, years = held.values.reshape(len(held), -1).astype(np.float64), held["season"].values
+    means = np.nanmean(values, axis=1)
+    usual = np.median(means)
+    negative = (values < -1).any(axis=1)
+    if known.attrs["quantity"] != "precip" or negative.mean() > 1 / 4:
+        far = _far_out(means)
+    else:
+        ratios = np.log(means.clip(1e-6) / max(usual, 1e-6))
+        wet = usual > _DRY * known.attrs["months"]
+        far = negative | (wet & _far_out(ratios) & (np.abs(ratios) > np.log(_TIMES)))
+    if far.any() and len(years) >= FEWEST_YEARS:
+        raise DrycastError(
+            f"The runs of {known.name} for {years_text(years[far])} average {means[far][0]:.4g} "
+            f"{known.attrs['units']}, but its others {usual:.4g}. Give its hindcasts and forecasts "
+            "in the same units, and all as amounts or all as anomalies."
+        )
+
+
+def _far_out(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    distances = np.abs(values - np.median(values))
+    return np.asarray(distances > _FAR * (np.median(distances) or np.inf))

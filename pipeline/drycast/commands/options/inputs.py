@@ -125,14 +125,14 @@ class ReadingJob(DaskJob):
     ) -> xr.DataArray:
         """`cube`, for any function that takes the options of a reader."""
         told = {"units": self.given("units", name), "station_list": self.station_list}
-        data = self._read_as_told(name, read, told, usual)
+        data = self.read_as_told(name, read, told, usual)
         self.readings.cubes[name] = data
         self.opened(name, data, main=main)
         by_year = partial(read, **told, tiles=False)
         self.readings.add(name, partial(self.readings.record, data, by_year))
         return cube.vouched_for(cube.as_cube(data, data.attrs["quantity"]))
 
-    def _read_as_told(
+    def read_as_told(
         self,
         name: str,
         read: Callable[..., xr.DataArray],
@@ -210,7 +210,7 @@ class ReadingJob(DaskJob):
 
     def map(self, name: str) -> xr.DataArray:
         """The map in the file that the option `name` gives."""
-        found = self._read_as_told(name, partial(io.opening.read_map, getattr(self, name)), {}, {})
+        found = self.read_as_told(name, partial(io.opening.read_map, getattr(self, name)), {}, {})
         if name in _MAPS_WITH_UNITS and (units := self.given("units", name)):
             found = found.assign_attrs(units=units)
         self.readings.add(name, partial(self.readings.map, found))

@@ -46,7 +46,7 @@ class ModelOptions(ReadingJob):
             return {}
         files = io.opening.named_models(self.models)
         read: Any = partial(io.opening.read_models, files, self.model_start, self.model_leads)
-        models: Any = self._read_as_told(
+        models: Any = self.read_as_told(
             "models", read, {"units": self.given("units", "models")}, {}
         )
         for runs in models.values():

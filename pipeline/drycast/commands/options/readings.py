@@ -13,12 +13,13 @@ from drycast.cube import MOST_READ, READ_AS, inspect, parse_depth, parse_tempera
 from drycast.cube.space import cell_edges, clip, describe_places, is_grid, place_dims
 from drycast.cube.time import describe_period
 from drycast.errors import DrycastError, warn
-from drycast.forecasts import MONTHS
+from drycast.forecasts import Period, describe_runs, years_text
 from drycast.progress import log
 
 # A record is judged whenever it is read, and each reading may cover another part of it.
 _DOUBT = re.compile(r" comes to (only )?| holds [\d.]+ mm (?=[\d,]+ time)")
 _FEW_RUNS = 5
+_WETTEST_PLACES = 3000  # mm a month
 _IN_A_YEAR = {"day": 365.25, "pentad": 72, "dekad": 36, "month": 12}
 
 
@@ -89,20 +90,32 @@ class Readings:
 
     def runs(self, data: xr.DataArray) -> str:
         """A model's line. Its values are those of a few runs, from all over the record."""
-        starts = data["start"].values.astype("datetime64[M]")
-        months = [MONTHS[month] for month in np.unique(starts.astype(int) % 12)]
-        first, last = data["lead"].values[[0, -1]]
-        length, rain = data.attrs["months"], data.attrs["quantity"] == "precip"
-        part = self._near(data).isel(start=slice(None, None, math.ceil(len(starts) / _FEW_RUNS)))
+        part = self._near(data).thin(start=math.ceil(data.sizes["start"] / _FEW_RUNS)).compute()
+        rain, units = data.attrs["quantity"] == "precip", data.encoding[READ_AS]
+        if rain and part.median() > _WETTEST_PLACES * data.attrs["months"]:
+            warn(
+                f"{data.attrs['source']} comes to {float(part.median()):,.0f} mm a period, so its "
+                f"units are hardly {units}. That does no harm, as predictors are standardised, but "
+                "if it holds totals, give --units models=mm."
+            )
         said = [
             f"{data.name}: {'rain' if rain else data.attrs.get('long_name', 'values')}",
-            f"read as {data.encoding.get(READ_AS, data.attrs['units'])}",
-            f"{len(starts)} runs from {starts[0]} to {starts[-1]}",
-            f"started in {'every month' if len(months) == 12 else ' and '.join(months)}",
-            f"for months {first} to {last + length - 1} after the start"
-            + (" together" if length == last + length - first > 1 else ""),
+            f"read as {units}",
+            describe_runs(data),
             describe_places(data),
-            f"{'mm a period: ' * rain}{_spread(part)} in {part.sizes['start']} of the runs",
+            f"{'in mm a period ' * rain}{_spread(part)} (in {part.sizes['start']} of its runs)",
+        ]
+        return f"{', '.join(said)}, from {data.attrs['source']}"
+
+    def seasons(self, data: xr.DataArray) -> str:
+        """The line of rain that has one value a season."""
+        first = data["time"].values.astype("datetime64[M]").astype(int)
+        periods = (Period(int(month), data.attrs["months"]) for month in np.unique(first % 12))
+        said = [
+            f"rain, read as {data.encoding[READ_AS]}",
+            f"by season, {', '.join(map(str, periods))} of {years_text(1970 + first // 12)}",
+            describe_places(data),
+            f"in mm a season {_spread(data)}",
         ]
         return f"{', '.join(said)}, from {data.attrs['source']}"
 

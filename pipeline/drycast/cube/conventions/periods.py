@@ -61,7 +61,7 @@ def _start(data: xr.DataArray) -> xr.DataArray | None:
     start = _coord(data, _STARTS, "forecast_reference_time")
     if start is None and {"time", "step"} <= data.coords.keys():  # as cfgrib names them
         return data["time"]
-    return start
+    return None if start is None or start.isnull().all() else start
 
 
 def _target(data: xr.DataArray) -> xr.DataArray | None:

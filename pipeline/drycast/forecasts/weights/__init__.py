@@ -15,6 +15,8 @@ from .phases import is_phases as is_phases
 from .regression import Predictors as Predictors
 from .regression import Regression as Regression
 from .regression import by_regression as by_regression
+from .regression import months_needed as months_needed
+from .regression import named_predictors as named_predictors
 from .terciles import Terciles as Terciles
 from .terciles import by_terciles as by_terciles
 from .weighting import Tilt as Tilt

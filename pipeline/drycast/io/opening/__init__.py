@@ -10,6 +10,8 @@ from .paths import exists as exists
 from .paths import file_stamps as file_stamps
 from .paths import find_files as find_files
 from .paths import named_files as named_files
+from .seasonal_rain import holds_seasons as holds_seasons
+from .seasonal_rain import read_seasons as read_seasons
 from .seasons import read_by_season as read_by_season
 from .shapes import Shapes as Shapes
 from .shapes import read_shapes as read_shapes

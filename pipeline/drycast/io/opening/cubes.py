@@ -8,11 +8,12 @@ from typing import Any
 import xarray as xr
 
 from drycast import catalog
-from drycast.cube import as_cube, as_map, unvouched
+from drycast.cube import as_cube, as_map, is_runs, is_seasons, unvouched
 from drycast.cube.space import Box, chunked, tile_chunks
 from drycast.errors import DrycastError
 from drycast.io.download import static_file
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
+from drycast.io.opening.seasonal_rain import layouts_in, read_seasons, seasons_as_cube
 from drycast.io.opening.sources import named_source, open_source
 from drycast.io.readers import TABLES, Reading, find_parts, limits, read_files
 from drycast.io.readers.grids import read_layer
@@ -69,7 +70,19 @@ def read_cube(
         cube = cube if quantity in (None, cube.attrs["quantity"]) else as_cube(cube, quantity)
         return chunked(cube, {"time": -1} | tile_chunks(cube)) if tiles else cube
     reading = Reading.of(catalog.source(source) if source else None, **given)
-    return read_files(find_files(names), reading, box=box, tiles=tiles)
+    files = find_files(names)
+    try:
+        return read_files(files, reading, box=box, tiles=tiles)
+    except DrycastError:
+        held = layouts_in(files)
+        if any(map(is_runs, held)):
+            raise DrycastError(
+                f"{files[0].name} holds the runs of a seasonal model, not a record. Give it to "
+                "--models, or in Python open it with drycast.open_model."
+            ) from None
+        if reading.quantity not in (None, "precip") or not any(map(is_seasons, held)):
+            raise
+    return seasons_as_cube(read_seasons(paths, box=box, **given))
 
 
 def with_station_list(cube: xr.DataArray, path: str) -> xr.DataArray:

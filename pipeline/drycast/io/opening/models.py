@@ -4,15 +4,16 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import product, takewhile
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from drycast.cube import READ_AS, as_runs, whole_number
-from drycast.cube.conventions import Told
-from drycast.cube.space import place_dims, same_places
+from drycast.cube import READ_AS, as_runs, same_units, whole_number
+from drycast.cube.conventions import Told, timing
+from drycast.cube.space import same_places
 from drycast.cube.time import date_text, year_of
 from drycast.errors import DrycastError, first_few, warn
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
@@ -24,6 +25,7 @@ _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # Words by which the names of one model's files differ.
 _NO_MODEL = re.compile(
     rf"(?<![a-z])((re|hind|fore)+casts?|[hf]cs?ts?|hc|fc|real-?time|none|({_MONTHS})(ic)?)(?![a-z])"
+    r"|(?<![a-z])(f(?=(19|20)\d\d)|lead(time)?[-_]?\d+(\.5)?)"
     r"|(?<!\d)(19|20)\d\d([-_]?[01]\d([-_]?[0-3]\d)?)?(?!\d)|(\.(nc4?|tsv|txt|gri?b2?|zarr|gz|zip))+$",
     re.IGNORECASE,
 )
@@ -83,6 +85,8 @@ class _Piece:
     part: Part
     given: str  # the name that the user gave
     field: str  # which of the file's fields, if it has several
+    variable: str
+    needed: frozenset[str]  # of what the user told
     by_path: str = ""
 
     @property
@@ -92,13 +96,15 @@ class _Piece:
     @property
     def holds(self) -> str:
         rain = self.runs.attrs["quantity"] == "precip"
-        return self.field or ("rain" if rain else self.runs.encoding["variable"])
+        said = f"{self.variable} {self.runs.attrs.get('long_name')}"
+        anomaly = " anomaly" * bool(re.search("anom|tpara", said, re.IGNORECASE))
+        return self.field or (f"rain{anomaly}" if rain else self.variable)
 
     def belongs_with(self, other: "_Piece") -> bool:
-        if self.holds != other.holds or self.given != other.given:
+        if self.given or other.given:
+            return (self.given, self.field) == (other.given, other.field)
+        if self.holds != other.holds:
             return False
-        if self.given:
-            return True
         if self.stated and other.stated:
             return self.stated == other.stated
         return self.by_path.lower() == other.by_path.lower()
@@ -120,6 +126,9 @@ def read_models(
             pieces += _pieces(part, reading, told, name)
     if not pieces:
         raise DrycastError("No files were given. Name at least one.")
+    for option, flag in zip(told._fields, ("--model-start", "--model-leads"), strict=True):
+        if getattr(told, option) and not any(option in piece.needed for piece in pieces):
+            warn(f"{flag} (in Python, {option}=) has no effect: the files say that themselves.")
     groups = _grouped(_with_path_names(pieces))
     models = dict(zip(_names(groups), groups, strict=True))
     return {name: _joined(group, name) for name, group in models.items()}
@@ -144,10 +153,18 @@ def _pieces(part: Part, reading: Reading, told: Told, name: str) -> Iterator[_Pi
         )
     for field in fields:
         models = as_runs(field, told=told, label=part.label)
+        needed = frozenset(x for x in told._fields if _needs(field, told, x))
         for model, runs in models.items():
-            runs.encoding["variable"] = str(field.name)
             given = f"{name} {model}" if name and len(models) > 1 else name
-            yield _Piece(runs, part, given, field.attrs.get("field", ""))
+            yield _Piece(runs, part, given, field.attrs.get("field", ""), str(field.name), needed)
+
+
+def _needs(field: xr.DataArray, told: Told, option: str) -> bool:
+    try:
+        timing(field, told._replace(**{option: None}), "")
+    except DrycastError:
+        return True
+    return False
 
 
 def _with_path_names(pieces: list[_Piece]) -> list[_Piece]:
@@ -177,9 +194,10 @@ def _grouped(pieces: list[_Piece]) -> list[list[_Piece]]:
             groups.append([piece])
     brief = [x for x in groups if len(_years(x)) <= _FEW_YEARS and not x[0].given]
     if brief and len(brief) < len(groups):
+        lone, years = brief[0][0], first_few(_years(brief[0]))
         raise DrycastError(
-            f"{brief[0][0].part.label} has runs only for {first_few(_years(brief[0]))}, and "
-            f"nothing shows which file holds the same model's hindcasts. {_HOW_TO_TELL}"
+            f"{lone.part.label} has {lone.holds} only for {years}, and it cannot be told which "
+            f"file has that model's hindcasts of the same. {_HOW_TO_TELL}"
         )
     return groups
 
@@ -199,30 +217,32 @@ def _names(groups: list[list[_Piece]]) -> list[str]:
 
 def _joined(group: list[_Piece], name: str) -> xr.DataArray:
     """Where files share a run, the one with the most runs counts, as its members are the usual."""
-    head, *others = sorted(group, key=lambda x: -x.runs.sizes["start"])
-    runs = head.runs
-    for piece in others:
-        _require_alike(head, piece)
-        shared = [np.intersect1d(runs[dim], piece.runs[dim]) for dim in ("start", "lead")]
-        if all(map(len, shared)):
-            _allow_overlap(head, piece, shared[0])
-        places = {dim: runs[dim] for dim in place_dims(runs)}
-        runs = _combined(runs, piece.runs.assign_coords(places))
-    parts = [piece.part for piece in (head, *others)]
-    runs = runs.rename(name).assign_attrs(head.runs.attrs, model=name, source=describe(parts))
+    group = sorted(group, key=lambda x: -x.runs.sizes["start"])
+    head, runs = group[0], group[0].runs
+    if len(group) > 1:
+        owners: dict[tuple[np.datetime64, int], _Piece] = {}
+        layers = []
+        for piece in group:
+            _require_alike(head, piece)
+            pairs = list(product(piece.runs["start"].values, piece.runs["lead"].values))
+            if shared := [pair for pair in pairs if pair in owners]:
+                _allow_overlap(owners[shared[0]], piece, sorted({start for start, _ in shared}))
+            layers.append(_layers(piece.runs)[[pair not in owners for pair in pairs]])
+            owners = dict.fromkeys(pairs, piece) | owners
+        alike: dict[str, Any] = {"join": "override", "coords": "minimal", "compat": "override"}
+        (runs,) = as_runs(xr.concat([x for x in layers if len(x)], "layer", **alike)).values()
+    source = describe([piece.part for piece in group])
+    runs = runs.rename(name).assign_attrs(model=name, source=source)
     runs.encoding = {READ_AS: " and ".join(dict.fromkeys(x.runs.encoding[READ_AS] for x in group))}
     return runs
 
 
-def _combined(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
-    dated = [x["available"] for x in (first, second) if "available" in x.coords]
-    bare = [x.drop_vars("available", errors="ignore") for x in (first, second)]
-    runs = bare[0].combine_first(bare[1])
-    runs["lead"].attrs = first["lead"].attrs
-    if not dated:
-        return runs
-    late = xr.concat([x.reset_coords(drop=True) for x in dated], "start").groupby("start").max()
-    return runs.assign_coords(available=late.reindex(start=runs["start"]))
+def _layers(runs: xr.DataArray) -> xr.DataArray:
+    """Runs along one dimension. Those that were out late begin late, as they did in their file."""
+    if "available" in runs.coords:
+        begun = (runs["available"] - np.timedelta64(1, "D")).fillna(runs["start"])
+        runs = runs.drop_vars("available").assign_coords(start=begun.values)
+    return runs.stack(layer=["start", "lead"], create_index=False).transpose("layer", ...)
 
 
 def _require_alike(head: _Piece, piece: _Piece) -> None:
@@ -231,8 +251,10 @@ def _require_alike(head: _Piece, piece: _Piece) -> None:
         fault = "places. Get them for one area and grid"
     elif a.attrs["months"] != b.attrs["months"]:
         fault = "the length of their periods. Get them for the same months"
-    elif a.attrs["units"] != b.attrs["units"]:
+    elif not same_units(a.attrs["units"], b.attrs["units"]):
         fault = "units. Convert them to the same"
+    elif head.holds != piece.holds:
+        fault = f"what they hold, {head.holds} and {piece.holds}. Get the same for both"
     else:
         return
     raise DrycastError(
@@ -241,10 +263,10 @@ def _require_alike(head: _Piece, piece: _Piece) -> None:
     )
 
 
-def _allow_overlap(head: _Piece, piece: _Piece, starts: np.typing.NDArray[np.datetime64]) -> None:
+def _allow_overlap(head: _Piece, piece: _Piece, starts: list[np.datetime64]) -> None:
     """Hindcasts and forecasts share a few years. Two models share most."""
     both = f"{head.part.label} and {piece.part.label}"
-    if not head.given and 2 * len(starts) > head.runs.sizes["start"]:
+    if not head.given and 2 * len(starts) > head.runs.sizes["start"] > 1:
         raise DrycastError(
             f"{both} have {len(starts)} starts in common, and nothing shows whether they are of "
             f"one model or two. {_HOW_TO_TELL}"

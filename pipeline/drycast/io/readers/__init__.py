@@ -14,4 +14,5 @@ from .parts import describe as describe
 from .parts import find_parts as find_parts
 from .parts import on_disk as on_disk
 from .reading import Reading as Reading
+from .seasonal import outlines as outlines
 from .seasonal import read_fields as read_fields

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube, cube_attrs, vouched_for
+from drycast.cube import SEASON_MONTHS, as_cube, cube_attrs, vouched_for
 from drycast.cube.space import Box, chunked, clip, tile_chunks
 from drycast.cube.time import Dates
 from drycast.errors import DrycastWarning, warn
@@ -78,8 +78,9 @@ def _in_box(data: xr.DataArray, box: Box | None) -> xr.DataArray:
 
 
 def _through_the_door(data: xr.DataArray, reading: Reading, box: Box | None) -> xr.DataArray:
-    data = _in_box(data, box)
-    return vouched_for(as_cube(data, reading.quantity, native=reading.step))
+    cube = as_cube(_in_box(data, box), reading.quantity, native=reading.step)
+    cube.encoding |= {key: x for key, x in data.encoding.items() if key == SEASON_MONTHS}
+    return vouched_for(cube)
 
 
 def _named(cube: xr.DataArray) -> xr.DataArray:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import dask.array as da
@@ -10,17 +11,15 @@ import xarray as xr
 from dask.base import tokenize
 from numpy.typing import NDArray
 
-from drycast.cube import with_context
+from drycast.cube import with_context, with_coords
 from drycast.errors import DrycastError
-from drycast.io.readers.grids import as_stored, pick_variable
+from drycast.io.readers.grids import as_stored, pick_variable, runs_in_grib
 from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import Part
 from drycast.io.readers.reading import Reading, choose_variable
 from drycast.io.readers.tables import cpt_fields, read_sheets
 
 _BLOCK = 2**23  # values that a task aims to read
-_BESIDE = {"s", "ti", "tf", "lat", "lon", "latitude", "longitude", "valid_time", "reftime"}
-_BESIDE |= {"initial_time", "forecast_reference_time", "indexing_time"}
 _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
 
 
@@ -30,10 +29,28 @@ def read_fields(part: Part, reading: Reading) -> list[xr.DataArray]:
         if kind in ("netcdf", "zarr"):
             with as_stored(path, kind, part.label) as file:
                 fields = [_lazy(file, part, reading)]
+        elif kind == "grib" and isinstance(path, Path):
+            fields = _from_grib(path, reading, part.label)
         else:
             fields = _from_cpt(part, reading) if kind in TABLES else []
     told = {"source": part.label} | ({"units": reading.units} if reading.units else {})
     return [field.assign_attrs(told) for field in fields]
+
+
+def outlines(part: Part) -> list[xr.DataArray]:
+    """Every variable of a NetCDF or CPT file, only for what its coordinates show of its layout."""
+    with part.lazy(Reading(), keep=True) as (path, kind):
+        if kind in ("netcdf", "zarr"):
+            with as_stored(path, kind, part.label) as file:
+                file = with_coords(file)
+                return [_outline(file[name], file) for name in file if file[name].ndim]
+        if kind == "grib" and isinstance(path, Path):
+            return [x for own in runs_in_grib(path, part.label).values() for x in own]
+        if kind != "text" or not isinstance(path, Path):
+            return []
+        with path.open("rb") as text:
+            tagged = b"cpt" in text.read(2000).replace(b"\0", b"")  # in UTF-16 too
+    return _from_cpt(part, Reading()) if tagged else []
 
 
 def _from_cpt(part: Part, reading: Reading) -> list[xr.DataArray]:
@@ -48,10 +65,23 @@ def _from_cpt(part: Part, reading: Reading) -> list[xr.DataArray]:
     ]
 
 
-def _lazy(file: xr.Dataset, part: Part, reading: Reading) -> xr.DataArray:
-    file = file.set_coords([name for name in file if str(name).lower() in _BESIDE])
-    stored = with_context(pick_variable(file, reading.variable, part.label, reading.purpose), file)
+def _from_grib(path: Path, reading: Reading, label: str) -> list[xr.DataArray]:
+    found = runs_in_grib(path, label)
+    rain = "tprate" if "tprate" in found and not reading.ask else None
+    return found[choose_variable(found, reading.variable or rain, label)] if found else []
+
+
+def _outline(variable: xr.DataArray, file: xr.Dataset) -> xr.DataArray:
+    """A variable that has let go of its file, and has zeros for values."""
+    stored = with_context(variable, file)
     coords = {name: _unpacked(x) for name, x in stored.coords.variables.items() if x.ndim <= 2}
+    attrs = {key: x for key, x in stored.attrs.items() if key not in _PACKING}
+    return xr.DataArray(np.broadcast_to(0, stored.shape), coords, stored.dims, stored.name, attrs)
+
+
+def _lazy(file: xr.Dataset, part: Part, reading: Reading) -> xr.DataArray:
+    file = with_coords(file)
+    stored = _outline(pick_variable(file, reading.variable, part.label, reading.purpose), file)
     values = _Values(part, reading, str(stored.name), stored.shape)
     # Maps stay whole, and so do the innermost of the dimensions before them.
     chunks = [
@@ -59,9 +89,7 @@ def _lazy(file: xr.Dataset, part: Part, reading: Reading) -> xr.DataArray:
         for axis, size in enumerate(stored.shape)
     ]
     name, meta = f"runs-{tokenize(repr(values), reading.key)}", np.empty((0,) * stored.ndim, "f4")
-    lazy = da.from_array(values, tuple(chunks), name, fancy=False, meta=meta)
-    attrs = {key: x for key, x in stored.attrs.items() if key not in _PACKING}
-    return xr.DataArray(lazy, coords, stored.dims, stored.name, attrs)
+    return stored.copy(data=da.from_array(values, tuple(chunks), name, fancy=False, meta=meta))
 
 
 def _unpacked(stored: xr.Variable) -> xr.Variable:

@@ -9,4 +9,5 @@ from . import monitor as monitor
 from . import persistence as persistence
 from . import phases as phases
 from . import places as places
+from . import regression as regression
 from . import residuals as residuals

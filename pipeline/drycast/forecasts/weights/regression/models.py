@@ -10,7 +10,7 @@ import xarray as xr
 from drycast.cube.space import cell_edges, describe_extent, is_grid
 from drycast.cube.time import Numbers, step_number
 from drycast.errors import DrycastError, warn
-from drycast.forecasts.model_runs import choose_runs, known_runs
+from drycast.forecasts.model_runs import choose_runs, known_runs, require_one_scale
 from drycast.forecasts.months import MONTHS, years_text
 from drycast.forecasts.weights.regression.areas import REACH, Nearby, Points
 from drycast.forecasts.weights.regression.predictors import (
@@ -45,6 +45,7 @@ class Model:
         has_run = np.isfinite(cells).any(axis=0)
         if has_run.sum() < FEWEST_YEARS - 1:  # the last season may not have come to this date
             return {}
+        require_one_scale(runs)
         if not self.around_sites:
             return leading_components(runs, name) if is_grid(runs) else {name: cells}
         # Standardised first, so that the model's wettest cells do not speak for the rest.
@@ -92,11 +93,14 @@ class Model:
 
 def model(runs: xr.DataArray, rain: xr.DataArray, sites: Points | None) -> Model:
     """Runs from `as_runs` as a predictor of `rain`, cut to what its sites need."""
+    if "station" in runs.dims and sites is not None and {"lat", "lon"} <= runs.coords.keys():
+        return Model(runs, Nearby(Points(runs["lat"].values, runs["lon"].values), sites))
     if not is_grid(runs):
         if others := [str(dim) for dim in runs.dims if dim not in ("start", "lead")]:
             raise DrycastError(
                 f"The model {runs.name} varies by {' and '.join(others)}. "
-                "Give it on a grid, or as one series."
+                "Give it on a grid or as one series, or give it "
+                "and the rain latitudes and longitudes."
             )
         return Model(runs)
     if runs.attrs["quantity"] != "precip":

@@ -58,8 +58,9 @@ class Index:
 
     def known(self, issue: Issue) -> Columns:
         name, label = str(self.data.name), f"The index {self.data.name}"
-        last, before = (in_month(self.data, issue.dates, n, label) for n in (0, CHANGE_OVER))
-        return {name: last[None], f"the change in {name}": (last - before)[None]}
+        lags = _lags(self.data, issue.dates)
+        last, *before = (in_month(self.data, issue.dates, n, label) for n in lags)
+        return {name: last[None]} | {f"the change in {name}": (last - x)[None] for x in before}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +75,15 @@ class Field:
     def known(self, issue: Issue) -> Columns:
         name, field = str(self.data.name), self.data
         has_values = field.notnull().any(["lat", "lon"])
-        for earlier in (0, CHANGE_OVER):
-            in_month(has_values.where(has_values), issue.dates, earlier, f"The field {name}")
+        lags = _lags(held := has_values.where(has_values), issue.dates)
+        for earlier in lags:
+            in_month(held, issue.dates, earlier, f"The field {name}")
         at = months_before(issue.dates, 1)[:, 0] - step_number(field["time"].values[0], "month")
-        last, before = field[at], field.values[at - CHANGE_OVER]
-        change = leading_components(last - before, f"the change in {name}")
-        return leading_components(last, name) | change
+        columns = leading_components(field[at], name)
+        for earlier in lags[1:]:
+            change = field[at] - field.values[at - earlier]
+            columns |= leading_components(change, f"the change in {name}")
+        return columns
 
 
 def observed(name: str, data: xr.DataArray) -> Predictor:
@@ -88,6 +92,21 @@ def observed(name: str, data: xr.DataArray) -> Predictor:
     if is_grid(cube) and cube.ndim == 3 and cube[0].size > 1:
         return Field(thinned(cube).compute().rename(name))
     return Index(one_series(cube, f"The predictor {name}").rename(name))
+
+
+def _lags(series: xr.DataArray, issued: xr.DataArray) -> list[int]:
+    """Months before the last whole one. CPT's predictors have one value a year, so no change."""
+    held = step_number(series["time"].values[series.notnull().values], "month") % 12
+    earlier = months_before(issued, CHANGE_OVER + 1)[0, 0] % 12
+    return [0] if earlier not in held and len(held) >= FEWEST_YEARS else [0, CHANGE_OVER]
+
+
+def months_needed(series: xr.DataArray, issued: xr.DataArray) -> Numbers:
+    """For each date, the months that are used of an index or a field, the latest first.
+
+    `series` is missing where that is.
+    """
+    return np.asarray(months_before(issued, 1) - np.array(_lags(series, issued)))
 
 
 def in_month(series: xr.DataArray, issued: xr.DataArray, earlier: int, label: str) -> Values:

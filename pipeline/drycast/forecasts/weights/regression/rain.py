@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast.cube import as_cube, as_map
+from drycast.cube import as_cube, as_map, as_seasons, is_seasons
 from drycast.cube.space import place_dims
 from drycast.cube.time import Numbers, describe_period, step_number
 from drycast.errors import DrycastError, warn
-from drycast.forecasts.months import years_text
+from drycast.forecasts.months import Period, years_text
 from drycast.forecasts.weights.regression.predictors import FEWEST_YEARS, Issue
 
 
@@ -20,6 +20,7 @@ class Rain(NamedTuple):
     months: int
     by_season: bool
     last: float = np.inf  # the number of the last month that may be used
+    period: Period | None = None  # of the seasons, if they say which months they are
 
     @property
     def steps(self) -> int:
@@ -28,6 +29,16 @@ class Rain(NamedTuple):
 
     def positions(self, issue: Issue) -> Numbers:
         """Where each season's rain begins in the record, or -1 if it is not all there."""
+        if self.period:
+            years, months = np.divmod(issue.first - self.period.first, 12)
+            if months.any():
+                raise DrycastError(
+                    f"The rain is that of {self.period}, but the regression is of "
+                    f"{Period(int(issue.first[0]) % 12, self.months)}. Change the lead or the "
+                    "dates of issue, or give rain by month."
+                )
+            at = self.record.get_index("time").get_indexer(1970 + years)
+            return np.where(issue.first + self.months - 1 <= self.last, at, -1)
         if self.by_season:
             return np.asarray(self.record.get_index("time").get_indexer(issue.seasons))
         at = issue.first - step_number(self.record["time"].values[0], "month")
@@ -53,12 +64,26 @@ class Rain(NamedTuple):
 
 
 def as_rain(precip: xr.DataArray, months: int) -> Rain:
+    period = None
+    if is_seasons(precip):
+        period, precip = _by_year(as_seasons(precip), months)
     by_season = isinstance(precip, xr.DataArray) and "season" in precip.dims
     record = _totals(precip) if by_season else as_cube(precip, "precip", step="month")
     if others := set(record.dims) - {"time", *place_dims(record)}:
         raise DrycastError(f"The rain also varies by {others.pop()}. Choose one, with .sel().")
     dated = [name for name, x in record.coords.items() if "time" in x.dims and name != "time"]
-    return Rain(record.drop_vars(dated), months, by_season)
+    return Rain(record.drop_vars(dated), months, by_season, period=period)
+
+
+def _by_year(seasons: xr.DataArray, months: int) -> tuple[Period, xr.DataArray]:
+    years, first = np.divmod(step_number(seasons["time"].values, "month"), 12)
+    period = Period(int(first[0]), seasons.attrs["months"])
+    if np.ptp(first) or period.length != months:
+        raise DrycastError(
+            f"The rain has seasons of {period.length} months, such as {period}. Give one such "
+            f"season a year, with months={period.length}, or rain by month."
+        )
+    return period, seasons.rename(time="season").assign_coords(season=1970 + years)
 
 
 def _totals(precip: xr.DataArray) -> xr.DataArray:

@@ -27,6 +27,14 @@ _NOTHING_NEW = 1e-4  # of a predictor's variance; published indices are rounded 
 
 
 def as_predictors(given: Predictors, rain: xr.DataArray, sites: Points | None) -> list[Predictor]:
+    return [
+        model(data.rename(name), rain, sites) if is_runs(data) else observed(name, data)
+        for name, data in named_predictors(given).items()
+    ]
+
+
+def named_predictors(given: Predictors) -> dict[str, xr.DataArray]:
+    """Each index, field or model under a name of its own."""
     found = _by_name(given)
     if not found:
         raise DrycastError(
@@ -35,10 +43,7 @@ def as_predictors(given: Predictors, rain: xr.DataArray, sites: Points | None) -
         )
     names = [name for name, _ in found]
     unique = [x if names.count(x) == 1 else f"{x} {n}" for n, x in enumerate(names, 1)]
-    return [
-        model(data.rename(name), rain, sites) if is_runs(data) else observed(name, data)
-        for name, (_, data) in zip(unique, found, strict=True)
-    ]
+    return {name: data for name, (_, data) in zip(unique, found, strict=True)}
 
 
 def _by_name(given: object, key: str | None = None) -> list[tuple[str, xr.DataArray]]:

@@ -1,5 +1,6 @@
 """Gridded files: a reader for each format, and many files as one record."""
 
+from .grib_runs import runs_in_grib as runs_in_grib
 from .netcdf import as_stored as as_stored
 from .netcdf import pick_variable as pick_variable
 from .record import dates_of_parts as dates_of_parts

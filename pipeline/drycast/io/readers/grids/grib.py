@@ -36,7 +36,7 @@ class _Message(NamedTuple):
     grid: str
 
 
-def _eccodes(label: str) -> Any:
+def load_eccodes(label: str) -> Any:
     try:
         import eccodes  # noqa: PLC0415 (an extra)
     except (ImportError, RuntimeError) as error:  # the second, if its library is not found
@@ -49,7 +49,7 @@ def _eccodes(label: str) -> Any:
 
 @contextmanager
 def open_grib(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers, Read]]:
-    codes, status = _eccodes(label), path.stat()
+    codes, status = load_eccodes(label), path.stat()
     try:
         variables = _variables(codes, path, (status.st_size, status.st_mtime_ns))
         name = choose_variable(variables, reading.variable, label, reading.purpose)
@@ -61,7 +61,7 @@ def open_grib(path: Path, reading: Reading, label: str) -> Iterator[tuple[Layers
 
 
 @contextmanager
-def _handle(codes: Any, file: Any, *, headers_only: bool = False) -> Iterator[Any]:
+def next_message(codes: Any, file: Any, *, headers_only: bool = False) -> Iterator[Any]:
     """The next message of the file, or None at its end."""
     with _LOCK:
         handle = codes.codes_grib_new_from_file(file, headers_only)
@@ -73,10 +73,10 @@ def _handle(codes: Any, file: Any, *, headers_only: bool = False) -> Iterator[An
 
 
 @contextmanager
-def _handle_at(codes: Any, path: Path, offset: int) -> Iterator[Any]:
+def message_at(codes: Any, path: Path, offset: int) -> Iterator[Any]:
     with path.open("rb", buffering=0) as file:
         file.seek(offset)
-        with _handle(codes, file) as handle:
+        with next_message(codes, file) as handle:
             yield handle
 
 
@@ -85,7 +85,7 @@ def _variables(codes: Any, path: Path, stamp: object) -> dict[str, list[_Message
     kinds: dict[tuple[str, ...], list[_Message]] = {}
     with path.open("rb") as file:
         while True:
-            with _handle(codes, file, headers_only=True) as handle:
+            with next_message(codes, file, headers_only=True) as handle:
                 if handle is None:
                     break
                 message = _message(codes, handle)
@@ -127,15 +127,15 @@ def _describe(
 ) -> tuple[Layers, Read]:
     if len({message.grid for message in messages}) > 1:
         raise DrycastError(f"{label} holds {name} on several grids. Give a file with one grid.")
-    with _handle_at(codes, path, messages[0].offset) as handle:
-        attrs = _attrs(codes, handle)
-        cells, coords = _grid(codes, handle, label)
+    with message_at(codes, path, messages[0].offset) as handle:
+        attrs = attrs_of(codes, handle)
+        cells, coords = grid_of(codes, handle, label)
     limits.check_shape((len(messages), *cells.shape), label)
 
     def read(window: Window) -> NDArray[Any]:
         wanted, maps = cells[window[1:]], []
         for message in messages[window[0]]:
-            with _handle_at(codes, path, message.offset) as handle:
+            with message_at(codes, path, message.offset) as handle:
                 codes.codes_set(handle, "missingValue", _MISSING)
                 maps.append(codes.codes_get_values(handle)[wanted].astype(np.float32))
         return np.stack(maps)
@@ -161,7 +161,7 @@ def _describe(
     return layers, read
 
 
-def _attrs(codes: Any, handle: Any) -> dict[str, Any]:
+def attrs_of(codes: Any, handle: Any) -> dict[str, Any]:
     """As cfgrib and the Climate Data Store name them."""
     keys = {"units": "units", "name": "long_name", "expver": "expver", "marsStream": "stream"}
     keys |= {key: f"GRIB_{key}" for key in ("shortName", "stepType")}
@@ -174,7 +174,9 @@ def _attrs(codes: Any, handle: Any) -> dict[str, Any]:
     return attrs | {"units": "" if attrs["units"] == "unknown" else attrs["units"]}
 
 
-def _grid(codes: Any, handle: Any, label: str) -> tuple[NDArray[np.int64], dict[str, xr.Variable]]:
+def grid_of(
+    codes: Any, handle: Any, label: str
+) -> tuple[NDArray[np.int64], dict[str, xr.Variable]]:
     """Where each row and column lies among a message's values, and their coordinates."""
     kind = codes.codes_get(handle, "gridType")
     if kind not in ("regular_ll", "regular_gg"):

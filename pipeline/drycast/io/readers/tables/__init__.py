@@ -14,5 +14,6 @@ from .publishers import read_cpc as read_cpc
 from .rows import Row as Row
 from .rows import Sheet as Sheet
 from .rows import read_sheets as read_sheets
+from .seasons import as_months as as_months
 from .series import is_station_list as is_station_list
 from .series import read_tables as read_tables

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from drycast.cube import parse_depth
+from drycast.cube import SEASON_MONTHS, parse_depth
 from drycast.errors import warn
 
 _A_DAY = {"second": 86400, "hour": 24, "day": 1}
@@ -30,4 +30,6 @@ def as_months(data: xr.DataArray, season: int) -> xr.DataArray:
         f"{data.attrs['source']} holds seasons of {season} months. Each value stands on its "
         f"season's last month, and any other month is missing.{advice}"
     )
-    return data.reindex(time=np.arange(last[0], last[-1] + 1).astype(data["time"].dtype))
+    months = data.reindex(time=np.arange(last[0], last[-1] + 1).astype(data["time"].dtype))
+    months.encoding = {SEASON_MONTHS: (season, np.unique(last.astype(int) % 12).tolist())}
+    return months

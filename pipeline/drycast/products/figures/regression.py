@@ -1,0 +1,214 @@
+"""Maps and plots of a tercile forecast. Each says by itself how far it can be trusted."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from drycast.cube.space import is_grid
+from drycast.products.drawing import (
+    FAINT,
+    INK,
+    Boundaries,
+    Overlay,
+    draw_map,
+    headings,
+    key_below,
+    literal,
+    new_figure,
+    one_place,
+    reason_overlays,
+    tidy,
+    worst_stations,
+)
+
+# Each score's name and legend.
+SCORES = {
+    "rps_skill": ("RPS skill", "rps-skill"),
+    "roc_below": ("ROC area for below normal", "roc-area"),
+    "roc_above": ("ROC area for above normal", "roc-area"),
+    "correlation": ("Correlation", "forecast-correlation"),
+}
+NAMES = {"below": "below normal", "normal": "near normal", "above": "above normal"}
+FAVOURED = 40  # per cent, from which a tercile is said to be the likeliest
+_COLOURS = {"below": "#D8A350", "normal": "#F2F0E6", "above": "#5AB4AC"}
+_NO_SKILL, _GREY = "no demonstrated skill", "#9A9A9A"
+_RANGE, _EXPECTED = "#B9D5E8", "#0B4687"
+_MOST_BARS = 60
+_KEY_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
+_KEY_ABOVE |= {"frameon": False, "fontsize": 8.5}
+
+
+def season_name(result: xr.Dataset) -> str:
+    return f"{result.attrs['months']} {result.attrs['season']}"
+
+
+def leaning(result: xr.Dataset) -> xr.DataArray:
+    """The likeliest tercile's chance in per cent: negative for below normal, and 0 for normal."""
+    below, normal, above = (100 * result["probability"].sel(category=x, drop=True) for x in NAMES)
+    lean = above.where(above > below, -below)
+    return lean.where((abs(lean) > normal) | lean.isnull(), 0)
+
+
+def tercile_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+    """The likeliest tercile and its chance. Stations get the chances of all three."""
+    if not is_grid(result):
+        return _tercile_bars(result)
+    lean, normal = leaning(result), 100 * result["probability"].sel(category="normal", drop=True)
+    middle = Overlay(
+        f"near normal, {FAVOURED} or more", (lean == 0) & (normal >= FAVOURED), "#FFF7A8"
+    )
+    return draw_map(
+        lean,
+        legend="likeliest-tercile",
+        title=f"Likeliest tercile of the rain, {season_name(result)}",
+        **_forecast_headings(result),
+        boundaries=boundaries,
+        overlays=[middle, *_masks(result)],
+    )
+
+
+def probability_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+    chances = 100 * result["probability"]
+    return draw_map(
+        {name.capitalize(): chances.sel(category=x, drop=True) for x, name in NAMES.items()},
+        legend="tercile-chance",
+        title=f"Chance of each tercile of the rain, {season_name(result)}",
+        **_forecast_headings(result),
+        boundaries=boundaries,
+        overlays=_masks(result),
+    )
+
+
+def total_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+    """The expected total, between the lowest and the highest quantile."""
+    if not is_grid(result):
+        return _range_bars(result)
+    low, high = (result["quantiles"].isel(quantile=at) for at in (0, -1))
+    panels = {
+        f"{float(low['quantile']):.0%} chance of less": low,
+        "Expected": result["expected_total"],
+        f"{1 - float(high['quantile']):.0%} chance of more": high,
+    }
+    return draw_map(
+        panels,
+        legend="season-rain",
+        title=f"Expected rain and its range, {season_name(result)}",
+        **_forecast_headings(result),
+        boundaries=boundaries,
+        overlays=_masks(result),
+    )
+
+
+def score_map(result: xr.Dataset, score: str, *, boundaries: Boundaries = None) -> Figure:
+    name, legend = SCORES[score]
+    return draw_map(
+        result[score],
+        legend=legend,
+        title=f"{name}, {result.attrs['months']} rain",
+        **hindcast_headings(result),
+        boundaries=boundaries,
+        overlays=reason_overlays(result["status"]),
+        stipple=result["significant"] if score == "rps_skill" else None,
+        stipple_label=f"demonstrated (P ≤ {result.attrs['alpha']:g})",
+    )
+
+
+def hindcast_plot(result: xr.Dataset) -> Figure:
+    """One place's hindcasts against what happened, and its forecast."""
+    one = one_place(result)
+    years, skill = one["season"].values, float(one["rps_skill"])
+    verdict = "demonstrated" if one["significant"] else "could be chance"
+    detail = "no forecast here" if np.isnan(skill) else f"RPS skill {skill:z.2f}, {verdict}"
+    title = f"Hindcasts of {one.attrs['months']} rain, and what fell"
+    figure = new_figure(title, **hindcast_headings(one, detail), size=(9, 4.2))
+    axes = tidy(figure.add_subplot(), ylabel="Rain (mm)")
+    low, high = one["hindcast_quantiles"].values.T[[0, -1]]
+    axes.vlines(years, low, high, color=_RANGE, linewidth=5, label=_range_name(one))
+    axes.plot(years, one["hindcast_expected_total"], "_", color=_EXPECTED, mew=2, label="expected")
+    axes.plot(years, one["total"], "o", color=INK, markersize=4, label="observed")
+    if (target := one.attrs["season"]) not in years:
+        axes.vlines(target, *one["quantiles"].values[[0, -1]], color="#F5C98B", linewidth=5)
+        axes.plot(target, one["expected_total"], "_", color="#D55E00", mew=2, label=str(target))
+    for edge, said in zip(one["edges"].values, ("tercile edges", None), strict=True):
+        axes.axhline(edge, color=FAINT, linewidth=0.8, linestyle="--", label=said)
+    axes.set_ylim(bottom=0)
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    key_below(figure)
+    return figure
+
+
+def _station_rows(result: xr.Dataset, title: str, xlabel: str) -> tuple[Figure, Axes, xr.Dataset]:
+    """Axes with a row for each station, and what to draw in those that are not masked."""
+    shown = result.drop_dims("season")
+    if "station" not in shown.dims:
+        shown = shown.drop_vars("station", errors="ignore").expand_dims(station=[""])
+    dry = shown["probability"].sel(category="below").where(shown["significant"])
+    worst, left_out = worst_stations(-dry, _MOST_BARS)
+    shown, size = shown.isel(station=worst).compute(), (8, 1.2 + 0.26 * len(worst))
+    title = f"{title}, {season_name(result)}"
+    figure = new_figure(title, **_forecast_headings(result, left_out), size=size)
+    axes = tidy(figure.add_subplot(), xlabel)
+    covers = [Overlay("no data", ~shown["significant"], "white"), *_masks(shown)]
+    across = axes.get_yaxis_transform()
+    for row in np.flatnonzero(~shown["significant"].values).tolist():
+        said, _, colour = [cover for cover in covers if cover.where.values[row]][-1]
+        axes.axhspan(row - 0.4, row + 0.4, color=colour, linewidth=0)
+        axes.text(0.5, row, said, transform=across, ha="center", va="center", fontsize=8)
+    axes.set_yticks(range(len(worst)), [literal(name) for name in shown["station"].values])
+    axes.set_ylim(len(worst) - 0.4, -0.6)
+    axes.grid(False)
+    return figure, axes, shown.where(shown["significant"]).transpose(..., "station")
+
+
+def _tercile_bars(result: xr.Dataset) -> Figure:
+    figure, axes, shown = _station_rows(result, "Chance of each tercile of the rain", "Chance (%)")
+    chances = 100 * shown["probability"].values
+    for (name, said), own, end in zip(NAMES.items(), chances, chances.cumsum(0), strict=True):
+        style: dict[str, Any] = {"color": _COLOURS[name], "edgecolor": FAINT, "linewidth": 0.5}
+        bars = axes.barh(range(len(own)), own, left=end - own, label=said, **style)
+        labels = ["" if np.isnan(x) else f"{x:.0f}" for x in own]
+        axes.bar_label(bars, labels, label_type="center", fontsize=8)
+    axes.set_xlim(0, 100)
+    axes.legend(**_KEY_ABOVE)
+    return figure
+
+
+def _range_bars(result: xr.Dataset) -> Figure:
+    figure, axes, shown = _station_rows(result, "Expected rain and its range", "Rain (mm)")
+    rows, (low, high) = range(shown.sizes["station"]), shown["quantiles"].values[[0, -1]]
+    axes.hlines(rows, low, high, color=_RANGE, linewidth=9, label=_range_name(result))
+    axes.plot(shown["expected_total"], rows, "|", color=_EXPECTED, mew=2, ms=11, label="expected")
+    axes.plot(shown["mean_total"], rows, "o", color=INK, markersize=3, label="mean of past years")
+    axes.set_xlim(0, 1.05 * float(result["quantiles"].max()))
+    axes.legend(**_KEY_ABOVE)
+    return figure
+
+
+def _range_name(result: xr.Dataset) -> str:
+    return "-".join(f"{100 * level:g}" for level in result["quantile"].values[[0, -1]]) + "% range"
+
+
+def _masks(result: xr.Dataset) -> list[Overlay]:
+    unproven = (result["status"] == 0) & ~result["significant"]
+    return [Overlay(_NO_SKILL, unproven, _GREY), *reason_overlays(result["status"])]
+
+
+def _forecast_headings(result: xr.Dataset, detail: str = "") -> dict[str, Any]:
+    attrs, (first, last) = result.attrs, result.attrs["seasons"]
+    issued = "A hindcast, as it would have been issued" if attrs["on_record"] else "Issued"
+    found = headings(result, f"{issued} on {attrs['issued']} from {attrs['issued_from']}", detail)
+    masks = (
+        f"Dark grey: the hindcasts of {first}-{last} could be chance, or were no better than "
+        f"climatology. Dry season: a median under {attrs['dry_below']:g} "
+        "mm a month. Below and above normal are the driest and the wettest third of those years."
+    )
+    return found | {"note": f"{masks} {found['note']}".strip()}
+
+
+def hindcast_headings(result: xr.Dataset, detail: str = "") -> dict[str, Any]:
+    first, last = result.attrs["seasons"]
+    said = f"Each year of {first}-{last} forecast from the others, by "
+    return headings(result, said + result.attrs["predictors"], detail)
