@@ -96,9 +96,9 @@ def test_a_models_index_or_other_field_needs_no_coordinates():
 def test_dates_share_their_tilt_until_a_month_ends_or_a_run_comes_out():
     dates = dekads_of_a_season()
     assert by_regression(RAIN, INDEX).tilt(dates).row.tolist() == list(np.arange(6).repeat(3))
-    both = by_regression(RAIN, [INDEX, synthetic.model()])
+    both = by_regression(RAIN, [INDEX, synthetic.model(), synthetic.model(seed=5)])
     tilt = only_note(
-        "toy has no run for forecasts issued in Jul, Aug, part of Sep ", both.tilt, dates
+        "toy 2, toy 3 have no run for forecasts issued in Jul, Aug, part of Sep ", both.tilt, dates
     )
     assert tilt.row[6:9].tolist() == [2, 3, 3]
     alone = by_regression(RAIN, INDEX).tilt(dates)

@@ -52,8 +52,8 @@ class Model:
         around = self.around_sites.mean(standardised(cells))
         return {name: around if np.isfinite(around).any() else np.where(has_run, 0, np.nan)[None]}
 
-    def report(self, issues: Sequence[Issue], known: Sequence[Columns]) -> None:
-        """One note for all the months and years in which the model is left out."""
+    def gaps(self, issues: Sequence[Issue], known: Sequence[Columns]) -> str:
+        """The months and years in which the model is left out, in words."""
         starts = step_number(self.data["start"].values, "month")
         held = years_text(1970 + starts // 12)
         if not any(known):
@@ -67,13 +67,8 @@ class Model:
         months = [f"{'part of ' * any(x)}{month}" for month, x in served.items() if not all(x)]
         lacking = [f"forecasts issued in {', '.join(months)}"] if months else []
         lacking += [years_text(years)] if years else []
-        if lacking:
-            begin = ", ".join(MONTHS[month] for month in np.unique(starts % 12))
-            warn(
-                f"The model {self.data.name} has no run for {', nor for '.join(lacking)} (its runs "
-                f"start in {begin} of {held}). There the other predictors serve, or else all years "
-                "weigh equally."
-            )
+        begin = ", ".join(MONTHS[month] for month in np.unique(starts % 12))
+        return f"{', nor for '.join(lacking)} (runs start in {begin} of {held})" if lacking else ""
 
     def _require_runs(self, issues: Sequence[Issue], starts: Numbers, held: str) -> None:
         first = np.concatenate([issue.first for issue in issues])

@@ -14,6 +14,7 @@ from drycast.forecasts.climate_indices import named_indices
 from drycast.forecasts.weights.regression.areas import Points, Values
 from drycast.forecasts.weights.regression.models import Model, model
 from drycast.forecasts.weights.regression.predictors import (
+    Columns,
     Issue,
     Predictor,
     observed,
@@ -66,9 +67,7 @@ def tabulate(
 ) -> list[Values]:
     """For each issue, the usable values over (site, predictor, season); NaN for other seasons."""
     known = [[predictor.known(issue) for issue in issues] for predictor in predictors]
-    for predictor, own in zip(predictors, known, strict=True):
-        if isinstance(predictor, Model):
-            predictor.report(issues, own)
+    _note_absent_runs(predictors, issues, known)
     tables = []
     left_out: dict[str, list[str]] = defaultdict(list)
     for issue, *columns in zip(issues, *known, strict=True):
@@ -90,6 +89,24 @@ def tabulate(
     for fault, names in left_out.items():
         warn(f"Left out of the regression where {fault}: {first_few(names, 10)}.")
     return tables
+
+
+def _note_absent_runs(
+    predictors: Sequence[Predictor], issues: Sequence[Issue], known: list[list[Columns]]
+) -> None:
+    """One note, however many models and issues there are."""
+    models = defaultdict(list)
+    for predictor, own in zip(predictors, known, strict=True):
+        if isinstance(predictor, Model) and (gaps := predictor.gaps(issues, own)):
+            models[gaps].append(str(predictor.data.name))
+    said = [
+        f"The model {names[0]} has no run for {gaps}."
+        if len(names) == 1
+        else f"The models {', '.join(names)} have no run for {gaps}."
+        for gaps, names in models.items()
+    ]
+    if said:
+        warn(f"{' '.join(said)} There the other predictors serve, or else all years weigh equally.")
 
 
 def _fault(values: Values, earlier: list[Values]) -> str | None:
