@@ -104,6 +104,7 @@ def test_mistakes_are_named(drycast_cli, files, tmp_path):
     for words, said in (
         (("--precip", rain), "--models, --indices or both"),
         (("--precip", rain, "--models", rain, "--model-start", 9), "would forecast itself"),
+        (("--precip", files / "gauges.tsv", "--models", model, "--units", "in"), "precip=in"),
         (("--precip", rain, "--indices", model), "Give it to --models"),
         (("--precip", rain, "--models", model, "--dry-below", 900), "lower --dry-below"),
     ):

@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import numpy as np
 import pandas as pd
@@ -105,6 +106,14 @@ def test_cpt_stations_and_indices(save, when):
     text = made.cpt_columns(row, ["nino", "dmi"], tags=f"cpt:field=sst, {when}", located=False)
     indices = drycast.open_model(save(text, "indices.tsv"))
     np.testing.assert_allclose(indices["dmi"].sel(lead=1), row[:, 1], rtol=1e-6)
+
+
+def test_a_cpt_file_that_a_spreadsheet_saved(tmp_path):
+    text = made.cpt_grid([("prec", made.ond(SEPTEMBERS).round(3))])
+    text = re.sub(r"(?<=\d)\.(?=\d+[\t\n])", ",", text).replace("\n", "\t\r\n")
+    (tmp_path / "model.txt").write_bytes(text.encode("utf-16"))
+    found = drycast.open_model(tmp_path / "model.txt")
+    np.testing.assert_allclose(found, ond_totals(SEPTEMBERS), atol=0.05)
 
 
 def test_a_run_that_began_late_says_when_it_was_out(save):

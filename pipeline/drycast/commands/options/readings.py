@@ -170,7 +170,7 @@ def _differ(units: str, cube: xr.DataArray) -> bool | None:
     depths = [depth for x in both if (depth := parse_depth(x))]
     if len(depths) < 2 or cube.attrs["quantity"] == "other":
         return None
-    return len({(x.mm, x.per or cube.attrs["step"]) for x in depths}) > 1
+    return len({(x.mm, x.per or cube.attrs.get("step")) for x in depths}) > 1
 
 
 def constant_line(text: str) -> str:

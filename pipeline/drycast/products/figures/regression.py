@@ -110,7 +110,7 @@ def score_map(result: xr.Dataset, score: str, *, boundaries: Boundaries = None) 
         title=f"{name}, {result.attrs['months']} rain",
         **hindcast_headings(result),
         boundaries=boundaries,
-        overlays=reason_overlays(result["status"]),
+        overlays=_reasons(result),
         stipple=result["significant"] if score == "rps_skill" else None,
         stipple_label=f"demonstrated (P ≤ {result.attrs['alpha']:g})",
     )
@@ -193,7 +193,15 @@ def _range_name(result: xr.Dataset) -> str:
 
 def _masks(result: xr.Dataset) -> list[Overlay]:
     unproven = (result["status"] == 0) & ~result["significant"]
-    return [Overlay(_NO_SKILL, unproven, _GREY), *reason_overlays(result["status"])]
+    return [Overlay(_NO_SKILL, unproven, _GREY), *_reasons(result)]
+
+
+def _reasons(result: xr.Dataset) -> list[Overlay]:
+    """Not in their usual greys, which would pass for a lack of skill."""
+    return [
+        cover._replace(colour="#E4C6E8" if cover.label == "dry season" else "#5B6FA8")
+        for cover in reason_overlays(result["status"])
+    ]
 
 
 def _forecast_headings(result: xr.Dataset, detail: str = "") -> dict[str, Any]:

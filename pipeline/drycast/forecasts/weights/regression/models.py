@@ -89,7 +89,9 @@ class Model:
 def model(runs: xr.DataArray, rain: xr.DataArray, sites: Points | None) -> Model:
     """Runs from `as_runs` as a predictor of `rain`, cut to what its sites need."""
     if "station" in runs.dims and sites is not None and {"lat", "lon"} <= runs.coords.keys():
-        return Model(runs, Nearby(Points(runs["lat"].values, runs["lon"].values), sites))
+        stations = Points(runs["lat"].values, runs["lon"].values)
+        if np.isfinite(stations.lat + stations.lon).all():
+            return Model(runs, Nearby(stations, sites))
     if not is_grid(runs):
         if others := [str(dim) for dim in runs.dims if dim not in ("start", "lead")]:
             raise DrycastError(

@@ -175,7 +175,7 @@ def cpt_terciles(sheet: Sheet) -> xr.DataArray | None:
     categories = []
     for category in "123":
         own = [block for block in blocks if block.tags["c"] == category]
-        if not 0.32 < numbers_in([own[0].tags.get("clim_prob", ".33")], own[0], sheet)[0] < 0.345:
+        if not 0.32 < _numbers([own[0].tags.get("clim_prob", ".33")], own[0], sheet)[0] < 0.345:
             raise DrycastError(
                 f"The categories of {sheet.label} are not equally likely (cpt:clim_prob), so are "
                 "not terciles. Save the forecast with thresholds of 33% and 67%."
@@ -189,13 +189,13 @@ def cpt_terciles(sheet: Sheet) -> xr.DataArray | None:
     return outlook.assign_coords(category=list(CATEGORIES))
 
 
-def numbers_in(cells: list[str], block: Block, sheet: Sheet) -> np.typing.NDArray[np.float64]:
+def _numbers(cells: list[str], block: Block, sheet: Sheet) -> np.typing.NDArray[np.float64]:
     column = Column("the tags", cells, [block.line] * len(cells), sheet.label)
     return column.parsed(lambda text: parse_number(text, {"."}), "f8")
 
 
 def _chances(block: Block, sheet: Sheet) -> xr.DataArray:
-    values = np.array([numbers_in(row.cells[1:], block, sheet) for row in block.rows])
+    values = np.array([_numbers(row.cells[1:], block, sheet) for row in block.rows])
     values[np.isin(values, fill_of(block))] = np.nan
     down = [row.cells[0] for row in block.rows]
     gridded = block.tags.get("row", "T").upper() == "Y"
@@ -204,6 +204,6 @@ def _chances(block: Block, sheet: Sheet) -> xr.DataArray:
     starts = [np.datetime64(last[:7]) - max(months - 1, 0) for last, months in periods]
     time = np.array(starts, "datetime64[s]")
     if gridded:
-        lat, lon = (numbers_in(cells, block, sheet) for cells in (down, block.columns))
+        lat, lon = (_numbers(cells, block, sheet) for cells in (down, block.columns))
         return xr.DataArray(values[None], {"time": time, "lat": lat, "lon": lon})
     return xr.DataArray(values, {"time": time, "station": block.columns})

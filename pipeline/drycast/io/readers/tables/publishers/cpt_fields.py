@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from drycast.errors import DrycastError
+from drycast.io.readers.tables.cells import Column, parse_number
 from drycast.io.readers.tables.publishers.cpt import (
     Block,
     fill_of,
-    numbers_in,
     places_of,
     read_blocks,
     read_period,
@@ -47,7 +48,7 @@ def _field(blocks: list[Block], sheet: Sheet) -> xr.DataArray:
         raise DrycastError(f"The blocks of {sheet.label} differ in places. Give each a file.")
     layers, dates = [], []
     for block in blocks:
-        values = np.array([numbers_in(row.cells[1:], block, sheet) for row in block.rows])
+        values = np.array([_numbers(row.cells[1:], row.line, sheet) for row in block.rows])
         values[np.isin(values, fill_of(block))] = np.nan
         layers.append(values[None] if gridded else values)
         texts = [block.tags.get("t", "")] if gridded else [row.cells[0] for row in block.rows]
@@ -57,15 +58,24 @@ def _field(blocks: list[Block], sheet: Sheet) -> xr.DataArray:
     coords |= {} if np.isnat(starts).all() else {"S": ("T", starts)}
     if gridded:
         down = [row.cells[0] for row in head.rows]
-        coords |= {"Y": numbers_in(down, head, sheet), "X": numbers_in(head.columns, head, sheet)}
+        coords |= {
+            "Y": _numbers(down, head.line, sheet),
+            "X": _numbers(head.columns, head.line, sheet),
+        }
     else:
         coords["station"] = head.columns
         for axis in head.about.keys() & {"lat", "lon"}:
             if len(cells := head.about[axis][1:]) == len(head.columns):
-                coords[axis] = ("station", numbers_in(cells, head, sheet))
+                coords[axis] = ("station", _numbers(cells, head.line, sheet))
     dims = ("T", "Y", "X") if gridded else ("T", "station")
     attrs = {key: head.tags[key] for key in ("units", "model") if key in head.tags}
     return xr.DataArray(np.concatenate(layers), coords, dims, head.tags.get("field"), attrs)
+
+
+def _numbers(cells: list[str], line: int, sheet: Sheet) -> NDArray[np.float64]:
+    """CPT never groups thousands, so a comma is a spreadsheet's decimal mark."""
+    column = Column("the tags", cells, [line] * len(cells), sheet.label)
+    return column.parsed(lambda text: parse_number(text.replace(",", "."), {"."}), "f8")
 
 
 def _dates(text: str, block: Block, label: str) -> tuple[Any, Any, Any]:
