@@ -7,6 +7,7 @@ from .errors import DrycastError as DrycastError
 from .errors import DrycastWarning as DrycastWarning
 from .forecasts.wrsi import district_table as district_table
 from .forecasts.wrsi import hindcast as hindcast
+from .forecasts.wrsi import hindcast_by_date as hindcast_by_date
 from .forecasts.wrsi import outlook as outlook
 from .forecasts.wrsi import plume as plume
 from .forecasts.wrsi import skill_by_lead as skill_by_lead

@@ -95,6 +95,7 @@ def test_a_store_waits_whole_until_the_old_one_is_closed(tmp_path, windows, capl
 
     windows.open = set()
     caplog.set_level(logging.INFO, "drycast")
+    caplog.clear()
     write_store(result(2), store)
     assert drycast.open_store(store)["x"].values[0] == 2
     assert "Computing" not in caplog.text

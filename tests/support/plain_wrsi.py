@@ -17,9 +17,11 @@ class Weather:
         return self.record[self.opens + t] if 0 <= self.opens + t < len(self.record) else np.nan
 
 
-def find_start(p, window):
+def find_start(p, window, usual=None):
     """t, or "none", or "unknown" if a missing dekad could have been the start."""
     for t in range(window):
+        if usual is not None and not -2 <= t - usual <= 9:
+            continue
         following = float(np.float32(p[t + 1]) + np.float32(p[t + 2]))
         if p[t] < 25 or following < 20:
             continue
@@ -85,6 +87,59 @@ def hindcast(precip, refet, opens, window, whc, lgp, crop):
             for other in set(started) - {year}:
                 runs[seen - 3, year, other] = finish(year, seen, rain[other], pet[other])
     return starts, truth, extended, runs
+
+
+class Spliced:
+    """One year's weather before `t`, and from then on another's, or none."""
+
+    def __init__(self, own, t, later=None):
+        self.own, self.t, self.later = own, t, later
+
+    def __getitem__(self, t):
+        return self.own[t] if t < self.t else np.nan if self.later is None else self.later[t]
+
+
+def by_date(precip, refet, opens, window, whc, lgp, crop, elapsed, usual=None):
+    """truth(season) and runs(issue, season, scenario), both 0 where there is no start."""
+    rain, pet = ([Weather(record, at) for at in opens] for record in (precip, refet))
+    starts, count = [find_start(p, window, usual) for p in rain], len(opens)
+
+    def end(p, e, first):
+        start = find_start(p, window, usual)
+        if isinstance(start, str):
+            return 0 if start == "none" else np.nan
+        return wrsi_of(balance(p.__getitem__, e.__getitem__, start, whc, lgp, crop, first))
+
+    truth = np.array([end(p, e, -at) for p, e, at in zip(rain, pet, opens, strict=True)], float)
+    runs = np.full((len(elapsed), count, count), np.nan)
+    for issue, now in enumerate(elapsed):
+        for year, start in enumerate(starts):
+            begun = not isinstance(start, str) and start + 3 <= now
+            # A gap that may hide the start leaves no forecast, whatever follows.
+            if not begun and find_start(Spliced(rain[year], now, _WET), window, usual) == "unknown":
+                continue
+            for other in set(range(count)) - {year}:
+                if begun and start + lgp > now and isinstance(starts[other], str):
+                    continue
+                p, e = (Spliced(x[year], now, x[other]) for x in (rain, pet))
+                runs[issue, year, other] = end(p, e, min(now, -opens[year]))
+    return truth, runs
+
+
+_WET = Weather(np.full(200, 99), 100)
+
+
+def main_season(record, opens, window):
+    """The usual start, in dekads after the window opens, or None."""
+    cycle = np.array([mean_or_nan([Weather(record, at)[t] for at in opens]) for t in range(36)])
+    above = (np.roll(cycle, 1) + cycle + np.roll(cycle, -1)) / 3 - cycle.mean()
+    runs = {}
+    for first in range(max(-2, window - 36), window):
+        if above[first] > 0 >= above[first - 1]:
+            run = np.roll(above, -first)
+            runs[first] = run[: np.argmax(run <= 0)].sum()
+    best = max(runs, key=runs.get, default=None)
+    return best if runs and runs[best] > max(10, 0.03 * cycle.sum()) else None
 
 
 def skill(forecast, truth, other):

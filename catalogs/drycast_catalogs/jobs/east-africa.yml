@@ -24,6 +24,8 @@ defaults:
   # give lgp a raster of the local crop's growing period in dekads.
   whc: 100
   lgp: auto
+  usual_start: auto  # grow each cell's crop in its main rainy season, not in early showers
+  before_start: true  # give an Outlook where the rains are late, and before they are due
   boundaries: natural-earth-countries
   note: CHIRPS v3 rain and AgERA5 reference ET. Soils are assumed to hold 100 mm.
 

@@ -35,6 +35,11 @@ legends:
     breaks: [-1, -0.5, -0.2, 0.2, 0.5, 1]
     colours: ["#C51B7D", "#E58AB9", "#FAD4E8", "#FFFFFF", "#D9F0B8", "#9CCF66", "#3C7D1B"]
     ends: [equal weights better, weights better]
+  outlook-skill:
+    title: Climatology's RMSE removed (%)
+    breaks: [-3, 10, 25, 50, 75]
+    colours: ["#E58AB9", "#FFFFFF", "#D9F0B8", "#9CCF66", "#4D9221", "#1F5A14"]
+    ends: [misleading, nearly settled]
   coverage:
     title: Seasons inside the 10-90% range (%)
     breaks: [60, 70, 75, 85, 90]

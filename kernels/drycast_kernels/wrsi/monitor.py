@@ -6,7 +6,14 @@ from drycast_kernels.compile import Floats, Ints, jit, kernel
 from drycast_kernels.crop import growth_stage, lis_stage
 from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, SURPLUS, WRSI, grow, new_ledger
 from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell, recorded
-from drycast_kernels.wrsi.start import NO_START, YET_TO_START, Status, find_start
+from drycast_kernels.wrsi.start import (
+    NO_START,
+    ONSET_RAIN,
+    YET_TO_START,
+    Status,
+    allowed_starts,
+    find_start,
+)
 
 
 @jit
@@ -25,12 +32,20 @@ def splice(own: Floats, other: Floats, future: int, ahead: Floats, joined: Float
 
 
 @jit
-def _grow_scenario(cell: Cell, rain: Floats, refet: Floats, first: int, ledger: Floats) -> None:
-    """Grow the last season's crop in this weather, from a later start if it is replanted."""
+def _grow_scenario(cell: Cell, rain: Floats, refet: Floats, first: int, ledger: Floats) -> int:
+    """Grow the last season's crop in this weather, from a later start if it has none or replants.
+
+    Returns the start, or minus a `Status`. With no start, WRSI is 0.
+    """
     plot, curves, start = cell.plot, cell.curves, cell.starts[-1]
-    if plot.restart:
-        start = max(start, find_start(rain, refet, (first, len(rain)), plot, curves))
-    grow(rain, refet, start, first, plot, curves, ledger)
+    if plot.restart or start < 0:
+        found = find_start(rain, refet, (first, len(rain)), plot, curves)
+        start = found if start < 0 else max(start, found)
+    if start >= 0:
+        grow(rain, refet, start, first, plot, curves, ledger)
+    else:
+        ledger[:, WRSI] = 0 if start == NO_START else np.nan
+    return start
 
 
 @kernel(
@@ -91,8 +106,8 @@ def season_to_date(
 
 
 @kernel(
-    CELL.format("scenario") + ", i8(), f4(ahead, part)"
-    "-> f4(), f4(scenario), f4(scenario), f4(scenario), i1(scenario), f4(), f4(), f4(), f4()"
+    CELL.format("scenario") + ", i8(), f4(ahead, part), i1()"
+    "-> f4(), f4(scenario), f4(scenario), f4(scenario), i1(scenario), f4(), f4(), f4(), f4(), i1()"
 )
 def season_scenarios(
     precip: Floats,
@@ -106,6 +121,7 @@ def season_scenarios(
     usual: float,
     now: int,
     ahead: Floats,
+    before_start: int,
     extended: Floats,
     scenario_wrsi: Floats,
     scenario_starts: Floats,
@@ -115,13 +131,15 @@ def season_scenarios(
     median_start: Floats,
     no_start_share: Floats,
     last_year_wrsi: Floats,
+    awaiting_confirmation: Ints,
 ) -> None:
     """Finish the season that opened at position `now` with each scenario's weather."""
     extended[0] = median_wrsi[0] = median_start[0] = no_start_share[0] = last_year_wrsi[0] = np.nan
     scenario_wrsi[:] = scenario_starts[:] = past_start[:] = np.nan
+    awaiting_confirmation[0] = 0
     count, opens = len(opens), np.concatenate((opens, np.array([now - 36, now])))
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
-    plot, curves, rain, refet, starts, statuses, ledgers = cell
+    plot, _, rain, refet, starts, statuses, ledgers = cell
     for other in range(count):
         scenario_lost[other] = statuses[other] == Status.MISSING_INPUT.value
         past_start[other] = starts[other] - SPIN_UP if starts[other] >= 0 else np.nan
@@ -138,6 +156,12 @@ def season_scenarios(
     joined, no_forecast = np.empty((2, rain.shape[1]), np.float32), ahead[:0]
     if start >= 0 or start == NO_START:
         scenario_starts[:] = start >= 0
+    if start == NO_START and before_start:
+        scenario_wrsi[:] = 0
+    if start == YET_TO_START:
+        earliest, stop = allowed_starts(plot)
+        for t in range(max(earliest, future - 2), min(stop, future)):
+            awaiting_confirmation[0] |= rain[-1, t] >= ONSET_RAIN
     if statuses[-1] == Status.COMPLETE.value:
         extended[0] = scenario_wrsi[:] = ledgers[-1, -1, WRSI]
     elif start >= 0 or start == YET_TO_START:
@@ -153,12 +177,15 @@ def season_scenarios(
                 if other < count and statuses[-1] == Status.IN_PROGRESS.value:
                     scenario_lost[other] |= np.isnan(result[0])
             elif start < 0 and other < count:
-                found = find_start(p, e, (first, len(p)), plot, curves)
+                found = _grow_scenario(cell, p, e, first, ledger)
                 scenario_starts[other] = 1 if found >= 0 else 0 if found == NO_START else np.nan
+                if before_start:
+                    scenario_wrsi[other] = ledger[-1, WRSI]
+                    scenario_lost[other] |= np.isnan(scenario_wrsi[other])
 
 
 @kernel(
-    CELL.format("scenario") + ", i8(), f4(ahead, part), i8(), i8(age)"
+    CELL.format("scenario") + ", i8(), f4(ahead, part), i1(), i8(), i8(age)"
     "-> f4(), f4(), f4(age), f4(age), f4(scenario, age)"
 )
 def season_plume(
@@ -173,6 +200,7 @@ def season_plume(
     usual: float,
     now: int,
     ahead: Floats,
+    before_start: int,
     most_seen: int,
     ages: Ints,
     start: Floats,
@@ -186,18 +214,21 @@ def season_plume(
     count, opens = len(opens), np.append(opens, now)
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     plot, _, rain, refet, starts, _, ledgers = cell
-    if starts[-1] < 0:
+    begins = starts[-1]
+    if begins < 0 and not (before_start and begins == YET_TO_START):
         return
     first, future = recorded(now, len(precip))
-    future, shown = min(future, starts[-1] + most_seen), min(plot.dekads, len(ages))
-    start[0], observed[0] = starts[-1] - SPIN_UP, min(plot.dekads, future - starts[-1])
-    actual[:shown] = ledgers[-1, 1 : shown + 1, WRSI]
+    shown, observed[0] = min(plot.dekads, len(ages)), 0
+    if begins >= 0:
+        future = min(future, begins + most_seen)
+        start[0], observed[0] = begins - SPIN_UP, min(plot.dekads, future - begins)
+        actual[:shown] = ledgers[-1, 1 : shown + 1, WRSI]
 
     joined, ledger = np.empty((2, rain.shape[1]), np.float32), new_ledger(plot)
     normal_rain, normal_refet = climatology(rain[:count]), climatology(refet[:count])
-    for other in range(count + 1):
+    for other in range(count + (begins >= 0)):
         normal = other == count
-        if normal or (starts[other] >= 0 and opens[other] != now):
+        if normal or ((starts[other] >= 0 or begins < 0) and opens[other] != now):
             p = splice(rain[-1], normal_rain if normal else rain[other], future, ahead, joined[0])
             e = normal_refet if normal else refet[other]
             e = splice(refet[-1], e, future, ahead[:0], joined[1])

@@ -9,6 +9,7 @@ from drycast_kernels.wrsi.start import Status
 
 ALL, DRY, AVERAGE, WET = range(4)
 DRY_BELOW, WET_ABOVE = 90, 110  # percent of the median
+FAILURE_BELOW = 50
 MOST_NO_STARTS = 0.33
 
 

@@ -41,7 +41,7 @@ MISSING_INPUT = -Status.MISSING_INPUT.value
 
 
 @inline
-def _start_at(rain: Floats, t: int, future: int) -> int:
+def start_at(rain: Floats, t: int, future: int) -> int:
     """`t` if a season starts there. An unknown dekad matters only if it could change that."""
     following = rain[t + 1] + rain[t + 2]
     if rain[t] < ONSET_RAIN or following < FOLLOWING_RAIN:
@@ -55,7 +55,7 @@ def _start_at(rain: Floats, t: int, future: int) -> int:
 
 
 @inline
-def _allowed(plot: Plot) -> tuple[int, int]:
+def allowed_starts(plot: Plot) -> tuple[int, int]:
     """The indices at which a season may start."""
     if np.isnan(plot.usual):
         return SPIN_UP, SPIN_UP + plot.window
@@ -69,10 +69,10 @@ def find_start(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: Floa
     """The index of the start, or minus a `Status`."""
     if plot.restart:
         return _last_planting(rain, refet, span, plot, curves)
-    earliest, stop = _allowed(plot)
+    earliest, stop = allowed_starts(plot)
     found = NO_START
     for t in range(earliest, stop):
-        found = _start_at(rain, t, span[1])
+        found = start_at(rain, t, span[1])
         if found != NO_START:
             break
     return found
@@ -81,7 +81,7 @@ def find_start(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: Floa
 @jit
 def _last_planting(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: Floats) -> int:
     """GeoWRSI's replanting: a trial balance cancels a start if the young crop fails."""
-    earliest, stop = _allowed(plot)
+    earliest, stop = allowed_starts(plot)
     start, soil, total_aet, total_demand = NO_START, 0.0, 0.0, 0.0
     for t in range(max(0, span[0]), SPIN_UP + plot.window + 8):
         trial_rain = rain[t] if t < SPIN_UP + plot.window else 0.0
@@ -100,7 +100,7 @@ def _last_planting(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: 
             if rounded(satisfaction(total_aet, total_demand)) <= REPLANT_WRSI:
                 start, total_aet, total_demand = NO_START, 0.0, 0.0
         if start < 0 and earliest <= t < stop:
-            start = _start_at(rain, t, span[1])
+            start = start_at(rain, t, span[1])
             if start < NO_START:
                 break
     return start

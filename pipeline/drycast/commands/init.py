@@ -48,6 +48,8 @@ defaults:
   fill_refet: {normal}  # the mean of these years stands in until RefET is published
   whc: {whc}
   lgp: auto  # the growing period, from each cell's climate; or give dekads, or a raster
+  usual_start: auto  # grow each cell's crop in its main rainy season, not in early showers
+  before_start: true  # give an Outlook where the rains are late, and before they are due
   zones: {zones}
   cropland: {cropland}  # weighs the cells in each district; may be left out
   boundaries: {borders}

@@ -40,16 +40,13 @@ class Monitor(CropJob):
     """The last day of data to use, or its month. By default, the last on record."""
     forecast: Files = []
     """Rain for the coming days, to precede the scenarios: files, or a name such as chirps-gefs."""
-    zones: Annotated[Path | None, Flag("FILE")] = None
-    """Districts to tabulate: GeoJSON, a shapefile, a GeoPackage or geoboundaries-districts#ZMB."""
-    zone_name: Annotated[str | None, Flag("FIELD")] = None
-    """The field that names the districts."""
-    cropland: Annotated[Path | None, Flag("FILE")] = None
-    """A raster of each cell's cropped share, or asap-cropland, to weigh cells in districts by."""
+    before_start: bool = False
+    """Also give the Outlook where the season has not started, and before its window opens."""
+    season: Annotated[int | None, Flag("YEAR")] = None
+    """With --before-start, the season whose window opens in this year, up to three months ahead.
+    By default, the one whose window is open, or else nearer."""
     model: Literal["turner", "lis"] = "turner"
     """The water balance: Turner's, or that of NASA LIS's port of GeoWRSI."""
-    usual_start: Annotated[str | None, Flag("DEKAD|FILE")] = None
-    """Allow starts only from 2 dekads before this dekad of the year to 9 after it."""
     restart: bool = False
     """Replant if WRSI falls to 30 in the first 40% of the growing period."""
     wilt_soil_water: _Percent = None
@@ -68,6 +65,8 @@ class Monitor(CropJob):
             f"maps/{{{_BYTES},{_MAPPED},outlook_range,error,plume,plume_#}}.png",
             *self.rasters(f"{{{_BYTES},{_MAPPED},{_UNMAPPED}}}"),
             *([f"bil/{{{_BYTES}}}.{{bil,hdr,prj}}"] if self.on_grid else []),
+            *(["maps/state.png", *self.rasters("awaiting_confirmation")] * self.before_start),
+            *(["maps/usual_start.png", *self.rasters("usual_start")] if self.usual_start else []),
             *(["tables/districts.csv"] if self.zones else []),
         ]
 
@@ -77,14 +76,12 @@ class Monitor(CropJob):
             yield "forecast", f"beyond {self.forecast[0]}, as a catalog forecast stands alone"
 
     def run(self) -> None:
-        if not self.zones and (self.cropland or self.zone_name):
-            raise DrycastError("--cropland and --zone-name describe districts. Add --zones FILE.")
+        if self.season and not self.before_start:
+            raise DrycastError("--season picks the season of --before-start. Add that, or --as-of.")
         with self.bulletin() as bulletin:
-            zones = drycast.open_zones(self.zones, name=self.zone_name) if self.zones else None
-            cropland = self.map("cropland") if self.cropland else None
-            inputs = self.crop_inputs()
+            districts, inputs = self.districts(), self.crop_inputs()
             inputs |= self.picked("as_of", "model", "restart", "wilt_soil_water", "wilt_wrsi")
-            inputs["usual_start"] = self.number_or_map("usual_start") if self.usual_start else None
+            inputs |= self.picked("before_start", "season")
             inputs["weights"] = self.weighting(inputs["precip"])
             places = self.chosen_places(inputs["precip"])
             inputs["forecast"] = self._rain_forecast()
@@ -94,9 +91,11 @@ class Monitor(CropJob):
 
             reports.crop_notes.of_monitor(bulletin, result, inputs)
             finding = reports.monitor.finding(result, inputs["precip"])
-            if zones:
-                table = drycast.district_table(result, zones, cropland=cropland)
-                reports.monitor.districts(bulletin, table)
+            if self.before_start and not self.season:
+                reports.crop_notes.other_season(result)
+            if districts:
+                table = drycast.district_table(result, **districts)
+                reports.monitor.districts(bulletin, table, before_start=self.before_start)
             reports.monitor.layers(bulletin, result)
             places = places or reports.monitor.notable_place(result)
             reports.monitor.plumes(bulletin, [self.plume(result, inputs, x) for x in places])

@@ -29,6 +29,7 @@ from .figures.residuals import residual_hindcast_plot as residual_hindcast_plot
 from .figures.residuals import residual_skill_maps as residual_skill_maps
 from .figures.verification import rank_histogram_plot as rank_histogram_plot
 from .figures.verification import reliability_plot as reliability_plot
+from .figures.wrsi.by_date import date_map as date_map
 from .figures.wrsi.hindcast import bias_maps as bias_maps
 from .figures.wrsi.hindcast import coverage_map as coverage_map
 from .figures.wrsi.hindcast import rmse_maps as rmse_maps

@@ -47,7 +47,7 @@ class Dekads:
         self.step, self.job, self.record = step, job, record
         self.first, self.last = self._span()
         self.fingerprint = Fingerprint(job, dry_run=dry_run)
-        self.opens, closes = job.window or catalog.region(str(job.region)).window
+        self.window = self.opens, closes = job.window or catalog.region(str(job.region)).window
         self.window_length = (closes - self.opens) % _YEAR + 1
         self.season_length = self.window_length + self._longest_lgp() - 1
         if backfill:
@@ -69,7 +69,12 @@ class Dekads:
         return None
 
     def in_season(self, dekad: int) -> bool:
-        """From the window's opening to the first dekad after it by which no crop is growing."""
+        """From the window's opening to the first dekad after it by which no crop is growing.
+
+        With `before_start`, also while the coming season is the nearer one.
+        """
+        if self.job.before_start and self._is_coming(dekad):
+            return True
         opened = dekad - self._elapsed(dekad)
         after_window = range(opened + self.window_length - 1, dekad)
         over = any(self.record.get(f"{self._key(x)}/over") for x in after_window)
@@ -139,6 +144,10 @@ class Dekads:
             return catalog.crop(crop).lgp_limits[1]
         fixed = self.job.lgp.isdecimal() and int(self.job.lgp) > 0 and not self.job.restart
         return int(self.job.lgp) if fixed else _YEAR
+
+    def _is_coming(self, dekad: int) -> bool:
+        year = time.nearest_season(dekad, self.window)
+        return bool(time.dekad_number(year, self.opens) > dekad)
 
     def _elapsed(self, dekad: int) -> int:
         return (dekad - self.opens + 1) % _YEAR

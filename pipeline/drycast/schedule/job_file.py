@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 from drycast import catalog, io
 from drycast.catalog import Many, explain
 from drycast.cluster import Batch, System
-from drycast.commands import COMMANDS, GROUPS, job_class
+from drycast.commands import COMMANDS, GROUPS, Monitor, job_class
 from drycast.commands.options import HOW_RUN, Job
 from drycast.errors import DrycastError, did_you_mean, suggest
 
@@ -117,6 +117,8 @@ class JobFile(BaseModel, extra="forbid", frozen=True, coerce_numbers_to_str=True
 
         for key in options.keys() & _NOT_IN_STEPS.keys():
             raise DrycastError(f"{full(key)}: not for one cube or product. {_NOT_IN_STEPS[key]}.")
+        if model is Monitor and "season" in options:
+            raise DrycastError(f"{full('season')}: each dekad has its own. Remove it.")
         try:
             job = model.model_validate(options | {"out": place}).inheriting(shared.keys() - own)
         except ValidationError as error:

@@ -10,33 +10,12 @@ import drycast
 import plain_wrsi as plain
 from drycast import verify
 from drycast_kernels.wrsi import balance
-from weather import MAIZE, dekads, grids, series
+from weather import MAIZE, awkward_cases, grids, series
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only .* seasons")
 
 
-@st.composite
-def cases(draw):
-    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
-    count, skip = draw(st.integers(5 * 36, 10 * 36)), draw(st.integers(0, 35))
-    shape = (count, 2)
-    year_wetness = np.repeat(rng.choice([0.1, 1, 1, 2], (11, 2)), 36, axis=0)[:count]
-    rain = np.round(rng.gamma(0.8, draw(st.sampled_from([12, 30, 80])), shape) * year_wetness, 1)
-    refet = rng.uniform(20, 70, shape)
-    for record in (rain, refet):
-        record[rng.random(shape) < draw(st.sampled_from([0, 0, 0.01, 0.05]))] = np.nan
-    coords = {"time": dekads(2000, count, skip), "station": ["a", "b"]}
-    cubes = [xr.DataArray(x.astype("f4"), coords, attrs={"units": "mm"}) for x in (rain, refet)]
-    places = {"station": coords["station"]}
-    return cubes, skip, {
-        "whc": xr.DataArray(np.round(rng.uniform(10, 250, 2)), places),
-        "lgp": xr.DataArray(rng.integers(4, 17, 2), places),
-        "crop": draw(st.sampled_from(list(plain.CROPS))),
-        "window": (draw(st.integers(1, 36)), draw(st.integers(1, 36))),
-    }  # fmt: skip
-
-
-@given(cases())
+@given(awkward_cases())
 @settings(max_examples=40)
 def test_hindcast_equals_the_plain_version(case):
     (precip, refet), skip, options = case

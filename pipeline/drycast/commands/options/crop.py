@@ -11,13 +11,14 @@ from drycast.catalog import Window
 from drycast.commands.options.fields import Files, Flag, NumberOrMap, YearRange
 from drycast.commands.options.publishing import PlacesJob
 from drycast.commands.options.weights import WeightOptions
+from drycast.commands.options.zones import ZoneOptions
 from drycast.errors import DrycastError, warn
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-class CropJob(PlacesJob, WeightOptions):
+class CropJob(PlacesJob, WeightOptions, ZoneOptions):
     precip: Files
     """Rain by dekad or finer: a store, files, a glob or a catalog name."""
     refet: Files
@@ -30,6 +31,9 @@ class CropJob(PlacesJob, WeightOptions):
     """A catalog crop, such as maize. By default, the region's."""
     window: Annotated[Window | None, Flag("FIRST-LAST")] = None
     """The dekads of the year in which a season may start, such as 25-15, if not the region's."""
+    usual_start: Annotated[str | None, Flag("DEKAD|FILE|auto")] = None
+    """Allow starts only from 2 dekads before this dekad of the year to 9 after it. With auto, that
+    is the first dekad of each place's main rainy season."""
     seasons: YearRange = None
     """The past seasons to use, by the year in which the window opens. By default, all."""
     fill_refet: YearRange = None
@@ -49,7 +53,8 @@ class CropJob(PlacesJob, WeightOptions):
         catalog.crop(str(crop))  # before any download begins
         return {
             "whc": self.number_or_map("whc"),
-            "lgp": "auto" if self.lgp == "auto" else self.number_or_map("lgp"),
+            "lgp": self._stated("lgp"),
+            "usual_start": self._stated("usual_start") if self.usual_start else None,
             "precip": self.cube("precip", "precip"),
             "refet": self.cube_or_constant("refet", "refet"),
             "crop": crop,
@@ -57,6 +62,9 @@ class CropJob(PlacesJob, WeightOptions):
             "seasons": self.seasons,
             "fill_refet": self.fill_refet,
         }
+
+    def _stated(self, name: str) -> float | xr.DataArray | str:
+        return "auto" if getattr(self, name) == "auto" else self.number_or_map(name)
 
     def plume(
         self, result: xr.Dataset, inputs: dict[str, Any], place: dict[str, Any]

@@ -5,6 +5,7 @@ from .as_of import Date as Date
 from .as_of import as_day as as_day
 from .as_of import last_whole as last_whole
 from .as_of import until as until
+from .calendar import EARLIEST_OUTLOOK as EARLIEST_OUTLOOK
 from .calendar import PER_YEAR as PER_YEAR
 from .calendar import STEPS as STEPS
 from .calendar import Dates as Dates
@@ -16,6 +17,7 @@ from .calendar import dekad_number as dekad_number
 from .calendar import describe_period as describe_period
 from .calendar import first_day as first_day
 from .calendar import last_day as last_day
+from .calendar import nearest_season as nearest_season
 from .calendar import step_number as step_number
 from .calendar import time_axis as time_axis
 from .calendar import year_of as year_of

@@ -12,6 +12,7 @@ Numbers = NDArray[np.int64]
 
 STEPS: tuple[Step, ...] = ("day", "pentad", "dekad", "month")
 PER_YEAR: dict[Step, int] = {"day": 366, "pentad": 72, "dekad": 36, "month": 12}
+EARLIEST_OUTLOOK = 9  # dekads before a season's window opens
 # Steps in a month and days in each; the last step of a month takes whatever days remain.
 _IN_MONTH: dict[Step, tuple[int, int]] = {"pentad": (6, 5), "dekad": (3, 10), "month": (1, 31)}
 
@@ -68,3 +69,13 @@ def date_text(date: Any) -> str:
 
 def describe_period(cube: xr.DataArray) -> str:
     return " to ".join(date_text(day) for day in cube["time"].values[[0, -1]])
+
+
+def nearest_season(whole: int, window: tuple[int, int]) -> int:
+    """The year of the window that is open after the dekad numbered `whole`, or else is nearer.
+
+    The coming one is never over `EARLIEST_OUTLOOK` dekads away.
+    """
+    year, elapsed = divmod(whole - dekad_number(0, window[0]), 36)
+    ahead, closed = 35 - elapsed, 35 - (window[1] - window[0]) % 36
+    return year + (ahead <= EARLIEST_OUTLOOK and 2 * ahead < closed)

@@ -1,5 +1,9 @@
 """Extended WRSI and the WRSI Outlook, for the season under way and for past ones."""
 
+from .by_date import EVENTS as EVENTS
+from .by_date import STEADY_BELOW as STEADY_BELOW
+from .by_date import USEFUL_SKILL as USEFUL_SKILL
+from .by_date import hindcast_by_date as hindcast_by_date
 from .districts import district_table as district_table
 from .false_starts import clustered_starts as clustered_starts
 from .hindcast import QUANTILES as QUANTILES
@@ -7,5 +11,6 @@ from .hindcast import hindcast as hindcast
 from .outlook import failed_to_start as failed_to_start
 from .outlook import outlook as outlook
 from .plume import plume as plume
+from .skill import reliability_by_event as reliability_by_event
 from .skill import skill_by_lead as skill_by_lead
 from .skill import weighting_gain as weighting_gain

@@ -12,7 +12,7 @@ from drycast.forecasts import ensemble
 from drycast.forecasts.weights import weights_note
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_lead
 from drycast.indices.wrsi import LABELS as WRSI_LABELS
-from drycast.indices.wrsi import Cropping, Lgp, Map
+from drycast.indices.wrsi import Cropping, Lgp, Map, UsualStart
 from drycast_kernels.wrsi import (
     FIRST_FORECAST,
     Skill,
@@ -54,6 +54,7 @@ def hindcast(
     weights: Weights | None = None,
     quantiles: Sequence[float] | None = None,
     fill_refet: tuple[int, int] | None = None,
+    usual_start: UsualStart | None = None,
 ) -> xr.Dataset:
     """Forecast each past season's WRSI from 3, 4, ... observed dekads, in two ways.
 
@@ -75,6 +76,11 @@ def hindcast(
         `wrsi`.
     """
     cropping = Cropping.of(locals())
+    years = seasons_to_replay(cropping, seasons)
+    return replay(cropping.in_climate_of(years), years, weights, quantiles)
+
+
+def seasons_to_replay(cropping: Cropping, seasons: tuple[int, int] | None) -> Numbers:
     years = cropping.years(seasons)
     if len(years) < FEWEST_SEASONS:
         raise DrycastError(
@@ -88,18 +94,17 @@ def hindcast(
         )
     if len(years) < ENOUGH_SEASONS:
         warn(f"Only {len(years)} seasons are used, so bias and RMSE are rough.")
-    return replay(cropping, years, cropping.lgp(years), weights, quantiles)
+    return years
 
 
 def replay(
     cropping: Cropping,
     years: Numbers,
-    lgp: xr.DataArray,
     weights: Weights | None = None,
     quantiles: Sequence[float] | None = None,
 ) -> xr.Dataset:
     """`hindcast`, on inputs that are already checked."""
-    arguments = cropping.arguments(years, lgp)
+    arguments = cropping.arguments(years)
     leads = np.arange(FIRST_FORECAST, cropping.longest_lgp)
     observed = xr.DataArray(leads, {"observed": leads}, "observed")
     observed["observed"].attrs = label("dekads of the crop already observed")
@@ -122,8 +127,7 @@ def replay(
     scored = skill["skill_status"] == Skill.SCORED
     result = result.drop_vars("wrsi_normal_refet").assign(skill.data_vars)
     result.update({x: result[x].where(scored) for x in ("crps", "coverage") if x in result})
-    result.update(cropping.what_was_filled(cropping.opens(years), result["start"], lgp))
-    result = result.assign(start=cropping.dekad_of_year(result["start"]), lgp=lgp, whc=cropping.whc)
+    result.update(cropping.what_was_used(years, result["start"]))
     return labelled(result, LABELS, attrs, weights_note(weights))
 
 

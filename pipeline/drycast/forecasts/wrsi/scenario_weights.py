@@ -23,6 +23,13 @@ def describe(weights: Weights | None) -> str:
     return "equal" if weights is None else str(weights)
 
 
+def usable_weights(outcomes: xr.DataArray, weights: xr.DataArray) -> tuple[xr.DataArray, ...]:
+    """The weights, made equal wherever none of the years that they favour has an outcome."""
+    ran = outcomes.notnull()
+    stranded = ran.any("scenario") & ~(ran & (weights > 0)).any("scenario")
+    return weights.where(~stranded, 1.0), stranded
+
+
 def weights_now(
     weights: Weights | None, cropping: Cropping, scenarios: Numbers, year: int, dekads: int
 ) -> xr.DataArray:

@@ -6,9 +6,10 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube, on_places
+from drycast.cube import as_cube, on_places, whole_number
 from drycast.cube.space import place_dims
 from drycast.cube.time import (
+    EARLIEST_OUTLOOK,
     Date,
     Numbers,
     as_day,
@@ -18,6 +19,7 @@ from drycast.cube.time import (
     first_day,
     last_day,
     last_whole,
+    nearest_season,
     step_number,
     year_of,
 )
@@ -34,10 +36,17 @@ class Season:
     cropping: Cropping  # nothing after the date is in it
     year: int
     scenarios: Numbers  # none if the record is too short
-    lgp: xr.DataArray
+    before_start: bool = False  # whether a crop that has not started is forecast
 
     @classmethod
-    def on(cls, as_of: Date | None, cropping: Cropping, seasons: tuple[int, int] | None) -> Self:
+    def on(
+        cls,
+        as_of: Date | None,
+        cropping: Cropping,
+        seasons: tuple[int, int] | None,
+        year: int | None = None,
+        before_start: bool = False,
+    ) -> Self:
         first, last = cropping.dekads
         day = last_day(last, "dekad") if as_of is None else np.datetime64(as_day(as_of))
         fill = f" {_filling(cropping)}" if cropping.behind == "RefET" else ""
@@ -52,19 +61,23 @@ class Season:
                 f"{date_text(day)}. Choose a date in that period, or bring the data up to date."
                 + fill
             )
-        year = (int(step_number(day, "dekad")) - dekad_number(0, cropping.window[0])) // 36
+        year = _year(year, day, whole, cropping.window, before_start)
         if dekad_number(year, cropping.window[0]) < first:
             raise DrycastError(
                 f"The {year} season's window opens before the record does, on "
                 f"{date_text(first_day(first, 'dekad'))}. Use a record that begins earlier."
             )
         scenarios = _scenario_years(cropping, seasons, year)
-        cropping = cropping.until(whole)
         if not len(scenarios) and cropping.given_lgp is None:
             raise DrycastError(
                 "lgp='auto' needs past seasons, and there are too few. Give the LGP."
             )
-        return cls(cropping, year, scenarios, cropping.lgp(scenarios))
+        if not len(scenarios) and cropping.given_start is None:
+            raise DrycastError(
+                "usual_start='auto' needs past seasons, and there are too few. Give the usual "
+                "start as a dekad, or leave it out."
+            )
+        return cls(cropping.until(whole).in_climate_of(scenarios), year, scenarios, before_start)
 
     @property
     def last_day(self) -> str:
@@ -78,22 +91,22 @@ class Season:
 
     @property
     def elapsed(self) -> int:
-        """Whole dekads since the window opened."""
+        """Whole dekads since the window opened; negative if it has yet to."""
         return self.cropping.precip.sizes["time"] - self.position
 
     def arguments(self, forecast: xr.DataArray | None) -> tuple[Any, ...]:
         """What the kernels that finish the season with each scenario take first."""
         # With no scenarios, one year from before the record makes every forecast missing.
         years = self.scenarios if len(self.scenarios) else [self.year - FEWEST_SEASONS - 1]
-        cell = self.cropping.arguments(np.asarray(years), self.lgp, "scenario")
-        return *cell, self.position, self._rain_ahead(forecast)
+        cell = self.cropping.arguments(np.asarray(years), "scenario")
+        return *cell, self.position, self._rain_ahead(forecast), self.before_start
 
     def what_was_filled(self, start: xr.DataArray) -> dict[str, xr.DataArray]:
         """Which of this season's dekads have climatology for RefET, and how many earlier ones."""
         if (filled := self.cropping.filled) is None:
             return {}
-        since = max(0, self.position - SPIN_UP)
-        own = self.cropping.what_was_filled(self.position, start, self.lgp, since)
+        since = max(0, min(self.position - SPIN_UP, filled.sizes["time"] - 1))
+        own = self.cropping.what_was_filled(self.position, start, since)
         past = (filled.isel(time=slice(since)) > 0).sum("time").astype(np.int16)
         return own | {"filled_past_dekads": past}
 
@@ -128,6 +141,26 @@ class Season:
         parts = xr.concat([rain.fillna(0), share], "part")
         dekads = [parts.isel(time=ahead == n).sum("time") for n in range(ahead[-1] + 1)]
         return xr.concat(dekads, "ahead").round(6)
+
+
+def _year(
+    asked: int | None, day: np.datetime64, whole: int, window: tuple[int, int], before_start: bool
+) -> int:
+    """The season to show on a `day`, by which the dekad numbered `whole` has ended."""
+    opened = (int(step_number(day, "dekad")) - dekad_number(0, window[0])) // 36
+    if asked is None:
+        return max(opened, nearest_season(whole, window)) if before_start else opened
+    year = whole_number(asked, "season", 1700, 2200)
+    opens = dekad_number(year, window[0])
+    said = f"The {year} season's window opens on {date_text(first_day(opens, 'dekad'))}"
+    if opens - whole - 1 > EARLIEST_OUTLOOK:
+        raise DrycastError(
+            f"{said}, over three months after the data end on {date_text(last_day(whole, 'dekad'))}"
+            ". Choose an earlier season or a later date."
+        )
+    if year > opened and not before_start:
+        raise DrycastError(f"{said}. For an Outlook before then, add before_start=True.")
+    return year
 
 
 def _filling(cropping: Cropping) -> str:

@@ -5,12 +5,21 @@ import xarray as xr
 
 from drycast import verify
 from drycast.cube import named, whole_number, with_attrs
-from drycast.cube.space import area_mean
+from drycast.cube.space import area_mean, is_grid, place_dims
 from drycast.errors import DrycastError
+from drycast.forecasts.wrsi.by_date import EVENTS
+from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, MOST_NO_STARTS
+
+_MOST_ACROSS = 100  # cells
 
 
 def skill_by_lead(hindcast: xr.Dataset) -> pd.DataFrame:
-    """The area mean of each of a `hindcast`'s scores, at each lead. This computes them."""
+    """The area mean of each of a `hindcast`'s scores, at each lead. This computes them.
+
+    Of `hindcast_by_date`, it is at each date, and over the places that usually have a season.
+    """
+    if "issued" in hindcast.dims:
+        return _skill_by_date(hindcast)
     scores = [name for name in ("bias", "rmse", "crps", "coverage") if name in hindcast]
     means = area_mean(hindcast[scores]).compute()
     columns = {"observed": means["observed"].values}
@@ -24,11 +33,47 @@ def skill_by_lead(hindcast: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns).dropna(subset="outlook_rmse").reset_index(drop=True)
 
 
+def _skill_by_date(hindcast: xr.Dataset) -> pd.DataFrame:
+    names = ("bias", "rmse", "climatology_rmse", "equal_weight_rmse", "coverage", "started")
+    scores = _with_a_season(hindcast, [name for name in names if name in hindcast])
+    scores["started"] = scores["started"].where(scores["rmse"].notnull()).mean("season")
+    table = area_mean(scores).sortby("elapsed").to_dataframe()
+    table = table[["elapsed", *scores.data_vars]].dropna(subset="rmse").reset_index()
+    usual = table["climatology_rmse"]
+    return table.assign(skill=1 - table["rmse"] / usual.where(usual > 0))
+
+
+def reliability_by_event(hindcast: xr.Dataset) -> xr.Dataset:
+    """`verify.reliability` of `hindcast_by_date`, over its dates, seasons and places. It computes.
+
+    A large grid is thinned, which loses little, since neighbouring cells have the same seasons.
+    """
+    chances = ["probability_of_failure", "probability_below_normal"]
+    found = _with_a_season(hindcast, ["wrsi", "median_wrsi", *chances])
+    if is_grid(found):
+        found = found.thin({dim: -(-found.sizes[dim] // _MOST_ACROSS) for dim in ("lat", "lon")})
+    found, dims = found.compute(), ["issued", "season", *place_dims(found)]
+    limits = FAILURE_BELOW, found["median_wrsi"] * DRY_BELOW / 100
+    tables = [
+        verify.reliability(found[chance], found["wrsi"], threshold=limit, dim=dims)
+        for chance, limit in zip(chances, limits, strict=True)
+    ]
+    return xr.concat(tables, pd.Index(EVENTS, name="event"))
+
+
+def _with_a_season(hindcast: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """Without the deserts, whose WRSI of 0 is easy to forecast. Districts count as stations."""
+    found = hindcast[names].where(~(hindcast["no_start_share"] > MOST_NO_STARTS))
+    return found.rename(district="station") if "district" in found.dims else found
+
+
 def weighting_gain(hindcast: xr.Dataset, *, observed: int = 3, seed: int = 0) -> xr.Dataset:
     """Where a `hindcast`'s weights beat equal weights, from `observed` dekads.
 
     `rmse_saved` is in WRSI points. The rest is `verify.paired_test` of the squared errors.
     """
+    if "issued" in hindcast.dims:
+        raise DrycastError("This is a hindcast by date. Compare its rmse and equal_weight_rmse.")
     if "equal_weight_outlook" not in hindcast:
         raise DrycastError("This hindcast has equal weights. Run it with weights= to compare them.")
     whole_number(observed, "observed", *hindcast["observed"].values[[0, -1]])

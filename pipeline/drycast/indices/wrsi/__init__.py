@@ -2,6 +2,7 @@
 
 from .crop_maps import Lgp as Lgp
 from .crop_maps import Map as Map
+from .crop_maps import UsualStart as UsualStart
 from .crop_maps import soil_capacity as soil_capacity
 from .cropping import LONGEST_LGP as LONGEST_LGP
 from .cropping import Cropping as Cropping

@@ -13,6 +13,7 @@ from drycast_kernels.wrsi import MOST_EARLY, MOST_LATE
 
 Map = float | xr.DataArray
 Lgp = Map | Literal["auto"]
+UsualStart = Map | Literal["auto"]
 
 _LEAST_CAPACITY = 3  # mm; less is metres, or a fraction of the volume
 _BYTE_FILL = 255
@@ -51,11 +52,17 @@ def stated_lgp(lgp: Lgp, like: xr.DataArray) -> xr.DataArray | None:
     return _on_grid(lgp, like, "LGP", "nearest", fix, in_dekads, 1, 36)
 
 
-def usual_start_map(usual: Map | None, like: xr.DataArray, window: tuple[int, int]) -> xr.DataArray:
-    """Dekads after the window opens, negative if the usual start comes shortly before it."""
+def stated_start(
+    usual: UsualStart | None, like: xr.DataArray, window: tuple[int, int]
+) -> xr.DataArray | None:
+    """The usual start in dekads after the window opens, or shortly before; None for "auto"."""
     if usual is None:
         return xr.DataArray(np.float32(np.nan))
-    fix = "Give the usual start as a dekad of the year, 1 to 36."
+    fix = "Give the usual start as a dekad of the year, 1 to 36, or 'auto'."
+    if isinstance(usual, str):
+        if usual != "auto":
+            raise DrycastError(f"The usual start cannot be {usual!r}. {fix}")
+        return None
 
     def uncoded(values: Any) -> Any:
         return np.where(np.isin(values, (_NO_START_CODE, _BYTE_FILL)), 0, np.round(values))

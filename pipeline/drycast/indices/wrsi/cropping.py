@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,12 +14,20 @@ from drycast.catalog import Crop, Window, Years, explain
 from drycast.cube import apply_kernel, as_cube, common_period, companion, provenance
 from drycast.cube.time import Date, Numbers, dekad_number, describe_period, last_whole, step_number
 from drycast.errors import DrycastError, warn
-from drycast.indices.wrsi.crop_maps import Lgp, Map, soil_capacity, stated_lgp, usual_start_map
+from drycast.indices.wrsi.crop_maps import (
+    Lgp,
+    Map,
+    UsualStart,
+    soil_capacity,
+    stated_lgp,
+    stated_start,
+)
 from drycast.indices.wrsi.filling import filled_refet
-from drycast_kernels.wrsi import SPIN_UP, count_filled, growing_period
+from drycast_kernels.wrsi import SPIN_UP, count_filled, growing_period, main_season
 
 Model = Literal["turner", "lis"]
 LONGEST_LGP = 36
+_NONE_LEFT_OUT = np.array([-1])
 
 
 @dataclass(frozen=True)
@@ -32,7 +41,7 @@ class Options:
     lgp: Lgp
     crop: str
     window: tuple[int, int]
-    usual_start: Map | None = None
+    usual_start: UsualStart | None = None
     model: Model = "turner"
     restart: bool = False
     wilt_soil_water: float | None = None
@@ -56,8 +65,7 @@ class Options:
     @property
     def can_hindcast(self) -> bool:
         """Whether this is the plain model, which is all that the hindcast runs."""
-        unset = self.usual_start is None and not (self.wilt_soil_water or self.wilt_wrsi)
-        return unset and self.model == "turner" and not self.restart
+        return self.rules == {"model": "turner"}
 
 
 @dataclass(frozen=True)
@@ -69,12 +77,15 @@ class Cropping:
     refet: xr.DataArray
     whc: xr.DataArray
     given_lgp: xr.DataArray | None  # None for "auto"
-    usual_start: xr.DataArray  # dekads after the window opens; NaN for no limits
+    given_start: (
+        xr.DataArray | None
+    )  # likewise; dekads after the window opens, or NaN for no limits
     crop: Crop
     window: tuple[int, int]
     attrs: dict[str, Any]
     behind: str  # the input whose record ends before the other's, if one does
     filled: xr.DataArray | None  # days of each dekad whose RefET is climatology, with `fill_refet`
+    climate: Numbers | None = None  # the seasons from which "auto" is worked out
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any], *, monitoring: bool = False) -> Self:
@@ -105,7 +116,7 @@ class Cropping:
             demand.drop_vars("preliminary", errors="ignore"),
             soil_capacity(options.whc, rain),
             stated_lgp(options.lgp, rain),
-            usual_start_map(options.usual_start, rain, window),
+            stated_start(options.usual_start, rain, window),
             crop,
             window,
             attrs,
@@ -161,12 +172,39 @@ class Cropping:
         label = xr.Variable(dim, years, {"long_name": "year in which the season's window opens"})
         return xr.DataArray(dekad_number(years, self.window[0]) - self.dekads[0], {dim: label}, dim)
 
-    def lgp(self, years: Numbers) -> xr.DataArray:
-        """The growing period in dekads; for "auto", from the climate of `years`."""
+    def in_climate_of(self, years: Numbers) -> Self:
+        return replace(self, climate=years)
+
+    @cached_property
+    def lgp(self) -> xr.DataArray:
+        """The growing period in dekads."""
+        return self._lgp(_NONE_LEFT_OUT).squeeze("fold")
+
+    @cached_property
+    def usual_start(self) -> xr.DataArray:
+        """In dekads after the window opens; NaN where it sets no limits."""
+        return self._usual_start(_NONE_LEFT_OUT).squeeze("fold")
+
+    def left_out(self) -> list[xr.DataArray]:
+        """The LGP and the usual start that each season of the `climate` gets from the others."""
+        folds = np.arange(self._climate.size)
+        return [x(folds).rename(fold="season") for x in (self._lgp, self._usual_start)]
+
+    def _lgp(self, folds: Numbers) -> xr.DataArray:
         if self.given_lgp is not None:
-            return self.given_lgp
-        weather = self.precip, self.refet, self.opens(years), self.window_length
-        return apply_kernel(growing_period, *weather, *self.crop.lgp_limits)["lgp"]
+            return self.given_lgp.expand_dims(fold=len(folds))
+        weather = self.precip, self.refet, self._climate, self.window_length
+        return apply_kernel(growing_period, *weather, *self.crop.lgp_limits, folds)["lgp"]
+
+    def _usual_start(self, folds: Numbers) -> xr.DataArray:
+        if self.given_start is not None:
+            return self.given_start.expand_dims(fold=len(folds))
+        weather = self.precip, self._climate, self.window_length
+        return apply_kernel(main_season, *weather, folds)["usual"]
+
+    @property
+    def _climate(self) -> xr.DataArray:
+        return self.opens(self.opened_years() if self.climate is None else self.climate)
 
     @property
     def longest_lgp(self) -> int:
@@ -175,21 +213,33 @@ class Cropping:
             return self.crop.lgp_limits[1]
         return LONGEST_LGP if self.given_lgp.chunks else int(self.given_lgp.max())
 
-    def arguments(self, years: Numbers, lgp: xr.DataArray, dim: str = "season") -> tuple[Any, ...]:
+    def arguments(self, years: Numbers, dim: str = "season") -> tuple[Any, ...]:
         """What every water-balance kernel takes first."""
         options, crop = self.options, np.array(self.crop.coefficients)
         wilting = options.wilt_soil_water or 0, options.wilt_wrsi or 0
         rules = np.array([options.model == "lis", options.restart, *wilting], np.float64)
         weather = self.precip, self.refet, self.opens(years, dim), self.window_length
-        return *weather, self.whc, lgp, crop, rules, self.usual_start
+        return *weather, self.whc, self.lgp, crop, rules, self.usual_start
+
+    def what_was_used(self, years: Numbers, start: xr.DataArray) -> dict[str, xr.DataArray]:
+        """What a result by season says of its crops, from their `start` as kernels count it."""
+        filled = self.what_was_filled(self.opens(years), start)
+        return {"start": self.dekad_of_year(start)} | self.maps | filled
+
+    @property
+    def maps(self) -> dict[str, xr.DataArray]:
+        maps = {"lgp": self.lgp, "whc": self.whc}
+        if self.options.usual_start is not None:
+            maps["usual_start"] = self.dekad_of_year(self.usual_start % 36)
+        return maps
 
     def what_was_filled(
-        self, opens: xr.DataArray | int, start: xr.DataArray, lgp: xr.DataArray, since: int = 0
+        self, opens: xr.DataArray | int, start: xr.DataArray, since: int = 0
     ) -> dict[str, xr.DataArray]:
         """Variables that say so: by dekad from the position `since`, and counted for each crop."""
         if self.filled is None:
             return {}
-        first, length = opens + start - SPIN_UP, SPIN_UP + lgp + (self.options.model == "lis")
+        first, length = opens + start - SPIN_UP, SPIN_UP + self.lgp + (self.options.model == "lis")
         spans = (x.astype(np.float32) for x in (first, length))
         count = apply_kernel(count_filled, self.filled, *spans)["count"]
         days = self.filled.isel(time=slice(since, None)).rename(time="dekad")

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from drycast.cube import apply_kernel, flag_label, label, labelled
-from drycast.indices.wrsi.crop_maps import Lgp, Map
+from drycast.indices.wrsi.crop_maps import Lgp, Map, UsualStart
 from drycast.indices.wrsi.cropping import Cropping, Model
 from drycast_kernels.wrsi import Status, wrsi_seasons
 
@@ -16,6 +16,7 @@ LABELS = {
     "deficit": label("crop water deficit", "mm"),
     "surplus": label("water that the soil could not hold", "mm"),
     "lgp": label("length of the growing period, in dekads"),
+    "usual_start": label("usual start, as a dekad of the year; none where it sets no limits"),
     "whc": label("water holding capacity", "mm"),
     "filled_days": label("number of days in the dekad whose reference ET is climatology"),
     "filled_dekads": label("dekads of the crop and its spin-up whose reference ET was filled"),
@@ -32,7 +33,7 @@ def wrsi(
     window: tuple[int, int],
     seasons: tuple[int, int] | None = None,
     model: Model = "turner",
-    usual_start: Map | None = None,
+    usual_start: UsualStart | None = None,
     restart: bool = False,
     wilt_soil_water: float | None = None,
     wilt_wrsi: float | None = None,
@@ -49,7 +50,8 @@ def wrsi(
         window: The first and last dekad of the year in which a season may start.
         seasons: The first and last season, by the year in which the window opens.
         model: "turner" follows Turner's thesis; "lis" reproduces NASA LIS's port of GeoWRSI.
-        usual_start: A dekad of the year, or a map. A start is then at most 2 early or 9 late.
+        usual_start: A dekad of the year, a map, or "auto" for the first dekad of each cell's main
+            rainy season. A start is then at most 2 early or 9 late.
         restart: Replant if WRSI falls to 30 in the first 40% of the growing period.
         wilt_soil_water: WRSI becomes 1 for good if soil water falls below this percentage.
         wilt_wrsi: WRSI keeps its value for good if it falls below this.
@@ -58,18 +60,15 @@ def wrsi(
 
     Returns:
         `wrsi`, `start` (dekad of year), `aet`, `requirement`, `deficit` and `surplus` by season;
-        `status`, which says why a season has no WRSI; and the `lgp` and `whc` used.
+        `status`, which says why a season has no WRSI; and the `lgp`, `whc` and `usual_start` used.
+        The last is NaN where it sets no limits, as in a cell with no rainy season in the window.
         `fill_refet` adds `filled_days` by `dekad`, and each season's count of `filled_dekads`.
     """
     cropping = Cropping.of(locals())
     years = cropping.years(seasons)
-    period = cropping.lgp(years)
-    result = apply_kernel(wrsi_seasons, *cropping.arguments(years, period))
-    result = result.assign(
-        start=cropping.dekad_of_year(result["start"]),
-        deficit=result["requirement"] - result["aet"],
-        lgp=period,
-        whc=cropping.whc,
-    ).assign(cropping.what_was_filled(cropping.opens(years), result["start"], period))
+    cropping = cropping.in_climate_of(years)
+    result = apply_kernel(wrsi_seasons, *cropping.arguments(years))
+    result["deficit"] = result["requirement"] - result["aet"]
+    result.update(cropping.what_was_used(years, result["start"]))
     span = {"seasons": years[[0, -1]].tolist()}
     return labelled(result, LABELS, cropping.attrs | cropping.options.rules | span)

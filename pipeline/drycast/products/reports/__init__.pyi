@@ -1,3 +1,4 @@
+from . import by_date as by_date
 from . import cdi as cdi
 from . import crop_notes as crop_notes
 from . import demo as demo

@@ -1,4 +1,4 @@
-"""What `hindcast` and `monitor` both have to say: lost seasons, filled RefET and false starts."""
+"""The notes of `hindcast` and `monitor`: lost seasons, filled RefET and doubtful starts."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,11 +7,19 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube.space import is_grid, place_dims
-from drycast.cube.time import dekad_number, describe_period, first_day, last_day, year_of
+from drycast.cube.time import (
+    EARLIEST_OUTLOOK,
+    dekad_number,
+    describe_period,
+    first_day,
+    last_day,
+    step_number,
+    year_of,
+)
 from drycast.errors import first_few, warn
 from drycast.forecasts.wrsi import clustered_starts
 from drycast.products.drawing import place_name
-from drycast.products.figures.wrsi import dekad_name, filled_text
+from drycast.products.figures.wrsi import dekad_name, filled_text, has_data
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps
 from drycast_kernels.wrsi import SPIN_UP, Skill, Status
@@ -22,7 +30,10 @@ _FEW_CELLS = 0.02  # chance alone splits the starts of a smaller share of a grid
 def of_hindcast(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]) -> None:
     """`inputs` are the arguments that gave `result`."""
     lost = result["status"] == Status.MISSING_INPUT
-    void = result["skill_status"] == Skill.MISSING_INPUT, "scores"
+    if "issued" in result.dims:
+        void = result["rmse"].isnull().all("issued"), "scores"
+    else:
+        void = result["skill_status"] == Skill.MISSING_INPUT, "scores"
     if (lost := lost.compute()).any():
         loss = gaps.Loss(lost, span=_span(result, result["start"]), void=void)
         gaps.tell(bulletin, loss, _weather(inputs))
@@ -34,7 +45,7 @@ def of_hindcast(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any
             f"{filled_text(result)}. That touches {'up to ' * (filled.ndim > 1)}{most} of "
             f"{result.sizes['season']} seasons: see `filled_dekads` in the store."
         )
-    _false_starts(result, "")
+    _starts(result)
 
 
 def of_monitor(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]) -> None:
@@ -56,8 +67,30 @@ def of_monitor(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]
         warn(f"{said}. Run this date again when the RefET is complete.")
     if "filled_past_dekads" in result and (most := int(result["filled_past_dekads"].max())):
         warn(f"Before this season, RefET is its climatology in up to {most} dekads at a place.")
-    if "usual_start" not in result.attrs:
-        _false_starts(result, ", or --usual-start {}")
+    _starts(result)
+
+
+def of_issue_dates(result: xr.Dataset) -> None:
+    """Three months before a window opens is just over the 90 days from which dates are counted."""
+    opens, closes = result.attrs["window"]
+    for date in result["issued"].values[result["elapsed"].values == 36 - EARLIEST_OUTLOOK]:
+        if (closes - opens) % 36 < 36 - EARLIEST_OUTLOOK:
+            warn(
+                f"{date} is over 90 days before the window opens, so it is taken as the {date} "
+                "after the window. For a forecast before the season, give a later day."
+            )
+
+
+def other_season(result: xr.Dataset) -> None:
+    """Between two windows, name the season that is not shown, if it too has an Outlook."""
+    year, (opens, closes) = result.attrs["season"], result.attrs["window"]
+    elapsed = int(step_number(result.attrs["as_of"], "dekad")) + 1 - dekad_number(year, opens)
+    if 36 - EARLIEST_OUTLOOK <= elapsed > (closes - opens) % 36:
+        warn(f"This is the {year} season. For the coming one, add --season {year + 1}.")
+    elif elapsed <= 0 and year - 1 in result.coords.get("scenario", ()):
+        ends = (result["past_start"].sel(scenario=[year - 1]) - opens) % 36 + result["lgp"]
+        if (ends > elapsed + 36).any():
+            warn(f"Crops of the {year - 1} season are still growing: see --season {year - 1}.")
 
 
 def _weather(inputs: Mapping[str, Any]) -> gaps.Inputs:
@@ -101,7 +134,21 @@ def _short_refet(result: xr.Dataset, inputs: Mapping[str, Any]) -> None:
         )
 
 
-def _false_starts(result: xr.Dataset, other_fix: str) -> None:
+def _starts(result: xr.Dataset) -> None:
+    if "usual_start" not in result.attrs:
+        _false_starts(result)
+    elif result.attrs["usual_start"] == "auto":
+        land = has_data(result).compute()
+        if lacking := int((land & result["usual_start"].isnull()).sum()):
+            where = f" at {lacking:,} of {int(land.sum()):,} places" * (land.size > 1)
+            warn(
+                "No rainy season begins in the window {}-{}".format(*result.attrs["window"])
+                + f"{where}, so a crop may start there at any time in it, and has no "
+                "`usual_start`. If a season is expected, check --window."
+            )
+
+
+def _false_starts(result: xr.Dataset) -> None:
     found = clustered_starts(result).compute()
     split, judged = found["late"].notnull(), int(found["judged"].sum())
     if not split.any() or (is_grid(found) and split.sum() < _FEW_CELLS * judged):
@@ -120,7 +167,8 @@ def _false_starts(result: xr.Dataset, other_fix: str) -> None:
     warn(
         f"Starts of season fall in two clusters{where}: around {dekad_name(dekad(early))} and "
         f"around {dekad_name(dekad(late))}. If early showers start the crop too soon, WRSI tells "
-        f"of the start and not of the rains: give --window {dekad(middle + 1)}-{closes}"
-        f"{other_fix.format(dekad(late))}. If the early rains are a season of their own, map it "
-        f"apart with --window {opens}-{dekad(middle)}."
+        f"of the start and not of the rains: give --usual-start auto, which finds each place's "
+        f"main season, or --usual-start {dekad(late)}, or --window {dekad(middle + 1)}-{closes}. "
+        f"If the early rains are a season of their own, map it apart with --window "
+        f"{opens}-{dekad(middle)}."
     )

@@ -8,7 +8,7 @@ import xarray as xr
 
 from drycast import products
 from drycast.cube.space import area_mean, is_grid
-from drycast.products.figures.wrsi import seasons_kept
+from drycast.products.figures.wrsi import LAYERS, seasons_kept, usual_start_map
 from drycast.products.output import Bulletin
 from drycast.products.reports.monitor import plumes
 from drycast_kernels.wrsi import Skill, Status
@@ -36,6 +36,17 @@ def publish(
         bulletin.raster("seasons_lost", (result["status"] == Status.MISSING_INPUT).sum("season"))
     finding = _finding(skill.set_index("observed").loc[observed])
     return f"{finding} Gaps leave {kept}." if (kept := seasons_kept(result)) else finding
+
+
+def usual_start(bulletin: Bulletin, result: xr.Dataset) -> None:
+    """Map the usual start, if it differs from place to place."""
+    if "usual_start" in result and result["usual_start"].ndim:
+        figure, layer = (
+            usual_start_map(result, boundaries=bulletin.boundaries),
+            LAYERS["usual_start"],
+        )
+        bulletin.map("usual_start", figure, layer.title, layer.caption)
+        bulletin.raster("usual_start", result["usual_start"])
 
 
 def weighting(bulletin: Bulletin, gain: xr.Dataset, result: xr.Dataset) -> str:

@@ -11,7 +11,14 @@ from drycast import products
 from drycast.cube.space import area_mean
 from drycast.errors import DrycastError
 from drycast.forecasts.wrsi import failed_to_start
-from drycast.products.figures.wrsi import LAYERS, day_name, filled_text, season_layers
+from drycast.products.figures.wrsi import (
+    LAYERS,
+    day_name,
+    filled_text,
+    is_desert,
+    season_layers,
+    season_name,
+)
 from drycast.products.output import Bulletin
 from drycast.products.reports.places import typical_place
 from drycast_kernels.wrsi import Status
@@ -23,7 +30,7 @@ _BYTE_LAYERS = (
 )
 
 
-def districts(bulletin: Bulletin, table: pd.DataFrame) -> None:
+def districts(bulletin: Bulletin, table: pd.DataFrame, *, before_start: bool) -> None:
     """The table of districts, with chances in percent, as a bulletin's readers expect them."""
     chances = [name for name in table.columns if "probability" in name]
     table = table.assign(**{name: 100 * table[name] for name in chances})
@@ -32,6 +39,11 @@ def districts(bulletin: Bulletin, table: pd.DataFrame) -> None:
         "Worst first. WRSI is for the land that has started; the chances of failure "
         "and of a below-normal season also count land that has failed to start."
     )
+    if before_start:
+        caption = (
+            "Worst first. The Outlook and the chances count all the land, as WRSI 0 where a season "
+            "never starts; the order leaves out land on which that is common."
+        )
     bulletin.table("districts", table, "Districts", caption, decimals=0)
 
 
@@ -53,12 +65,14 @@ def _usgs_bytes(result: xr.Dataset, name: str) -> xr.DataArray:
     status = result["status"]
     codes = ((result[name] + 0.5) // 1).clip(0, NO_START - 1).fillna(NOT_APPLICABLE)
     codes = codes.where(status != Status.NO_START, NO_START)
-    return codes.where(status != Status.YET_TO_START, YET_TO_START).astype(np.uint8)
+    forecast = result[name].notnull() & ~is_desert(result)
+    return codes.where((status != Status.YET_TO_START) | forecast, YET_TO_START).astype(np.uint8)
 
 
 def notable_place(result: xr.Dataset) -> list[dict[str, Any]]:
     """A place that is doing poorly and whose season is not over."""
-    growing = result["outlook_percent_of_median"].where(result["status"] == Status.IN_PROGRESS)
+    to_come = result["status"].isin([Status.IN_PROGRESS, Status.YET_TO_START]) & ~is_desert(result)
+    growing = result["outlook_percent_of_median"].where(to_come)
     return [typical_place(growing, 0.1)] if growing.notnull().any() else []
 
 
@@ -84,32 +98,48 @@ def finding(result: xr.Dataset, rain: xr.DataArray) -> str:
             "--fill-refet FIRST-LAST fills gaps in RefET."
         )
     whole = "area" if "lat" in result.dims else "network"
-    started, outlook = result["wrsi_to_date"].notnull(), result["outlook"]
+    started, early = result["wrsi_to_date"].notnull(), "before_start" in result.attrs
+    outlook, percent = (
+        result[name].where(~is_desert(result)) for name in ("outlook", "outlook_percent_of_median")
+    )
+    season = f"{season_name(result.attrs['season'], result.attrs['window'])} season"
     said = (
-        f"By {day_name(result.attrs['as_of'])} the season had started in "
+        f"By {day_name(result.attrs['as_of'])} the {season if early else 'season'} had started in "
         f"{share(started, known):.0%} of the {whole} with data"
     )
     if started.any():
         said += f", where WRSI to date averages {float(area_mean(result['wrsi_to_date'])):.0f}"
-    if (percent := result["outlook_percent_of_median"]).notnull().any():
+    if percent.notnull().any():
+        land = ". Wherever a season is usual, started or not, the Outlook averages"
         said += (
-            f" and the Outlook {float(area_mean(outlook)):.0f}; "
+            f"{land if early else ' and the Outlook'} {float(area_mean(outlook)):.0f}; "
             f"{share(percent < 90, percent.notnull()):.0%} of that is heading for a below-normal "
             f"season and {share(outlook < 50, outlook.notnull()):.0%} for crop failure"
         )
-    said += "."
+    said += "." + _before_start(result)
     troubles = {
         "has failed to start where a start is usual": failed_to_start(result),
         "is overdue to start": result["dekads_overdue"] > 0,
+        "has a start that awaits confirmation": result.get("awaiting_confirmation", 0 * known) > 0,
         "lacks this season's data": ~known & result["median_wrsi"].notnull(),
     }
-    land = known | result["median_wrsi"].notnull()
-    shares = {words: share(where, land) for words, where in troubles.items()}
+    with_data = known | result["median_wrsi"].notnull()
+    shares = {words: share(where, with_data) for words, where in troubles.items()}
     if more := [f"{x:.0%} {words}" for words, x in shares.items() if x >= 0.005]:
-        said += f" Beyond that, of the whole {whole}, {' and '.join(more)}."
+        said += f" {'Of' if early else 'Beyond that, of'} the whole {whole}, {' and '.join(more)}."
     if filled := filled_text(result):
         said += f" {filled}."
     return said + _preliminary(rain, result.attrs["as_of"])
+
+
+def _before_start(result: xr.Dataset) -> str:
+    """How far to trust the Outlook of the land that has not started."""
+    if "before_start" not in result.attrs or "rmse" not in result:
+        return ""
+    waiting = (result["status"] == Status.YET_TO_START) & ~is_desert(result)
+    error = float(area_mean(result["rmse"].sel(approach="outlook").where(waiting)))
+    said = " Where it has not started, past Outlooks of this date had an RMSE of {:.0f} points."
+    return "" if np.isnan(error) else said.format(error)
 
 
 def _preliminary(rain: xr.DataArray, as_of: str) -> str:

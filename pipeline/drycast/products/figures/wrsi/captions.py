@@ -81,6 +81,8 @@ def _departures(attrs: dict[Any, Any]) -> list[str]:
         "wilt_wrsi": "with wilting",
         "input_forecast": "with a rain forecast",
     }
+    if attrs.get("usual_start") == "auto":
+        options["usual_start"] = "each place's main season"
     said = list(dict.fromkeys(words for name, words in options.items() if name in attrs))
     if attrs.get("model") == "lis":
         said.append("NASA LIS's water balance")

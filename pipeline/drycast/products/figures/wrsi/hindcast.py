@@ -16,7 +16,9 @@ from drycast.products.drawing import (
     new_figure,
     tidy,
 )
+from drycast.products.figures.wrsi.by_date import skill_growth_plot
 from drycast.products.figures.wrsi.captions import COLOURS, NAMES, season_headings
+from drycast.products.figures.wrsi.starts import OFTEN_NO_START
 from drycast_kernels.wrsi import Skill
 
 _SUBSETS = {
@@ -41,7 +43,7 @@ def _skill_map(
 ) -> Figure:
     status = result["skill_status"]
     overlays = [
-        Overlay("no start in over a third\nof seasons", status == Skill.OFTEN_NO_START, "#8A8A8A"),
+        Overlay(OFTEN_NO_START[0], status == Skill.OFTEN_NO_START, OFTEN_NO_START[1]),
         Overlay("masked", status == Skill.MASKED, "#B8B2A7"),
     ]
     words = season_headings(result, detail)
@@ -99,6 +101,8 @@ def weighting_gain_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> 
 def skill_by_lead_plot(result: xr.Dataset) -> Figure:
     """Bias and RMSE as the season unfolds, as `drycast.skill_by_lead` tabulates them."""
     table = skill_by_lead(result)
+    if "issued" in result.dims:
+        return skill_growth_plot(result, table)
     words = season_headings(result, "mean over the area")
     figure = new_figure("Bias and RMSE by lead", **words, size=(9, 3.6))
     bias, rmse = figure.subplots(1, 2)

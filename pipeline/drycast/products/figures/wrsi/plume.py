@@ -13,7 +13,7 @@ def plume_plot(result: xr.Dataset) -> Figure:
     result = one_place(result)
     figure = new_figure("How the season could end", **season_headings(result), size=(8.5, 4))
     axes = tidy(figure.subplots(), "Dekad", "WRSI to date (%)")
-    if np.isnan(result["start"]):
+    if np.isnan(result["observed"]):
         said = "There is no start of season here, or the data to find it are missing."
         axes.text(0.5, 0.5, said, ha="center", transform=axes.transAxes)
         axes.set_axis_off()
@@ -35,15 +35,18 @@ def plume_plot(result: xr.Dataset) -> Figure:
     if len(actual) > seen:
         said = f"What happened: {float(actual[-1]):.0f}"
         axes.plot(actual["age"], actual, "--", color=INK, linewidth=1.6, label=said)
-    axes.plot(
-        ages[:seen], result["actual"][:seen], "o-", color=INK, linewidth=2.4, label="Observed"
-    )
-    axes.axvline(seen, color=FAINT, linewidth=0.8, linestyle=":")
 
     last = max(seen, len(actual), len(result["outlook"].dropna("age")))
     ticks = ages[: last : 1 + last // 16]
-    names = [dekad_name((int(result["start"]) + age - 2) % 36 + 1) for age in ticks]
-    axes.set_xticks(ticks, [name.replace(" ", "\n") for name in names])
+    if seen:
+        so_far = ages[:seen], result["actual"][:seen]
+        axes.plot(*so_far, "o-", color=INK, linewidth=2.4, label="Observed")
+        axes.axvline(seen, color=FAINT, linewidth=0.8, linestyle=":")
+        names = [dekad_name((int(result["start"]) + age - 2) % 36 + 1) for age in ticks]
+        axes.set_xticks(ticks, [name.replace(" ", "\n") for name in names])
+    else:
+        axes.set_xticks(ticks)
+        axes.set_xlabel("Dekads since each scenario's own start; one with no start stays at 0")
     axes.set_ylim(min(axes.get_ylim()[0], 45), 102)
     axes.legend(frameon=False, fontsize=8.5, loc="best")
     return figure

@@ -1,26 +1,26 @@
 """Maps of the season under way."""
 
+import operator
 from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from drycast.catalog import Legend
-from drycast.cube.space import is_grid
 from drycast.errors import DrycastError, suggest
 from drycast.products.drawing import Boundaries, Overlay, draw_map
-from drycast.products.figures.wrsi.captions import NAMES, dekad_name, season_headings
+from drycast.products.figures.wrsi.captions import NAMES, season_headings
+from drycast.products.figures.wrsi.starts import (
+    STARTED,
+    is_desert,
+    start_legend,
+    start_overlays,
+    usual_start_map,
+)
 from drycast_kernels.wrsi import Status
-
-_STATES = {
-    Status.NO_START: ("no start", "#FFA6CE"),
-    Status.YET_TO_START: ("yet to start", "#7BFFF7"),
-    Status.MASKED: ("masked", "#B8B2A7"),
-}
 
 Panels = Mapping[str, xr.DataArray]
 
@@ -29,7 +29,7 @@ class Layer(NamedTuple):
     """A map of the variable of the same name, unless `panels` draws on what it `needs`."""
 
     title: str
-    legend: str
+    legend: str | Legend
     caption: str
     needs: str = ""
     panels: Callable[[xr.Dataset], Panels] | None = None
@@ -56,7 +56,12 @@ def _range(result: xr.Dataset) -> Panels:
 
 
 def _errors(result: xr.Dataset) -> Panels:
-    return {name: result["rmse"].sel(approach=approach) for approach, name in NAMES.items()}
+    shown = ["outlook"] if "before_start" in result.attrs else NAMES  # Extended needs a start
+    return {NAMES[approach]: result["rmse"].sel(approach=approach) for approach in shown}
+
+
+def _growing(result: xr.Dataset) -> Panels:
+    return {"": (result["status"] == Status.IN_PROGRESS).where(result["wrsi_to_date"].notnull())}
 
 
 _AGAINST_MEDIAN = "Against the median WRSI of the scenario years."
@@ -77,7 +82,8 @@ LAYERS = {
     "error": Layer(
         "Error of past forecasts at this lead",
         "rmse",
-        "The hindcast's RMSE with as many dekads observed as each cell has now.",
+        "The hindcast's RMSE with as many dekads observed as each cell has now, or before its "
+        "start, on this date.",
         needs="rmse",
         panels=_errors,
     ),
@@ -106,8 +112,19 @@ LAYERS = {
     "percent_of_last_year": Layer(
         "Extended WRSI, percent of last year", "percent-of-normal", "Against the season before."
     ),
+    "state": Layer(
+        "Where the season has started",
+        STARTED,
+        "A start awaits confirmation for two dekads after its rain. It is overdue if there is no "
+        "such rain, and the median start would have been confirmed by now.",
+        needs="awaiting_confirmation",
+        panels=_growing,
+    ),
     "start": Layer(
         "Start of season", "start", "The first dekad with 25 mm that had 20 mm in the next two."
+    ),
+    "usual_start": Layer(
+        "Usual start", "start", "A season may start from 2 dekads before this one to 9 after it."
     ),
     "start_anomaly": Layer(
         "Start of season anomaly",
@@ -129,6 +146,12 @@ LAYERS = {
     "surplus": Layer("Water surplus", "water", _BY_STAGE),
 }
 
+# Those that cover the land that has not started, given `before_start`.
+_FORECASTS = (
+    *("outlook", "outlook_range", "error", "outlook_percent_of_median"),
+    *("probability_of_failure", "probability_below_normal"),
+)
+
 
 def _offered(result: xr.Dataset) -> dict[str, xr.DataArray]:
     """The layers that `result` can give, each with the variable that it needs."""
@@ -141,7 +164,9 @@ def season_layers(result: xr.Dataset) -> list[str]:
     found = [name for name, values in _offered(result).items() if values.notnull().any()]
     if "probability_of_start" in found and not (result["status"] == Status.YET_TO_START).any():
         found.remove("probability_of_start")
-    return found if "wrsi_to_date" in found else ["wrsi_to_date", *found]
+    if "usual_start" in found and not result["usual_start"].ndim:
+        found.remove("usual_start")
+    return found if {"wrsi_to_date", "state"} & set(found) else ["wrsi_to_date", *found]
 
 
 def season_map(
@@ -150,25 +175,42 @@ def season_map(
     """One layer of the result of `drycast.outlook`, such as "outlook" or "wrsi_to_date"."""
     if layer not in (offered := _offered(result)):
         raise DrycastError(f"This result has no layer {layer!r}. {suggest(layer, offered)}")
-    panels, status = _panels(result, layer), result["status"]
-    overlays = [Overlay(name, status == state, colour) for state, (name, colour) in _STATES.items()]
+    if layer == "usual_start":
+        return usual_start_map(result, boundaries=boundaries)
+    panels, legend = _panels(result, layer), LAYERS[layer].legend
+    overlays = start_overlays(result, forecast=layer in _FORECASTS)
     if layer == "probability_of_start":
-        overlays[1] = Overlay("has started", result["start"].notnull(), "#9CCF66")
-    legend: str | Legend = LAYERS[layer].legend
+        overlays = [x for x in overlays if x.label in ("no start", "masked")]
+        overlays.insert(1, Overlay("has started", result["start"].notnull(), "#9CCF66"))
     if layer == "start":
         after = (result["start"] - result.attrs["window"][0]) % 36
-        panels, legend = {"": after}, _start_legend(after, result.attrs["window"][0])
+        panels, legend = {"": after}, start_legend(after, result.attrs["window"][0])
+    dotted = {"RefET filled": _partly_filled(result), "not yet started": _unstarted(result, layer)}
+    dots = {words: where for words, where in dotted.items() if where is not None}
     return draw_map(
         panels,
         legend=legend,
         title=LAYERS[layer].title,
-        **season_headings(result),
+        **season_headings(result, *_none_started(result)),
         boundaries=boundaries,
         overlays=overlays,
-        stipple=_partly_filled(result),
-        stipple_label="RefET filled",
+        stipple=reduce(operator.or_, dots.values()) if dots else None,
+        stipple_label=", or\n".join(dots),
         no_data="no data, or stage\nnot reached" if f"{layer}_by_stage" in result else "no data",
     )
+
+
+def _none_started(result: xr.Dataset) -> list[str]:
+    early = "before_start" in result.attrs and result["start"].isnull().all()
+    return ["before any start"] if early else []
+
+
+def _unstarted(result: xr.Dataset, layer: str) -> xr.DataArray | None:
+    """The forecasts made before the start, unless that is all of them, which the subtitle tells."""
+    if "before_start" not in result.attrs or layer not in _FORECASTS or _none_started(result):
+        return None
+    waiting = (result["status"] == Status.YET_TO_START) & ~is_desert(result)
+    return waiting if waiting.any() else None
 
 
 def _partly_filled(result: xr.Dataset) -> xr.DataArray | None:
@@ -178,18 +220,3 @@ def _partly_filled(result: xr.Dataset) -> xr.DataArray | None:
     growing = result["wrsi_to_date"].notnull()
     filled = growing & (result["filled_dekads"] > 0)
     return filled if 0 < filled.sum() < growing.sum() else None
-
-
-def _start_legend(after: xr.DataArray, opens: int) -> Legend:
-    """A class for each dekad in which a start occurred, or for each month if they are many."""
-    first, last = (int(x.fillna(0)) for x in (after.min(), after.max()))
-    width = 1 if last - first < 15 else 3
-    starts = range(first - (opens + first - 1) % width, max(last, first + width) + 1, width)
-    names = [dekad_name((opens + t - 1) % 36 + 1) for t in starts]
-    title = "Dekad" if width == 1 else "Month"
-    return Legend(
-        title=title if is_grid(after) else "Dekads after the window opens",
-        breaks=tuple(starts[1:]),
-        colours=tuple(to_hex(x) for x in colormaps["viridis"](np.linspace(0, 1, len(starts)))),
-        labels=tuple(name if width == 1 else name.split()[1] for name in names),
-    )
