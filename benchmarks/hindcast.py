@@ -14,6 +14,7 @@ from drycast_kernels.wrsi.balance import new_ledger, new_plot
 from measure import cpu_seconds, show
 
 SEASONS, LGP, WHC, WINDOW = 39, 12, 100.0, (25, 15)
+DATES = "09-01", "11-01", "12-01", "01-01", "02-01"
 
 
 def synthetic_cubes(side: int) -> tuple[xr.DataArray, xr.DataArray]:
@@ -109,10 +110,13 @@ def main() -> None:
     ranges = cpu_seconds(
         lambda: drycast.hindcast(precip, refet, quantiles=(0.1, 0.9), **settings), 1
     )
+    dated = cpu_seconds(lambda: drycast.hindcast_by_date(precip, refet, issued=DATES, **settings))
     show("Plain njit loop, the Outlook alone", plain * 1e6, "µs a cell")
     show("drycast.hindcast, both approaches and their skill", tuned * 1e6, "µs a cell")
     show("drycast.hindcast with quantiles and CRPS", ranges / cells * 1e6, "µs a cell")
     show("Plain over drycast", plain / tuned, "times", "20, aiming for 35")
+    show("drycast.hindcast_by_date, five dates, with ranges", dated / cells * 1e6, "µs a cell")
+    show("  over drycast.hindcast", dated / cells / tuned, "times", "2 at most")
     packed, bits = vector_instructions(np.array(crop))
     print(f"The inner loop has {packed} packed minimum instructions, up to {bits} bits wide.")
 

@@ -236,6 +236,6 @@ def test_a_lost_scheduler_is_a_plain_error(processes, hindcast_command, tmp_path
     text = processes.wait_until(lambda: file.exists() and file.read_text(), scheduler)
     words = hindcast_command(tmp_path / "out", "--scheduler", json.loads(text)["address"])
     command = processes.start(*words, env={"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "10s"})
-    processes.wait_until(lambda: "Computing" in command.printed(), command)
+    processes.wait_until(lambda: "lgp: 9" in command.printed(), command)  # then it awaits a worker
     scheduler.kill()
     assert "The Dask scheduler has gone" in processes.finish(command, 2)

@@ -150,13 +150,12 @@ def test_starts_in_two_clusters_get_a_note_whose_fixes_work(run, command):
     words = command, "--refet", "4 mm/day", "--whc", 100, "--lgp", 12, "--crop", "maize"
     said = run(*words, "--window", "4-33", precip=rain)
     assert "two clusters: around early Mar and around early Jul" in said
-    assert "give --window 14-33" in said
+    assert "give --usual-start auto, which" in said
+    assert "or --usual-start 19, or --window 14-33" in said
     assert "two clusters" not in run(*words, "--window", "14-33", precip=rain)
-    if command == "monitor":
-        assert "--usual-start 19" in said
-        assert "two clusters" not in run(
-            *words, "--window", "4-33", "--usual-start", 19, precip=rain
-        )
+    for usual in (19, "auto"):
+        said = run(*words, "--window", "4-33", "--usual-start", usual, precip=rain)
+        assert "two clusters" not in said
 
 
 def test_real_starts_in_mozambique_are_one_cluster(reference):

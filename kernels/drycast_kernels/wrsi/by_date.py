@@ -26,7 +26,7 @@ from drycast_kernels.wrsi.weights import WEIGHTS, tilt
 
 @kernel(
     CELL.format("season")
-    + f", f4(season), f4(season), i8(issued), {WEIGHTS}, i8(issued), f8(quantile), i8(kept)"
+    + f", f4(season), f4(season), i8(issued), i1(), {WEIGHTS}, i8(issued), f8(quantile), i8(kept)"
     "-> f4(season), f4(season), i1(season), f4(season),"
     "f4(issued, season), f4(quantile, issued, season), f4(issued, season), f4(issued, season),"
     "i1(issued, season), i1(issued, season), f4(issued, season, kept), f4(issued, season, kept)"
@@ -44,6 +44,7 @@ def outlooks_by_date(
     lgps: Floats,
     usuals: Floats,
     elapsed: Ints,
+    weighted: int,
     table: Floats,
     slope: Floats,
     outcome: Floats,
@@ -91,20 +92,21 @@ def outlooks_by_date(
                 _replay(own, alike, firsts, elapsed, ends, median_wrsi, started)
 
     lanes = (dates * seasons + 15) // 16 * 16
-    values, shares = np.full((seasons, lanes), np.nan, np.float32), np.zeros((seasons, lanes), "f4")
+    values, shares = _as_lanes(ends, lanes), np.ones((seasons, lanes), np.float32)
     normal, row = np.zeros(lanes, np.float32), np.empty(seasons)
     for date, issue in enumerate(issue_of):
         for season in range(seasons):
-            lane = np.uint64(date * seasons + season)
-            tilt(table[issue, season], slope[issue, season], outcome[issue], row)
-            ends[date, season, season], row[season] = np.nan, 0
-            normal[lane], total = median_wrsi[season] * (DRY_BELOW / 100), row.sum()
-            scale = 1 / total if total > 0 else 1.0
-            for year in range(seasons):
-                values[year, lane], shares[year, lane] = ends[date, season, year], row[year] * scale
-            for year in range(len(kept)):
-                scenario_wrsi[date, season, year] = ends[date, season, year]
-                weights[date, season, year] = row[year] * scale
+            lane = date * seasons + season
+            values[season, lane], normal[lane] = np.nan, median_wrsi[season] * (DRY_BELOW / 100)
+            if weighted:
+                tilt(table[issue, season], slope[issue, season], outcome[issue], row)
+                for year in range(seasons):
+                    shares[year, lane] = row[year]
+            shares[season, lane] = 0
+    if len(kept) == seasons:
+        _keep(values, shares, scenario_wrsi, weights)
+    else:
+        scenario_wrsi[:] = weights[:] = np.nan
 
     stranded, failure = np.empty(lanes, np.int8), np.full(lanes, FAILURE_BELOW, np.float32)
     totals = count_members(values, shares, stranded)
@@ -112,7 +114,7 @@ def outlooks_by_date(
     _put(means(values, shares, totals), outlook)
     _put(chances_below(values, shares, totals, failure), probability_of_failure)
     _put(chances_below(values, shares, totals, normal), probability_below_normal)
-    sort_lanes(values, shares)
+    sort_lanes(values, shares, weighted > 0)
     for index, level in enumerate(levels):
         _put(quantiles_of(values, shares, totals, level), quantiles[index])
 
@@ -162,6 +164,30 @@ def _take_alike(lgps: Floats, usuals: Floats, first: int, left: Ints) -> Ints:
         if _same(lgps[season], lgps[first]) and _same(usuals[season], usuals[first]):
             alike[count], left[season], count = season, False, count + 1
     return alike[:count]
+
+
+@jit
+def _as_lanes(ends: Floats, lanes: int) -> Floats:
+    """From (date, season, scenario) to (scenario, lane), with empty lanes at the end."""
+    rows = ends.reshape(-1, ends.shape[2])
+    values = np.full((rows.shape[1], lanes), np.nan, np.float32)
+    for year in range(rows.shape[1]):
+        for lane in range(len(rows)):
+            values[year, lane] = rows[lane, year]
+    return values
+
+
+@jit
+def _keep(values: Floats, shares: Floats, scenario_wrsi: Floats, weights: Floats) -> None:
+    """Back again, with weights that sum to one, so that cells' can be averaged."""
+    dates, seasons, years = weights.shape
+    for lane in range(dates * seasons):
+        date, season, total = lane // seasons, lane % seasons, np.float32(0)
+        for year in range(years):
+            total += shares[year, lane]
+        for year in range(years):
+            scenario_wrsi[date, season, year] = values[year, lane]
+            weights[date, season, year] = shares[year, lane] / total if total > 0 else 0
 
 
 @inline

@@ -83,21 +83,27 @@ def scenarios_on(
 
     `firsts` is where the record begins in each season's row.
     """
-    waiting = np.empty(len(wanted), np.int64)
-    count = 0
+    plot, (earliest, stop) = cell.plot, allowed_starts(cell.plot)
+    # Those that wait for a start come first. Those that are sure of one, come what may, are last.
+    unstarted, waiting, sure = np.empty(len(wanted), np.int64), 0, 0
     for season in wanted:
         start = cell.starts[season]
-        if lanes.verdicts[season] > future - FIRST_FORECAST:
-            waiting[count], count = season, count + 1
-        else:
-            over = start >= 0 and start + cell.plot.lgp <= future
+        if lanes.verdicts[season] <= future - FIRST_FORECAST:
+            over = start >= 0 and start + plot.lgp <= future
             wrsi[season] = cell.ledgers[season, -1, WRSI] if over else np.nan
-    for start in range(max(SPIN_UP, future - cell.plot.lgp + 1), future - FIRST_FORECAST + 1):
+        elif start == future - 2 and cell.rain[season, future - 1] >= FOLLOWING_RAIN:
+            sure += 1
+            unstarted[-sure] = season
+        else:
+            unstarted[waiting], waiting = season, waiting + 1
+    for start in range(max(earliest, future - plot.lgp + 1), min(stop, future - 2)):
         _started(cell, lanes, future, start, wanted, wrsi)
-    if count:
-        _starting_later(cell, lanes, future, firsts, waiting[:count], wrsi)
-        for start in (future - 1, future - 2):  # the earlier start prevails
-            _unconfirmed(cell, lanes, future, start, firsts, waiting[:count], wrsi)
+    if waiting:
+        _starting_later(cell, lanes, future, firsts, unstarted[:waiting], wrsi)
+        _unconfirmed(cell, lanes, future, future - 1, firsts, unstarted[:waiting], wrsi)
+    for moved in range(sure):
+        unstarted[waiting + moved] = unstarted[len(unstarted) - sure + moved]
+    _unconfirmed(cell, lanes, future, future - 2, firsts, unstarted[: waiting + sure], wrsi)
 
 
 @jit
@@ -127,7 +133,7 @@ def _starting_later(
     # Six dekads of bare soil, which may reach back `own` dekads into the season's own weather.
     # What the scenario's do to the soil is one shift between two bounds.
     own, fixed = np.zeros(years, np.int64), np.zeros(years, np.float32)
-    shift, low, high = np.zeros(years), np.zeros(years), np.full(years, plot.whc)
+    shift, low, high = np.zeros(years, np.float32), fixed.copy(), fixed + np.float32(plot.whc)
     for year in range(years):
         rain, refet = cell.rain[year], cell.refet[year]
         start = lanes.verdicts[year]
@@ -143,12 +149,13 @@ def _starting_later(
         for age in range(plot.lgp):
             lanes.later_rain[age, year] = rain[start + age]
             lanes.later_refet[age, year] = refet[start + age]
-    _repeat(lanes.later_rain, min(_BATCH, len(waiting)))
-    _repeat(lanes.later_refet, min(_BATCH, len(waiting)))
 
-    carried, most = np.zeros(SPIN_UP + 1), own.max()
-    for first in range(0, len(waiting), _BATCH):
-        batch = waiting[first : first + _BATCH]
+    carried, most = np.zeros(SPIN_UP + 1, np.float32), own.max()
+    distinct = waiting if most else waiting[:1]  # long before any start, all seasons are alike
+    _repeat(lanes.later_rain, min(_BATCH, len(distinct)))
+    _repeat(lanes.later_refet, min(_BATCH, len(distinct)))
+    for first in range(0, len(distinct), _BATCH):
+        batch = distinct[first : first + _BATCH]
         for run, season in enumerate(batch):
             for dekads in range(1, most + 1):
                 carried[dekads] = _spun_up(
@@ -164,6 +171,9 @@ def _starting_later(
             ends, row = _block(lanes.aet, run), wrsi[season]
             for year in range(years):
                 row[year] = ends[year] if fixed[year] < 0 else fixed[year]
+    for season in waiting[len(distinct) :]:
+        for year in range(years):
+            wrsi[season, year] = wrsi[waiting[0], year]
 
 
 @jit

@@ -6,6 +6,7 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, vectorised
+from drycast_kernels.wrsi.balance import least
 
 _ABSENT = np.float32(1e30)  # a member that does not count: it has no weight, and sorts last
 _ZERO = np.float32(0)
@@ -53,7 +54,7 @@ def chances_below(values: Floats, weights: Floats, total: Floats, limit: Floats)
 
 
 @jit
-def sort_lanes(values: Floats, weights: Floats) -> None:
+def sort_lanes(values: Floats, weights: Floats, weighted: bool) -> None:
     """Batcher's merge exchange, whose comparisons are the same whatever the values."""
     count, largest = len(values), 1
     while 2 * largest < count:
@@ -62,31 +63,47 @@ def sort_lanes(values: Floats, weights: Floats) -> None:
     while stride:
         span, chosen, gap = largest, 0, stride
         while gap:
-            _exchange(values, weights, gap, stride, chosen)
+            for member in range(count - gap):
+                if member & stride == chosen and weighted:
+                    _exchange(values, weights, member, member + gap)
+                elif member & stride == chosen:
+                    _exchange_values(values, member, member + gap)
             gap, span, chosen = span - stride, span // 2, stride
         stride //= 2
+    if not weighted:
+        _weigh_alike(values, weights)
 
 
 @vectorised
-def _exchange(values: Floats, weights: Floats, gap: int, bit: int, chosen: int) -> None:
-    for member in range(len(values) - gap):
-        if member & bit == chosen:
-            other = np.uint64(member + gap)
-            for lane in range(values.shape[1]):
-                a, b = values[member, lane], values[other, lane]
-                p, q = weights[member, lane], weights[other, lane]
-                swap = b < a
-                values[member, lane], values[other, lane] = (b if swap else a), (a if swap else b)
-                weights[member, lane], weights[other, lane] = (q if swap else p), (p if swap else q)
+def _exchange(values: Floats, weights: Floats, i: int, j: int) -> None:
+    for lane in range(values.shape[1]):
+        a, b, p, q = values[i, lane], values[j, lane], weights[i, lane], weights[j, lane]
+        values[i, lane], values[j, lane] = (b if b < a else a), (a if b < a else b)
+        weights[i, lane], weights[j, lane] = (q if b < a else p), (p if b < a else q)
+
+
+@vectorised
+def _exchange_values(values: Floats, i: int, j: int) -> None:
+    for lane in range(values.shape[1]):
+        a, b = values[i, lane], values[j, lane]
+        values[i, lane], values[j, lane] = least(a, b), -least(-a, -b)
+
+
+@vectorised
+def _weigh_alike(values: Floats, weights: Floats) -> None:
+    for member in range(len(values)):
+        for lane in range(values.shape[1]):
+            weights[member, lane] = np.float32(values[member, lane] < _ABSENT)
 
 
 @vectorised
 def quantiles_of(values: Floats, weights: Floats, total: Floats, level: float) -> Floats:
     """Of sorted lanes: the least value at which the cumulative weight reaches `level`."""
-    lacking, found = total * np.float32(max(level - _ROUNDING, 1e-30)), total * np.float32(np.nan)
+    lacking, found = total * np.float32(max(level - _ROUNDING, 1e-30)), np.zeros_like(total)
     for member in range(len(values)):
         for lane in range(len(total)):
-            value, weight = values[member, lane], weights[member, lane]
-            found[lane] = value if (lacking[lane] > 0) & (weight > 0) else found[lane]
-            lacking[lane] -= weight
-    return found
+            weight, left = weights[member, lane], lacking[lane]
+            needed = np.float32((left > 0) & (weight > 0))
+            found[lane] = -least(-found[lane], -needed * values[member, lane])
+            lacking[lane] = left - weight
+    return found + _ZERO / total  # NaN with no member

@@ -124,7 +124,7 @@ class Hindcast(CropJob):
         reports.crop_notes.of_issue_dates(result)
         result = bulletin.store("hindcast", result)
         if by_district is not None:
-            by_district = bulletin.store("districts", by_district).compute()
+            by_district = bulletin.store("districts", by_district.compute())
         reports.crop_notes.of_hindcast(bulletin, result, inputs)
         finding = reports.by_date.publish(bulletin, result, by_district, places)
         reports.hindcast.usual_start(bulletin, result)

@@ -29,7 +29,16 @@ def fatal(*args, **kwargs):
     return result
 setattr(owner, name, fatal)
 """
-NO_SWAP = "import drycast.io.disk as disk; disk._exchange = lambda *_: False"
+BETWEEN_RENAMES = """
+import os, signal
+import drycast.io.disk as disk
+real, disk._exchange = disk.move, lambda *_: False
+def fatal(source, target):
+    real(source, target)
+    if target.name.endswith(".old"):
+        os.kill(os.getpid(), signal.SIGKILL)
+disk.move = fatal
+"""
 SMALL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))"
 NO_SPACE = """
 import errno
@@ -103,7 +112,7 @@ def test_killed_during_ingest(mirror, words, out, drycast_cli, prelude):
         (kill_after("os.link", 2), "2021-12-31"),
         (kill_after("drycast.io.store.blocks._write_block"), "2021-12-31"),
         (kill_after("drycast.io.store.writing._finish"), "2021-12-31"),
-        (NO_SWAP + kill_after("pathlib.Path.rename", 2), "2021-12-31"),
+        (BETWEEN_RENAMES, "2021-12-31"),
         (
             kill_after("drycast.io.disk._exchange"),
             "2022-06-30" if sys.platform == "linux" else "",

@@ -13,7 +13,7 @@ from drycast.errors import DrycastError
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights import weights_note
 from drycast.forecasts.wrsi.hindcast import LABELS as HINDCAST_LABELS
-from drycast.forecasts.wrsi.hindcast import QUANTILES, axis, seasons_to_replay
+from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, QUANTILES, axis, seasons_to_replay
 from drycast.forecasts.wrsi.issue_dates import issue_axis
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_issue
 from drycast.forecasts.wrsi.whole_years import usual_wrsi, whole_years
@@ -127,9 +127,9 @@ def _cells(
     keep: bool,
 ) -> xr.Dataset:
     by_issue = weights_by_issue(weights, cropping, years, elapsed.values)
-    own = *cropping.arguments(years), *cropping.left_out(), elapsed, *by_issue
+    own = *cropping.arguments(years), *cropping.left_out(), elapsed, weights is not None
     kept, levels = years if keep else years[:1], ensemble.quantile_axis(quantiles)
-    cells = apply_kernel(outlooks_by_date, *own, levels, kept)
+    cells = apply_kernel(outlooks_by_date, *own, *by_issue, levels, kept)
     return cells.rename(kept="scenario").assign_coords(scenario=kept)
 
 
@@ -194,6 +194,7 @@ def _scored(result: xr.Dataset) -> xr.Dataset:
 def _first_useful(result: xr.Dataset, elapsed: xr.DataArray) -> xr.DataArray:
     """The first date after the last one with too little skill, in dekads after the window opens."""
     useful = (result["skill"] >= USEFUL_SKILL) & (result["climatology_rmse"] >= STEADY_BELOW)
+    useful &= result["seasons_scored"] >= min(ENOUGH_SEASONS, result.sizes["season"] / 2)
     poor = xr.where(useful, -np.inf, elapsed).max("issued")
     first = xr.where(elapsed > poor, elapsed, np.inf).min("issued")
     return first.where(first < np.inf).astype(np.float32)

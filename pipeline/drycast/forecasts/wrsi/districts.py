@@ -80,7 +80,7 @@ def _state(result: xr.Dataset, districts: Districts) -> Columns:
         columns["percent_often_no_start"] = percent(result["no_start_share"] > MOST_NO_STARTS)
     return columns | {
         "probability_of_start": mean(result["probability_of_start"], status == Status.YET_TO_START),
-        "percent_missing_input": (100 - percent(status != Status.MISSING_INPUT)).round(9),
+        "percent_missing_input": (100 - percent(status != Status.MISSING_INPUT)).clip(0).round(9),
     }
 
 

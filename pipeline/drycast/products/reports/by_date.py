@@ -90,7 +90,7 @@ def _reliability(bulletin: Bulletin, result: xr.Dataset, prefix: str, places: st
 
 def _districts(bulletin: Bulletin, result: xr.Dataset) -> None:
     result = result.sortby("elapsed")
-    table = as_table(_scores(result).drop_vars("no_start_share"), "district", "issued")
+    table = as_table(_scores(result).drop_vars("no_start_share"), "district", "issued").round(4)
     caption = f"Each district's mean WRSI, on all its land. {_UNITS}"
     bulletin.table("district_skill", table, "Skill by district", caption)
     chances = [f"probability_{x}" for x in ("of_failure", "below_normal")]
@@ -125,5 +125,7 @@ def _worth_reading(skill: pd.DataFrame) -> str:
     useful = skill["issued"][(skill["skill"] >= USEFUL_SKILL)[::-1].cummin()[::-1]]
     beats = f"the Outlook beats climatology by {USEFUL_SKILL:.0%} or more"
     if useful.empty:
-        return f"the Outlook is within {USEFUL_SKILL:.0%} of climatology, or worse, even on the last date"
+        return (
+            f"even on the last date the Outlook is not {USEFUL_SKILL:.0%} better than climatology"
+        )
     return f"{beats} from {date_name(useful.iloc[0])} on"

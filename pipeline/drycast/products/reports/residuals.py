@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from drycast import products
@@ -22,7 +23,8 @@ def lost_years(
     inputs: gaps.Inputs,
 ) -> None:
     """The training years in which `index` lacks a month that it has in others, or its `rain`."""
-    whole = index.isel(time=slice(int(index.attrs.get("scale", 1)) - 1, None))
+    scale = index.coords.get("scale", index.attrs.get("scale", 1))
+    whole = index.isel(time=slice(int(np.max(scale)) - 1, None))
     usual = whole.notnull().groupby("time.month").any().sel(month=whole["time"].dt.month)
     missing = whole.isnull() & usual.variable
     missing = missing if rain is None else missing | rain.isnull()

@@ -1,7 +1,7 @@
 """The Outlook's skill on fixed dates: maps, its growth, and one season's forecasts."""
 
 import calendar
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -138,11 +138,8 @@ def skill_growth_plot(
     shares.axhline(100 * USEFUL_SKILL, color=FAINT, linewidth=0.8, linestyle="--")
     shares.plot(when, 100 * table["skill"], "o-", color=green, label="Skill: RMSE removed")
     if districts is not None:
-        style: dict[str, Any] = {"color": _DISTRICTS, "marker": "s", "markersize": 4}
-        errors.plot(districts["elapsed"], districts["rmse"], label="Outlook of districts", **style)
-        shares.plot(
-            districts["elapsed"], 100 * districts["skill"], label="Skill, districts", **style
-        )
+        skill = districts["elapsed"], 100 * districts["skill"]
+        shares.plot(*skill, "s-", color=_DISTRICTS, markersize=4, label="Skill for districts")
     shares.plot(when, 100 * table["coverage"], "^-", color="#E08214", label="Seasons in the range")
     shares.plot(when, 100 * table["started"], ":", color=INK, label="Seasons started by then")
     errors.set_ylim(bottom=0)
