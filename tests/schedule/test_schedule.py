@@ -49,7 +49,7 @@ class Centre:
 def centre(tmp_path, drycast_cli, monkeypatch, request):
     def state_only(self):
         with self.bulletin() as out:
-            inputs = self.crop_inputs() | {"as_of": self.as_of}
+            inputs = self.crop_inputs() | self.picked("as_of", "before_start")
             kept = ["status", "aet", *["filled_days"] * bool(self.fill_refet)]
             out.store("monitor", drycast.outlook(**inputs)[kept])
             out.report("WRSI monitor", f"Forecast: {self.forecast}")
@@ -76,6 +76,19 @@ def test_each_dekad_is_made_once_and_missed_ones_are_caught_up(centre):
     assert centre.latest == "2021-01-20"
     result = drycast.open_store(centre.out / "maize/2021-01-10/monitor.zarr")
     assert result.attrs["as_of"] == "2021-01-10"
+
+
+@pytest.mark.parametrize(("before_start", "made"), [(False, []), (True, ["2020-12-31"])])
+def test_before_start_makes_the_coming_season_due(centre, before_start, made):
+    centre.job["products"]["maize"] |= {"window": "10-15", "before_start": before_start}
+    assert centre.run() == made
+    if before_start:
+        assert newest(centre)["season"] == 2021
+        centre.publish("2021-01-01")
+        assert centre.run() == ["2021-01-10"]
+        centre.job["products"]["maize"]["season"] = 2021
+        centre.run(code=2)
+        assert "products.maize.season: each dekad has its own" in centre.printed
 
 
 def newest(centre):

@@ -5,7 +5,7 @@ As in the hindcast by lead, `rules` must be the default: all zero.
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, inline, jit, kernel
+from drycast_kernels.compile import Bools, Floats, Ints, inline, jit, kernel
 from drycast_kernels.ensemble import sort_members
 from drycast_kernels.wrsi.balance import SPIN_UP, WRSI
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
@@ -157,7 +157,7 @@ def _same(a: float, b: float) -> bool:
 
 
 @jit
-def _take_alike(lgps: Floats, usuals: Floats, first: int, left: Ints) -> Ints:
+def _take_alike(lgps: Floats, usuals: Floats, first: int, left: Bools) -> Ints:
     """Take from those `left` the seasons with the LGP and the usual start of the `first`."""
     alike, count = np.empty(len(left), np.int64), 0
     for season in range(first, len(left)):
@@ -191,7 +191,7 @@ def _keep(values: Floats, shares: Floats, scenario_wrsi: Floats, weights: Floats
 
 
 @inline
-def _put(lanes: Floats, result: Floats) -> None:
+def _put(lanes: Floats | Ints, result: Floats | Ints) -> None:
     dates, seasons = result.shape
     for date in range(dates):
         for season in range(seasons):

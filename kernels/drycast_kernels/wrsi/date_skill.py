@@ -81,7 +81,7 @@ def skill_by_date(
                 count, total, errors = count + 1, total + value, errors + error
                 squares, theirs = squares + error**2, theirs + (mean[season] - value) ** 2
                 inside += low[date, season] - ROUNDING <= value <= high[date, season] + ROUNDING
-        seasons_scored[date], count = count, count if count > 1 else np.nan
+        seasons_scored[date], count = count, count if count > 1 else np.float64(np.nan)
         bias[date] = 100 * errors / total if total > 0 and count > 1 else np.nan
         rmse[date], climatology_rmse[date] = np.sqrt(squares / count), np.sqrt(theirs / count)
         coverage[date] = inside / count

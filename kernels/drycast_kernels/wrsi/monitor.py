@@ -45,7 +45,7 @@ def _grow_scenario(cell: Cell, rain: Floats, refet: Floats, first: int, ledger: 
         grow(rain, refet, start, first, plot, curves, ledger)
     else:
         ledger[:, WRSI] = 0 if start == NO_START else np.nan
-    return start
+    return int(start)
 
 
 @kernel(

@@ -118,7 +118,8 @@ class Hindcast(CropJob):
     def _by_date(
         self, bulletin: Bulletin, inputs: dict[str, Any], places: Places, districts: dict[str, Any]
     ) -> None:
-        dated = inputs | {"issued": self.issued, "weights": self.weighting(inputs["precip"])}
+        dated: dict[str, Any] = {**inputs, "issued": self.issued}
+        dated["weights"] = self.weighting(inputs["precip"])
         result = drycast.hindcast_by_date(**dated)
         by_district = drycast.hindcast_by_date(**dated, **districts) if districts else None
         reports.crop_notes.of_issue_dates(result)

@@ -1,10 +1,12 @@
 """Published rain, against figures from an independent NumPy version of the method."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import drycast
+from drycast import verify
 from drycast.forecasts import weights
 from weather import MAIZE
 
@@ -71,3 +73,37 @@ def test_the_zambian_drought_of_2024_shows_in_the_south(reference):
     to_date = now["wrsi_to_date"].compute()
     assert to_date.sel(lat=slice(-18, -16)).mean() < 80  # "mediocre" or worse
     assert to_date.sel(lat=slice(-12, -10)).mean() > 90
+
+
+def test_mozambique_by_date(reference):
+    rain = drycast.open_cube(reference / "chirps" / "mozambique_districts_dekads.csv", units="mm")
+    inputs, dates = (rain.compute(), "50 mm/dekad"), ["09-01", "11-01", "12-01", "01-01", "02-01"]
+    result = drycast.hindcast_by_date(*inputs, **MAIZE, seasons=(1981, 2022), issued=dates)
+    means, drought = result.mean("station"), result.sel(station="Chokwe", season=2015)
+    np.testing.assert_allclose(means["rmse"], [12.76, 12.53, 12.28, 9.90, 7.04], atol=0.01)
+    np.testing.assert_allclose(means["climatology_rmse"], 12.76, atol=0.01)
+    np.testing.assert_allclose(drought["outlook"], [70.89, 74.34, 69.67, 55.51, 42.86], atol=0.01)
+    assert float(drought["wrsi"]) == pytest.approx(38.24, abs=0.01)
+
+    late, early = (
+        drycast.outlook(*inputs, **MAIZE, as_of="2015-12-31", before_start=x) for x in (False, True)
+    )
+    assert (late["outlook"].count(), early["outlook"].count()) == (2, 7)
+
+
+def test_ethiopia_s_main_season_tells_its_bad_years(reference):
+    rain = drycast.open_cube(reference / "ethiopia" / "chirps_dekads.nc").compute()
+    named = pd.read_csv(reference / "ethiopia" / "bad_years.csv", dtype={"station": str})
+    bad = named.set_index(["station", "year"])["rank"].groupby(level=[0, 1]).min().to_xarray()
+    areas, famine = [], []
+    for usual in (None, "auto"):
+        options = MAIZE | {"window": (4, 33), "seasons": (1983, 2020), "usual_start": usual}
+        wrsi = drycast.wrsi(rain, "4.5 mm/day", **options)["wrsi"]
+        came = bad.rename(year="season").reindex_like(wrsi).notnull()
+        areas.append(float(verify.roc_area(1 - wrsi / 100, came).mean()))
+        famine.append(float(wrsi.sel(season=1984).mean() / wrsi.mean()))
+    np.testing.assert_allclose(areas, [0.51, 0.61], atol=0.01)
+    assert famine[0] > 1 > famine[1]
+
+    spring = drycast.hindcast(rain, "4.5 mm/day", **options | {"usual_start": None})
+    assert drycast.forecasts.wrsi.clustered_starts(spring)["late"].count() > 253 / 3

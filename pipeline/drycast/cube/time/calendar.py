@@ -76,6 +76,6 @@ def nearest_season(whole: int, window: tuple[int, int]) -> int:
 
     The coming one is never over `EARLIEST_OUTLOOK` dekads away.
     """
-    year, elapsed = divmod(whole - dekad_number(0, window[0]), 36)
+    year, elapsed = divmod(whole - int(dekad_number(0, window[0])), 36)
     ahead, closed = 35 - elapsed, 35 - (window[1] - window[0]) % 36
     return year + (ahead <= EARLIEST_OUTLOOK and 2 * ahead < closed)

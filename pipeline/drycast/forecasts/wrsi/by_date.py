@@ -12,8 +12,8 @@ from drycast.cube.time import Numbers
 from drycast.errors import DrycastError
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights import weights_note
-from drycast.forecasts.wrsi.hindcast import LABELS as HINDCAST_LABELS
 from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, QUANTILES, axis, seasons_to_replay
+from drycast.forecasts.wrsi.hindcast import LABELS as HINDCAST_LABELS
 from drycast.forecasts.wrsi.issue_dates import issue_axis
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_issue
 from drycast.forecasts.wrsi.whole_years import usual_wrsi, whole_years
@@ -195,6 +195,6 @@ def _first_useful(result: xr.Dataset, elapsed: xr.DataArray) -> xr.DataArray:
     """The first date after the last one with too little skill, in dekads after the window opens."""
     useful = (result["skill"] >= USEFUL_SKILL) & (result["climatology_rmse"] >= STEADY_BELOW)
     useful &= result["seasons_scored"] >= min(ENOUGH_SEASONS, result.sizes["season"] / 2)
-    poor = xr.where(useful, -np.inf, elapsed).max("issued")
-    first = xr.where(elapsed > poor, elapsed, np.inf).min("issued")
+    poor = elapsed.where(~useful, -np.inf).max("issued")
+    first = elapsed.where(elapsed > poor, np.inf).min("issued")
     return first.where(first < np.inf).astype(np.float32)

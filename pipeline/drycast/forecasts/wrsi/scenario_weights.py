@@ -62,11 +62,12 @@ def weights_by_issue(
     weights: Weights | None, cropping: Cropping, years: Numbers, dekads: Numbers
 ) -> ByIssue:
     """Weights for forecasts issued each of `dekads` after the window opens."""
-    if isinstance(weights, Tilting):
-        slope, outcome, row = _tilt(weights, cropping, years, dekads)
-        even = np.tile(1 - np.eye(len(years)), (slope.sizes["issue"], 1, 1))
-        return xr.DataArray(even, dims=("issue", "season", "scenario")), slope, outcome, row
-    if weights is None or isinstance(weights, xr.DataArray):
+    if weights is None or isinstance(weights, Tilting):
+        level = _level(1, years, np.zeros_like(dekads))
+        tilt = level if weights is None else _tilt(weights, cropping, years, dekads)
+        even = np.tile(1 - np.eye(len(years)), (tilt.slope.sizes["issue"], 1, 1))
+        return xr.DataArray(even, dims=("issue", "season", "scenario")), *tilt
+    if isinstance(weights, xr.DataArray):
         dekads = np.full_like(dekads, dekads.min())
     distinct, row = np.unique(dekads, return_inverse=True)
     on_record = _issued(cropping, years, distinct).notnull().values
@@ -76,8 +77,12 @@ def weights_by_issue(
         )
         for after, forecast in zip(distinct, on_record, strict=True)
     ]
-    level = xr.DataArray(np.zeros(on_record.shape, np.float32), dims=("issue", "season"))
-    return xr.concat(tables, "issue"), level, level.rename(season="scenario"), row
+    return xr.concat(tables, "issue"), *_level(len(tables), years, row)
+
+
+def _level(issues: int, years: Numbers, row: Numbers) -> Tilt:
+    zeros = xr.DataArray(np.zeros((issues, len(years)), np.float32), dims=("issue", "season"))
+    return Tilt(zeros, zeros.rename(season="scenario"), row)
 
 
 def _issued(cropping: Cropping, years: Numbers, dekads: Numbers) -> xr.DataArray:

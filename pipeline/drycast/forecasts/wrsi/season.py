@@ -144,7 +144,7 @@ class Season:
 
 
 def _year(
-    asked: int | None, day: np.datetime64, whole: int, window: tuple[int, int], before_start: bool
+    asked: int | None, day: Any, whole: int, window: tuple[int, int], before_start: bool
 ) -> int:
     """The season to show on a `day`, by which the dekad numbered `whole` has ended."""
     opened = (int(step_number(day, "dekad")) - dekad_number(0, window[0])) // 36

@@ -53,7 +53,7 @@ def reliability_by_event(hindcast: xr.Dataset) -> xr.Dataset:
     if is_grid(found):
         found = found.thin({dim: -(-found.sizes[dim] // _MOST_ACROSS) for dim in ("lat", "lon")})
     found, dims = found.compute(), ["issued", "season", *place_dims(found)]
-    limits = FAILURE_BELOW, found["median_wrsi"] * DRY_BELOW / 100
+    limits = xr.DataArray(FAILURE_BELOW), found["median_wrsi"] * DRY_BELOW / 100
     tables = [
         verify.reliability(found[chance], found["wrsi"], threshold=limit, dim=dims)
         for chance, limit in zip(chances, limits, strict=True)

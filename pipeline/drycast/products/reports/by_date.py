@@ -63,8 +63,8 @@ def publish(
         figure = season_by_date_plot(there.sel(season=there["wrsi"].fillna(101).idxmin()))
         name = f"worst_season_{number}".removesuffix("_1")
         bulletin.plot(name, figure, "One season's Outlooks", "The place's worst season.")
-    for name, values in _scores(result).items():
-        bulletin.raster(str(name), values)
+    for key, values in _scores(result).items():
+        bulletin.raster(str(key), values)
     return _finding(result, skill, by_district)
 
 

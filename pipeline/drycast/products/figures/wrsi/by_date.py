@@ -104,7 +104,8 @@ def date_map(result: xr.Dataset, layer: str = "skill", *, boundaries: Boundaries
         dates = values["issued"].values[shown.astype(int)]
         panels = {date_name(date): scale * values.sel(issued=date) for date in dates}
     blank = "no data, or no\nsuch season" if layer == "brier_skill" else "no data"
-    words = season_headings(result) | {"title": title, "no_data": blank}
+    words = season_headings(result)
+    words.update(title=title, no_data=blank)
     return draw_map(panels, legend=legend, boundaries=boundaries, overlays=overlays, **words)
 
 
