@@ -75,6 +75,12 @@ RESULTS = {
     "wrsi": (lambda: drycast.wrsi(RAIN, ET, **MAIZE), "rain"),
     "hindcast": (weighted_hindcast, "rain index"),
     "weighting_gain": (lambda: drycast.weighting_gain(weighted_hindcast()), "rain index"),
+    "hindcast_by_date": (
+        lambda: drycast.hindcast_by_date(
+            RAIN, ET, **MAIZE, issued=["03-01", "05-01"], weights=weights.by_kernel(ENSO)
+        ),
+        "rain index",
+    ),
     "outlook": (lambda: monitored(drycast.outlook), "rain index forecast"),
     "plume": (lambda: monitored(drycast.plume), "rain index forecast"),
     "spi": (spi, "rain"),

@@ -117,7 +117,8 @@ class JobFile(BaseModel, extra="forbid", frozen=True, coerce_numbers_to_str=True
 
         for key in options.keys() & _NOT_IN_STEPS.keys():
             raise DrycastError(f"{full(key)}: not for one cube or product. {_NOT_IN_STEPS[key]}.")
-        if model is Monitor and "season" in options:
+        # Among the defaults, it is meant for another command.
+        if model is Monitor and options.pop("season", None) and "season" in own:
             raise DrycastError(f"{full('season')}: each dekad has its own. Remove it.")
         try:
             job = model.model_validate(options | {"out": place}).inheriting(shared.keys() - own)
