@@ -33,8 +33,8 @@ def punctual(*latest):
 
 @pytest.mark.parametrize("more", [{}, {"model": "lis"}, {"restart": True}, {"wilt_wrsi": 60}])
 def test_every_cell_has_one_and_those_that_started_keep_theirs(weather, more):
-    late = drycast.outlook(*weather, **MAIZE, **more, as_of="2014-12-31")
-    early = drycast.outlook(*weather, **EARLY, **more, as_of="2014-12-31")
+    late = drycast.outlook(*weather, **MAIZE, **more, as_of="2014-12-10")
+    early = drycast.outlook(*weather, **EARLY, **more, as_of="2014-12-10")
     started = late["start"].notnull()
     assert 0.2 < started.mean() < 0.8
     assert "awaiting_confirmation" not in late

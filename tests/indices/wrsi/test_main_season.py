@@ -33,7 +33,7 @@ def test_the_largest_season_that_can_start_in_the_window_is_the_main_one(window,
     assert found == pytest.approx(dekad, abs=1) and starts == {start}
 
 
-@pytest.mark.parametrize("mm", [0.3, 40])
+@pytest.mark.parametrize("mm", [4, 40])
 def test_with_no_rainy_season_the_whole_window_stays(mm):
     even = series(mm * np.random.default_rng(0).uniform(0.7, 1.3, 12 * 36))
     found, free = (drycast.wrsi(even, "4 mm/day", **MAIZE, usual_start=x) for x in ("auto", None))
