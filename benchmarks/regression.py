@@ -66,7 +66,8 @@ def zarr_to_zarr(folder: Path, loaded: bool) -> tuple[float, int]:
     precip, refet = (drycast.open_cube(folder / f"{name}.zarr") for name in INPUTS)
     precip, index = teleconnected(precip)
     weights = by_regression(precip, index)
-    result = drycast.hindcast(precip, refet, **CROP, weights=weights.load() if loaded else weights)
+    short = CROP | {"lgp": 4}  # one lead: sorting every lead's scenarios would take minutes
+    result = drycast.hindcast(precip, refet, **short, weights=weights.load() if loaded else weights)
     write_store(result, folder / "result.zarr")
     shutil.rmtree(folder / "result.zarr")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
