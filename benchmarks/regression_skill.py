@@ -80,15 +80,14 @@ def row(label: str, cases: list[dict[str, Any]], weigh: Callable, years=(0, 9999
     print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
 
-def noise(cases: list[dict[str, Any]], like: xr.DataArray) -> None:
+def noise(label: str, cases: list[dict[str, Any]], like: xr.DataArray, weigh: Callable) -> None:
     draws = [like.copy(data=np.random.default_rng(n).normal(size=like.shape)) for n in range(SEEDS)]
-    found = np.array(
-        [[skill_cases.gain(x, by_regression(x["precip"], y)) for x in cases] for y in draws]
-    )
-    for label, values in (("mean", found.mean(axis=0)), ("worst", found.min(axis=0))):
-        worse = values[:, 1] if label == "mean" else found[..., 1].max(axis=0)
-        cells = (f"{a:.1f} ({b:.0f})" for a, b in zip(values[:, 0], worse, strict=True))
-        print(f"| Noise, {label} of {SEEDS} seeds | {' | '.join(cells)} |", flush=True)
+    found = [[skill_cases.gain(x, weigh(x["precip"], draw)) for x in cases] for draw in draws]
+    less, worse = np.transpose(found, (2, 0, 1))
+    summaries = {"mean": (less.mean(0), worse.mean(0)), "worst": (less.min(0), worse.max(0))}
+    for name, summary in summaries.items():
+        cells = (f"{a:.1f} ({b:.0f})" for a, b in zip(*summary, strict=True))
+        print(f"| {label}, {name} of {SEEDS} seeds | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
@@ -100,6 +99,7 @@ def main() -> None:
     )
     file = DATA / "model-hindcasts" / "nmme_n34a_GMSTa_199106-202606.nc"
     models = drycast.open_model(file, variable="n34a")
+    trusting = {"shrink": False}
     coming = nino.rolling(time=3).mean().shift(time=-3)
 
     def on(*predictors: Any, **options: int) -> Callable:
@@ -107,12 +107,13 @@ def main() -> None:
 
     print(f"| | {' | '.join(map(str.title, REGIONS))} |")
     row("Niño 3.4", cases, on(nino))
-    noise(cases, nino)
+    noise("Noise", cases, nino, by_regression)
     row("2 months of rain", cases, on(nino, months=2))
     row("4 months of rain", cases, on(nino, months=4))
     row("With the dipole index", cases, on(nino, dipole))
     row("Shifts half as large again", cases, lambda x: Sharper(by_regression(x, nino)))
-    row("No allowance for chance", cases, partial(Plain, index=nino, settings={"shrink": False}))
+    row("No allowance for chance", cases, partial(Plain, index=nino, settings=trusting))
+    noise("The same with noise in Mozambique", cases[:1], nino, partial(Plain, settings=trusting))
     row("No smoothing", cases, partial(Plain, index=nino, smooth=False))
     row("Zambia without coordinates", cases[2:3], lambda x: on(nino)(x.drop_vars(["lat", "lon"])))
     row("With the coming Niño 3.4, as no forecast can", cases, on(nino, coming))

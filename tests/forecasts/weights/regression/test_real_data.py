@@ -30,6 +30,16 @@ def test_nino34_helps_where_it_matters_and_does_little_harm(reference, region, l
     assert places_worse < 10
 
 
+def test_nino34_helps_before_the_start_too(reference):
+    inputs, dates = case("mozambique", reference), ["11-01", "12-01", "01-01", "02-01"]
+    nino = drycast.open_cube(reference / "sst" / "nino34.long.anom.csv")
+    equal, weighted = (
+        drycast.hindcast_by_date(**inputs, issued=dates, weights=x)["rmse"].mean("station")
+        for x in (None, by_regression(inputs["precip"], nino))
+    )
+    assert (weighted < 0.98 * equal).all()
+
+
 @pytest.mark.parametrize("region", ["mozambique", "zambia"])
 @pytest.mark.parametrize("seed", range(4))
 def test_noise_does_little_harm(reference, region, seed):
