@@ -1,4 +1,4 @@
-"""The loops of the statistical forecasts: neighbours, persistence, phases, regression, residuals."""
+"""The loops of the statistical forecasts, a module for each method."""
 
 from .neighbours import nearest_years as nearest_years
 from .neighbours import rank_weights as rank_weights
