@@ -1,5 +1,6 @@
 """Means of a grid's values over districts, weighted by area and by cropland."""
 
+from collections.abc import Callable
 from typing import Any
 
 import dask.array as da
@@ -15,6 +16,8 @@ from drycast.cube.space import Zones, cell_area, coverage, is_grid, share_on_gri
 from drycast.errors import DrycastError, warn
 
 Values = NDArray[Any]
+
+_AT_ONCE = 2**18  # values, which fit in a processor's cache
 
 
 class Districts:
@@ -38,27 +41,40 @@ class Districts:
         names = {"district": np.array(zones.names, object)[covered]}
         self.on_grid = xr.DataArray(share_on_grid(zones, like, shares)[covered], names, "district")
         self._area, self._shape = area[covered].tocsc(), like.shape
-        self._shared_area = delayed(self._area, traverse=False)
+        self._shared_area = delayed(self._area, pure=True, traverse=False)
 
-    def total(self, values: xr.DataArray) -> xr.DataArray:
-        """The sum of a map's values, or of many maps', times each cell's land. NaN adds nothing."""
-        values = values.transpose("lat", "lon", ...)
-        others, cells = values.dims[2:], np.arange(self._area.shape[1]).reshape(self._shape)
-        if values.chunks is None:
-            sums = _total(values.values, cells, self._area)[0, 0]
-        else:
-            data = values.chunk(dict.fromkeys(others, -1)).data
+    def total(self, *values: xr.DataArray, of: Callable[..., Values] = np.asarray) -> xr.DataArray:
+        """The sum of a map's values, or of many maps', times each cell's land. NaN adds nothing.
+
+        `of` makes one array of several `values`. It sees a few cells at a time, to save memory.
+        """
+        arrays = [x.transpose("lat", "lon", ...) for x in xr.broadcast(*values)]
+        first, cells = arrays[0], np.arange(self._area.shape[1]).reshape(self._shape)
+        others, shape = first.dims[2:], (self._area.shape[0], *first.shape[2:])
+        if lazy := [x for x in arrays if x.chunks]:
+            chunks = (*lazy[0].data.chunks[:2], *shape[1:])
+            blocks = [
+                part
+                for x in arrays
+                for part in (x.chunk(dict(zip(x.dims, chunks, strict=True))).data, x.dims)
+            ]
             tiles = da.blockwise(
-                _total,
-                ("lat", "lon", "district", *others),
-                *(data, values.dims, da.from_array(cells, data.chunks[:2]), ("lat", "lon")),
+                _tile_sums,
+                first.dims[:2],
+                *(da.from_array(cells, chunks[:2]), first.dims[:2], *blocks),
                 area=self._shared_area,
-                new_axes={"district": self._area.shape[0]},
+                of=of,
+                concatenate=True,
                 adjust_chunks={"lat": 1, "lon": 1},
-                meta=np.empty((0,) * (values.ndim + 1)),
+                meta=np.empty((0, 0), object),
             )
-            sums = tiles.sum(axis=(0, 1), split_every=4)
-        coords = {dim: values[dim].variable for dim in others if dim in values.coords}
+            joined = tiles.sum(keepdims=True, split_every=4).to_delayed(optimize_graph=False)
+            sums = da.from_delayed(delayed(_dense, pure=True)(joined.item(), shape), shape, float)
+        else:
+            sums = _dense(
+                _tile_sums(cells, *(x.values for x in arrays), area=self._area, of=of), shape
+            )
+        coords = {dim: first[dim].variable for dim in others if dim in first.coords}
         found = xr.DataArray(sums, {**self.on_grid.coords, **coords}, ("district", *others))
         return found.transpose(..., "district")
 
@@ -69,10 +85,29 @@ class Districts:
         return self.total(values.where(known)) / land.where(land > 0)
 
 
-def _total(values: Values, cells: Values, area: Any) -> Values:
-    flat = values.reshape(cells.size, -1)
-    sums = area[:, cells.ravel()] @ np.where(np.isnan(flat), 0, flat)
-    return np.asarray(sums).reshape(1, 1, -1, *values.shape[2:])
+class _Sums(dict[int, Values]):
+    """By the district's number. A tile has those of the few districts that reach it."""
+
+    def __add__(self, other: "_Sums") -> "_Sums":
+        return _Sums({n: self.get(n, 0) + other.get(n, 0) for n in self.keys() | other.keys()})
+
+
+def _tile_sums(cells: Values, *arrays: Values, area: Any, of: Callable[..., Values]) -> Values:
+    own = area[:, cells.ravel()]
+    reached = np.unique(own.indices)
+    own, width = own[reached], cells.shape[1]
+    sums, rows = np.zeros((len(reached), arrays[0][0, 0].size)), 1 + _AT_ONCE // arrays[0][0].size
+    for row in range(0, len(cells) if len(reached) else 0, rows):
+        values = of(*(x[row : row + rows] for x in arrays)).reshape(-1, sums.shape[1])
+        sums += own[:, row * width : (row + rows) * width] @ np.where(np.isnan(values), 0, values)
+    return np.array([[_Sums(zip(reached.tolist(), sums, strict=True))]], object)
+
+
+def _dense(tile: Values, shape: tuple[int, ...]) -> Values:
+    sums = np.zeros(shape)
+    for district, values in tile.item().items():
+        sums[district] = values.reshape(shape[1:])
+    return sums
 
 
 def _cropped_share(cropland: xr.DataArray, like: xr.DataArray, wanted: Values) -> xr.DataArray:

@@ -33,9 +33,10 @@ def test_the_largest_season_that_can_start_in_the_window_is_the_main_one(window,
     assert found == pytest.approx(dekad, abs=1) and starts == {start}
 
 
-@pytest.mark.parametrize("mm", [4, 40])
-def test_with_no_rainy_season_the_whole_window_stays(mm):
-    even = series(mm * np.random.default_rng(0).uniform(0.7, 1.3, 12 * 36))
+@pytest.mark.parametrize("wet", [0.03, 1], ids=["a desert's showers", "rain all year"])
+def test_with_no_rainy_season_the_whole_window_stays(wet):
+    rng = np.random.default_rng(0)
+    even = series(rng.uniform(20, 40, 12 * 36) * (rng.random(12 * 36) < wet))
     found, free = (drycast.wrsi(even, "4 mm/day", **MAIZE, usual_start=x) for x in ("auto", None))
     assert found["usual_start"].isnull()
     xr.testing.assert_equal(found["wrsi"], free["wrsi"])

@@ -24,7 +24,7 @@ EVENTS = ("failure", "below_normal")
 USEFUL_SKILL = 0.1
 STEADY_BELOW = 1  # WRSI points: where climatology errs by less, there is nothing to forecast
 _LEAST_LAND = 0.9  # of a district, for its season to be known
-_MOST_SCENARIOS = 2**24  # in one tile
+_MOST_SCENARIOS = 2**23  # in one tile
 
 LABELS = HINDCAST_LABELS | {
     "wrsi": label("end-of-season WRSI, or 0 where the season never started", "percent"),

@@ -1,5 +1,6 @@
 """From cells' scenarios to a district's: whole years, which keep the dependence between cells."""
 
+import numpy as np
 import xarray as xr
 
 from drycast.cube import Districts
@@ -15,12 +16,13 @@ def whole_years(
     A cell that dropped a year stands at its own Outlook in it, so that every year covers the same
     land. A year that most of the district dropped is dropped for the district.
     """
-    forecast = outlook.notnull()
-    land = districts.total(forecast)
-    runs, dropped, shares = (
-        districts.total(values) / land.where(land > 0)
-        for values in (outcomes.fillna(outlook), outcomes.isnull() & forecast, weights * forecast)
+    land = districts.total(outlook.notnull())
+    sums = (
+        districts.total(outcomes, outlook, of=lambda own, mean: np.where(np.isnan(own), mean, own)),
+        districts.total(outcomes, outlook, of=lambda own, mean: np.isnan(own) > np.isnan(mean)),
+        districts.total(weights, outlook, of=lambda weight, mean: weight * ~np.isnan(mean)),
     )
+    runs, dropped, shares = (x / land.where(land > 0) for x in sums)
     runs = runs.where(dropped <= 0.5 + 1e-9)
     return runs, usable_weights(runs, shares)[0]
 
