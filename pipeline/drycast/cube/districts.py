@@ -43,7 +43,7 @@ class Districts:
         self._area, self._shape = area[covered].tocsc(), like.shape
         self._shared_area = delayed(self._area, pure=True, traverse=False)
 
-    def total(self, *values: xr.DataArray, of: Callable[..., Values] = np.asarray) -> xr.DataArray:
+    def total(self, *values: xr.DataArray, of: Callable[..., Any] = np.asarray) -> xr.DataArray:
         """The sum of a map's values, or of many maps', times each cell's land. NaN adds nothing.
 
         `of` makes one array of several `values`. It sees a few cells at a time, to save memory.
@@ -85,7 +85,7 @@ class Districts:
         return self.total(values.where(known)) / land.where(land > 0)
 
 
-class _Sums(dict[int, Values]):
+class _Sums(dict[int, Any]):
     """By the district's number. A tile has those of the few districts that reach it."""
 
     def __add__(self, other: "_Sums") -> "_Sums":

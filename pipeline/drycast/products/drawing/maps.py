@@ -39,6 +39,7 @@ Boundaries = str | os.PathLike[str] | Shapes | None
 _LEGEND_WIDTH = 2.7  # inches
 _BESIDE, _ABOVE, _BELOW = 0.55, 0.3, 0.35  # inches for a map's labels
 _MOST_BARS = 60
+CLASSES = "classes"  # the units of a field whose numbers only stand for a legend's words
 # Low values are the worst in every legend but these.
 _HIGH_IS_WORST = {"cdi", "cdi-anomaly", "storage", "deficit", "deficit-chance", "deficit-tercile"}
 _HIGH_IS_WORST |= {"chance", "rmse", "spi-rmse", "start-anomaly", "p-value"}
@@ -230,10 +231,11 @@ def _draw_bars(
 ) -> None:
     values, classes = np.atleast_1d(field.values), np.atleast_1d(classes)
     names = np.atleast_1d(field["station"].values) if "station" in field.coords else [""]
-    valued = classes < len(legend.colours)
+    coded = field.attrs.get("units") == CLASSES
+    valued = (classes < len(legend.colours)) & (not coded)
     bars = axes.barh(
         range(len(values)),
-        np.where(valued, values, 0),
+        np.where(valued, values, float(coded)),
         color=[colours[n] for n in classes],
         edgecolor=FAINT,
         linewidth=0.5,
@@ -246,7 +248,9 @@ def _draw_bars(
     for bar, dotted in zip(bars, np.atleast_1d(False if dots is None else dots), strict=False):
         bar.set_hatch("..." if dotted else "")
     tidy(axes, legend.title).grid(False)
-    axes.margins(x=0.15)
+    axes.margins(x=2 if coded else 0.15)
+    axes.xaxis.set_visible(not coded)
+    axes.spines["bottom"].set_visible(not coded)
     axes.invert_yaxis()
 
 

@@ -13,6 +13,7 @@ from drycast.catalog import Legend
 from drycast.errors import DrycastError, suggest
 from drycast.forecasts.wrsi import STEADY_BELOW, USEFUL_SKILL
 from drycast.products.drawing import (
+    CLASSES,
     FAINT,
     INK,
     Boundaries,
@@ -120,8 +121,8 @@ def _first_dates(result: xr.Dataset) -> tuple[dict[str, xr.DataArray], Legend]:
     names[0] += " or before"
     names += [""] * (len(names) < 2)  # a legend has two classes at least
     breaks, colours = tuple(range(2, len(names) + 1)), in_order(len(names))
-    title = "Date of issue" if "lat" in first.dims else "Date of issue, by its number"
-    return {"": number}, Legend(title=title, breaks=breaks, colours=colours, labels=tuple(names))
+    legend = Legend(title="Date of issue", breaks=breaks, colours=colours, labels=tuple(names))
+    return {"": number.assign_attrs(units=CLASSES)}, legend
 
 
 def skill_growth_plot(

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from drycast.catalog import Legend
 from drycast.errors import DrycastError, suggest
-from drycast.products.drawing import Boundaries, Overlay, draw_map
+from drycast.products.drawing import CLASSES, Boundaries, Overlay, draw_map
 from drycast.products.figures.wrsi.captions import NAMES, season_headings
 from drycast.products.figures.wrsi.starts import (
     STARTED,
@@ -61,7 +61,8 @@ def _errors(result: xr.Dataset) -> Panels:
 
 
 def _growing(result: xr.Dataset) -> Panels:
-    return {"": (result["status"] == Status.IN_PROGRESS).where(result["wrsi_to_date"].notnull())}
+    growing = (result["status"] == Status.IN_PROGRESS).where(result["wrsi_to_date"].notnull())
+    return {"": growing.assign_attrs(units=CLASSES)}
 
 
 _AGAINST_MEDIAN = "Against the median WRSI of the scenario years."

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from drycast.catalog import Legend
 from drycast.cube.space import is_grid
-from drycast.products.drawing import Boundaries, Overlay, draw_map
+from drycast.products.drawing import CLASSES, Boundaries, Overlay, draw_map
 from drycast.products.figures.wrsi.captions import dekad_name, season_headings
 from drycast_kernels.wrsi import MOST_NO_STARTS, Status
 
@@ -60,8 +60,9 @@ def start_legend(after: xr.DataArray, opens: int) -> Legend:
     starts = range(first - (opens + first - 1) % width, max(last, first + width) + 1, width)
     names = [dekad_name((opens + t - 1) % 36 + 1) for t in starts]
     title = "Dekad" if width == 1 else "Month"
+    named = is_grid(after) or after.attrs.get("units") == CLASSES
     return Legend(
-        title=title if is_grid(after) else "Dekads after the window opens",
+        title=title if named else "Dekads after the window opens",
         breaks=tuple(starts[1:]),
         colours=in_order(len(starts)),
         labels=tuple(name if width == 1 else name.split()[1] for name in names),
@@ -81,7 +82,7 @@ def has_data(result: xr.Dataset) -> xr.DataArray:
 def usual_start_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
     """The usual start that a monitor or a hindcast was given, or found."""
     window, found = result.attrs["window"], result.attrs["usual_start"] == "auto"
-    after = after_opening(result["usual_start"], window).compute()
+    after = after_opening(result["usual_start"], window).compute().assign_attrs(units=CLASSES)
     unlimited = "no rainy season begins in\nthe window: " * found + "no limits"
     return draw_map(
         after,
