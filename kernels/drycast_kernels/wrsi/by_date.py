@@ -8,9 +8,10 @@ import numpy as np
 from drycast_kernels.compile import Bools, Floats, Ints, inline, jit, kernel
 from drycast_kernels.ensemble import sort_members
 from drycast_kernels.wrsi.balance import SPIN_UP, WRSI
+from drycast_kernels.wrsi.batches import new_lanes
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
-from drycast_kernels.wrsi.issues import new_lanes, scenarios_on
 from drycast_kernels.wrsi.lanes import FIRST_FORECAST
+from drycast_kernels.wrsi.scenarios_on_date import scenarios_on
 from drycast_kernels.wrsi.seasons import summarise
 from drycast_kernels.wrsi.skill import DRY_BELOW, FAILURE_BELOW
 from drycast_kernels.wrsi.spread import (

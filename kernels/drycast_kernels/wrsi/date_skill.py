@@ -32,7 +32,7 @@ def _climatology(wrsi: Floats, normal: Floats) -> tuple[Floats, Floats, Floats]:
 def _score_chances(
     forecast: Floats, usual: Floats, came: Floats, wrsi: Floats, classes: Floats
 ) -> tuple[float, float]:
-    """Brier skill, and the root of Murphy's reliability term."""
+    """Brier skill, and the root of the Brier score's reliability term."""
     ours = theirs = count = 0.0
     classes[:] = 0
     for season in range(len(wrsi)):

@@ -7,7 +7,7 @@ one loop advances them all. The observed dekads are never rerun: a block starts 
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, vectorised
+from drycast_kernels.compile import Floats, Ints, inline, jit, vectorised
 from drycast_kernels.wrsi.balance import (
     AET,
     CRITICAL,
@@ -48,6 +48,29 @@ def to_lanes(rows: Floats, starts: Ints, plot: Plot) -> Floats:
     return lanes
 
 
+@inline
+def advance(
+    rain: Floats,
+    refet: Floats,
+    dekad: int,
+    age: int,
+    active: int,
+    plot: Plot,
+    curves: Floats,
+    state: tuple[Floats, Floats, Floats],
+) -> None:
+    """Take the first `active` lanes through one `dekad`, in which the crop comes to `age`."""
+    soil, total_aet, total_demand = state
+    t, whc, kc = np.uint64(dekad), np.float32(plot.whc), np.float32(curves[age, KC])
+    per_critical = np.float32(1 / curves[age, CRITICAL])
+    for lane in range(active):
+        water, demand = soil[lane] + rain[t, lane], kc * refet[t, lane]
+        aet = two_burns(water, demand, per_critical)
+        soil[lane] = least(whc, water - aet)
+        total_aet[lane] += aet
+        total_demand[lane] += demand
+
+
 @vectorised
 def finish_season(
     rain: Floats,
@@ -61,23 +84,14 @@ def finish_season(
 ) -> None:
     """End-of-season WRSI in each lane; NaN where the lane's weather is missing."""
     soil, total_aet, total_demand = state
-    block, whc = len(wrsi) // (plot.lgp - FIRST_FORECAST), np.float32(plot.whc)
+    block = len(wrsi) // (plot.lgp - FIRST_FORECAST)
     for seen in range(FIRST_FORECAST, plot.lgp):
         active = (seen - FIRST_FORECAST + 1) * block
         so_far = np.float32(ledger[seen, SOIL]), np.float32(ledger[seen, AET])
         demand_so_far = np.float32(ledger[seen, DEMAND])
         for new in range(np.uint64(active - block), np.uint64(active)):
             soil[new], total_aet[new], total_demand[new] = so_far[0], so_far[1], demand_so_far
-
-        t = np.uint64(start + seen)
-        kc = np.float32(curves[seen + 1, KC])
-        per_critical = np.float32(1 / curves[seen + 1, CRITICAL])
-        for lane in range(active):
-            water, demand = soil[lane] + rain[t, lane], kc * refet[t, lane]
-            aet = two_burns(water, demand, per_critical)
-            soil[lane] = least(whc, water - aet)
-            total_aet[lane] += aet
-            total_demand[lane] += demand
+        advance(rain, refet, start + seen, seen + 1, active, plot, curves, state)
 
     for lane in range(len(wrsi)):
         wrsi[lane] = satisfaction(total_aet[lane], total_demand[lane])
