@@ -10,7 +10,7 @@ import shapely
 
 import drycast
 from command_files import MAIZE_FLAGS
-from weather import MAIZE, grids
+from weather import MAIZE, grids, series
 
 DATES = "09-01", "12-01", "02-01"
 
@@ -87,6 +87,21 @@ def test_stations_by_date_with_weights(tmp_path, drycast_cli):
     assert "rmse_06-01" in pd.read_csv(tmp_path / "out" / "tables" / "stations.csv")
 
 
+def test_two_seasons_of_like_size_get_a_note_whose_fix_works(tmp_path, drycast_cli):
+    dekad = np.arange(36 * 14) % 36 + 1
+    peaks = 55 * np.exp(-(((dekad - 11) / 2.5) ** 2)) + 65 * np.exp(-(((dekad - 32) / 2.5) ** 2))
+    series((3 + peaks) * np.random.default_rng(0).uniform(0.7, 1.3, len(dekad))).to_netcdf(
+        rain := tmp_path / "rain.nc"
+    )
+    words = "--precip", rain, "--refet", "5 mm/day", *MAIZE_FLAGS, "--usual-start", "auto"
+    words = "hindcast", *words, "--out", tmp_path / "out", "--issued", "05-01"
+    said = drycast_cli(*words, "11-11", "--window", "4-33")
+    assert "Two rainy seasons of like size" in said and "--window 4-26 and --window 27-33" in said
+    assert "11-11 is within 90 days" in said and "11 November before the season" in said
+    assert "Two rainy seasons" not in drycast_cli(*words, "--window", "4-26")
+    assert len(pd.read_csv(tmp_path / "out" / "tables" / "skill_by_date.csv")) == 1
+
+
 def test_a_monitor_before_the_start(run, files, tmp_path):
     zones = "--zones", files / "zones.geojson"
     said = run("monitor", "--before-start", "--as-of", "2014-12-10", *zones, "--point", 26, -20)
@@ -107,7 +122,8 @@ def test_a_monitor_before_the_start(run, files, tmp_path):
 def test_a_monitor_before_the_window_opens(run, tmp_path):
     said = run("monitor", "--before-start", "--as-of", "2014-08-10", "--fill-refet", "2001-2010")
     assert "the 2014/15 season had started in 0%" in said
-    assert "had an RMSE of" in said
+    assert "had an RMSE of" in said and "only the usual climate" in said
+    assert "heading for" not in said
     assert (tmp_path / "maps" / "outlook.png").exists()
     assert not (tmp_path / "maps" / "wrsi_to_date.png").exists()
 
@@ -117,7 +133,7 @@ def test_a_monitor_before_the_window_opens(run, tmp_path):
     [
         (("monitor", "--season", 2014), "Add that"),
         (("monitor", "--before-start", "--season", 2017), "over three months"),
-        (("hindcast", "--issued", "31-12"), "no issue date"),
+        (("hindcast", "--issued", "31-12"), "must be a month and day"),
         (("hindcast", "--issued", "05-01", "--window", "25-33"), "outside the season"),
         (("hindcast", "--issued", "08-01", "--window", "19-22"), "Nothing can be scored"),
         (("hindcast", "--usual-start", "early"), "neither a number nor"),

@@ -33,6 +33,7 @@ products:
   long-rains:
     command: monitor
     region: east-africa
+    window: 4-24  # not the region's 4-33, in which October's rains could pass for the main season
     title: East Africa, long rains
     # zones: districts.gpkg    # adds a table of districts, worst first
     # forecast: chirps-gefs    # puts the 16-day rain forecast ahead of the scenarios

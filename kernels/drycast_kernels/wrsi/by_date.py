@@ -12,7 +12,6 @@ from drycast_kernels.wrsi.batches import new_lanes
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
 from drycast_kernels.wrsi.lanes import FIRST_FORECAST
 from drycast_kernels.wrsi.scenarios_on_date import scenarios_on
-from drycast_kernels.wrsi.seasons import summarise
 from drycast_kernels.wrsi.skill import DRY_BELOW, FAILURE_BELOW
 from drycast_kernels.wrsi.spread import (
     chances_below,
@@ -21,7 +20,7 @@ from drycast_kernels.wrsi.spread import (
     quantiles_of,
     sort_lanes,
 )
-from drycast_kernels.wrsi.start import Status
+from drycast_kernels.wrsi.start import NO_START
 from drycast_kernels.wrsi.weights import WEIGHTS, tilt
 
 
@@ -67,16 +66,14 @@ def outlooks_by_date(
 ) -> None:
     """Forecasts issued `elapsed` dekads after each window opens.
 
-    Each season is forecast with its own `lgps` and `usuals`, which the other years gave. The
+    Each season has its own `lgps` and `usuals`, which the other years gave, for its truth too. The
     scenarios themselves are returned only if `kept` has a place for each.
     """
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
-    summarise(cell, wrsi, start, status)
     seasons, dates = len(opens), len(elapsed)
-    for season in range(seasons):
-        wrsi[season] = 0 if status[season] == Status.NO_START.value else wrsi[season]
     median_wrsi[:], started[:] = np.nan, 0
     if not len(cell.rain):
+        _truth(cell, np.arange(seasons), wrsi, start, status)
         outlook[:] = quantiles[:] = probability_of_failure[:] = probability_below_normal[:] = np.nan
         scenario_wrsi[:], weights[:], no_analogue[:] = np.nan, np.nan, 0
         return
@@ -89,6 +86,7 @@ def outlooks_by_date(
             if not (_same(lgps[season], lgp) and _same(usuals[season], usual)):
                 plot = window, whc, lgps[season], crop, rules, usuals[season]
                 own = grow_cell(precip, pet, opens, *plot)
+            _truth(own, alike, wrsi, start, status)
             if len(own.rain):
                 _replay(own, alike, firsts, elapsed, ends, median_wrsi, started)
 
@@ -118,6 +116,14 @@ def outlooks_by_date(
     sort_lanes(values, shares, weighted > 0)
     for index, level in enumerate(levels):
         _put(quantiles_of(values, shares, totals, level), quantiles[index])
+
+
+@jit
+def _truth(cell: Cell, wanted: Ints, wrsi: Floats, start: Floats, status: Ints) -> None:
+    for season in wanted:
+        begins, status[season] = cell.starts[season], cell.statuses[season]
+        wrsi[season] = 0 if begins == NO_START else cell.ledgers[season, -1, WRSI]
+        start[season] = begins - SPIN_UP if begins >= 0 else np.nan
 
 
 @jit

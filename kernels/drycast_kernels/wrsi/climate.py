@@ -11,7 +11,8 @@ from drycast_kernels.wrsi.cell import lay_out
 from drycast_kernels.wrsi.start import MOST_EARLY
 
 # A rainy season's rain above the mean: in mm, and as a share of the year's, which noise can reach.
-LEAST_EXCESS, LEAST_EXCESS_SHARE = 10.0, 0.03
+_LEAST_EXCESS, _LEAST_EXCESS_SHARE = 10.0, 0.03
+_RIVAL = 0.5  # of the main season's excess
 
 
 @vectorised
@@ -61,28 +62,33 @@ def growing_period(
         lgp[fold] = min(max(best, shortest), longest) if known else np.nan
 
 
-@kernel("f4(time), i8(season), i8(), i8(fold) -> f4(fold)")
-def main_season(precip: Floats, opens: Ints, window: int, folds: Ints, usual: Floats) -> None:
-    """The first dekad of the main rainy season, after the window opens; NaN if it has none."""
+@kernel("f4(time), i8(season), i8(), i8(fold) -> f4(fold), f4(fold)")
+def main_season(
+    precip: Floats, opens: Ints, window: int, folds: Ints, usual: Floats, second: Floats
+) -> None:
+    """The first dekad of the main rainy season and of a rival, after the window opens, or NaN."""
     cycles, excess = _normals(precip, opens, 36, folds), np.empty(36)
     for fold in range(len(folds)):
-        usual[fold] = _largest_run(cycles[fold], window, excess)
+        usual[fold], second[fold] = _largest_runs(cycles[fold], window, excess)
 
 
 @jit
-def _largest_run(cycle: Floats, window: int, excess: Floats) -> float:
-    """After Liebmann and Marengo (2001): the run of dekads with most rain above the year's mean."""
+def _largest_runs(cycle: Floats, window: int, excess: Floats) -> tuple[float, float]:
+    """After Liebmann and Marengo (2001): the runs with most rain above the year's mean."""
     year = 0.0
     for t in range(36):
         year += cycle[t]
     for t in range(36):
         excess[t] = (cycle[t - 1] + cycle[t] + cycle[t - 35]) / 3 - year / 36
-    first, most = np.nan, max(LEAST_EXCESS, LEAST_EXCESS_SHARE * year)
+    first, second, most = np.nan, np.nan, max(_LEAST_EXCESS, _LEAST_EXCESS_SHARE * year)
+    next_most = most
     for begins in range(max(-MOST_EARLY, window - 36), window):
         if excess[begins] > 0 >= excess[begins - 1]:
             total, t = 0.0, begins
             while t < begins + 36 and excess[t % 36] > 0:
                 total, t = total + excess[t % 36], t + 1
             if total > most:
-                first, most = float(begins), total
-    return first
+                first, most, second, next_most = float(begins), total, first, most
+            elif total > next_most:
+                second, next_most = float(begins), total
+    return first, second if next_most >= _RIVAL * most else np.nan

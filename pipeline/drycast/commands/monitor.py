@@ -66,7 +66,11 @@ class Monitor(CropJob):
             *self.rasters(f"{{{_BYTES},{_MAPPED},{_UNMAPPED}}}"),
             *([f"bil/{{{_BYTES}}}.{{bil,hdr,prj}}"] if self.on_grid else []),
             *(["maps/state.png", *self.rasters("awaiting_confirmation")] * self.before_start),
-            *(["maps/usual_start.png", *self.rasters("usual_start")] if self.usual_start else []),
+            *(
+                ["maps/usual_start.png", *self.rasters("{usual,second}_start")]
+                if self.usual_start
+                else []
+            ),
             *(["tables/districts.csv"] if self.zones else []),
         ]
 

@@ -12,7 +12,7 @@ from drycast import DrycastError
 from drycast.cube.space import Zones
 from weather import MAIZE, grids, series
 
-pytestmark = pytest.mark.filterwarnings("ignore:Only .* seasons")
+pytestmark = pytest.mark.filterwarnings("ignore:Only .* seasons", "ignore:All-NaN")
 YET_TO_START, NO_START = 2, 1
 EARLY = MAIZE | {"before_start": True}
 
@@ -114,6 +114,9 @@ def test_three_months_ahead_the_scenarios_are_the_past_years_themselves(weather)
     past = drycast.wrsi(*weather, **MAIZE, seasons=(2000, 2012))["wrsi"].fillna(0)
     np.testing.assert_allclose(now["scenario_wrsi"], past, atol=1e-4)
     assert (now["status"] == YET_TO_START).all()
+    started = past.where(past > 0)
+    skew = 100 * started.mean("season") / started.median("season")  # and no drought besides
+    np.testing.assert_allclose(now["outlook_percent_of_median"][1:], skew[1:], rtol=1e-4)
     assert now["rmse"].sel(approach="outlook").notnull().all()
 
 

@@ -215,6 +215,25 @@ def test_a_district_is_scored_on_all_its_land(weather):
     )
 
 
+def test_a_gap_takes_its_land_out_of_a_district_s_normal_too(weather):
+    precip, whole = weather[0].copy(), Zones(["all"] * 2, [shapely.box(24, -21, 30, -16)] * 2)
+    precip.loc["2013-12-21", -18:] = np.nan
+    options = MAIZE | {"seasons": (2000, 2013), "zones": whole}
+    found = drycast.hindcast_by_date(precip, weather[1], **options, issued=["11-01", "02-01"])
+    now = drycast.outlook(precip, weather[1], **MAIZE, as_of="2014-01-31", before_start=True)
+    chances = found["probability_below_normal"].sel(issued="02-01", season=2013)
+    np.testing.assert_allclose(chances, drycast.district_table(now, whole)[chances.name], atol=1e-6)
+    assert drycast.skill_by_lead(found)["issued"].tolist() == ["11-01", "02-01"]
+    assert drycast.forecasts.wrsi.reliability_by_event(found)["cases"].sum() > 0
+
+
+def test_a_finished_season_has_no_error_whatever_leaving_it_out_changes(weather):
+    options = MAIZE | {"window": (25, 3), "usual_start": "auto", "lgp": "auto"}
+    found = drycast.hindcast_by_date(*weather, **options, issued="06-01")
+    assert float(found["rmse"].max()) < 1e-3
+    assert not found["wrsi"].equals(drycast.wrsi(*weather, **options)["wrsi"].fillna(0))
+
+
 def test_a_date_within_a_dekad_uses_the_whole_ones(weather):
     result = drycast.hindcast_by_date(*weather, **MAIZE, issued=["12-11", "12-20", "12-21", "1-1"])
     assert result["issued"].values.tolist() == ["12-11", "12-20", "12-21", "01-01"]
@@ -227,10 +246,10 @@ def test_a_date_within_a_dekad_uses_the_whole_ones(weather):
     ("issued", "said"),
     [
         (["11-01", "05-01"], "05-01 is outside the season.*from 06-03.* to 04-10"),
-        (["21-11"], "'21-11' is no issue date"),
+        (["21-11"], "issue date must be a month and day.*not '21-11'"),
         (["02-29"], "every year has"),
-        (["2015-11-01"], "such as 11-01"),
-        ([1101], "no issue date"),
+        (["2015-11-01"], "such as 06-01"),
+        ([1101], "not 1101"),
         ([], "No issue date"),
     ],
 )

@@ -5,6 +5,7 @@ from .as_of import Date as Date
 from .as_of import as_day as as_day
 from .as_of import last_whole as last_whole
 from .as_of import until as until
+from .as_of import yearly_dates as yearly_dates
 from .calendar import EARLIEST_OUTLOOK as EARLIEST_OUTLOOK
 from .calendar import PER_YEAR as PER_YEAR
 from .calendar import STEPS as STEPS

@@ -1,4 +1,4 @@
-"""What was known on a date."""
+"""Dates as users give them, and what was known on one."""
 
 import calendar
 import datetime
@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from drycast.cube.time.calendar import Step, describe_period, step_number
+from drycast.cube.time.calendar import Dates, Step, describe_period, first_day, step_number
 from drycast.errors import DrycastError
 
 Date = str | datetime.date | np.datetime64
@@ -46,3 +47,16 @@ def as_day(date: Any) -> datetime.date:
             f"{date!r} is not a date. Give a date such as 2002-09-30, as YYYY-MM-DD, or a month "
             "such as 2002-09."
         ) from None
+
+
+def yearly_dates(month_day: str, years: ArrayLike, name: str = "planting") -> Dates:
+    """The date that a text such as "06-01" stands for in each of `years`."""
+    match = re.fullmatch(r"(\d\d?)-(\d\d?)", str(month_day))
+    month, day = map(int, match.groups()) if match else (0, 0)
+    if not (1 <= month <= 12 and 1 <= day <= calendar.monthrange(2001, month)[1]):
+        raise DrycastError(
+            f"{name} must be a month and day that every year has, such as 06-01 for 1 June, "
+            f"not {month_day!r}."
+        )
+    months = (np.asarray(years, np.int64) - 1970) * 12 + month - 1
+    return np.asarray(first_day(months, "month") + np.timedelta64(day - 1, "D"))

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from drycast.cube import as_cube, note_of, provenance, with_attrs
 from drycast.cube.space import area_mean, cell_edges, clip, describe_extent, is_grid
-from drycast.cube.time import Numbers, step_number, year_of
+from drycast.cube.time import Numbers, step_number, year_of, yearly_dates
 from drycast.errors import DrycastError, suggest
 from drycast.forecasts.climate_indices import Indices, named_indices, one_series, values_in
 from drycast.forecasts.knn.predictor_names import Predictor
-from drycast.indices.deficit import season_length, yearly_dates
+from drycast.indices.deficit import season_length
 
 Values = NDArray[np.float64]
 

@@ -147,17 +147,16 @@ def _by_district(cells: xr.Dataset, districts: Districts) -> xr.Dataset:
     years = whole_years(districts, cells["scenario_wrsi"], outlook, cells["weights"])
     failed, known = _starts(cells)
     share = _share(failed.sum("season") - failed, known.sum("season") - known)
-    median = mean(
-        usual_wrsi(cells["median_wrsi"], share), wrsi.notnull() | outlook.notnull().any("issued")
-    )
+    usual = usual_wrsi(cells["median_wrsi"], share)
+    normal = mean(usual, outlook.notnull()) * DRY_BELOW / 100  # of the land forecast on each date
     land = districts.total(wrsi.notnull())
     found = {
         "wrsi": mean(wrsi).where(land >= _LEAST_LAND * land.max("season")),
-        "median_wrsi": median,
+        "median_wrsi": mean(usual, wrsi.notnull()),
         "outlook": mean(outlook),
         "quantiles": ensemble.quantiles(*years, cells["quantile"].values.tolist()),
         "probability_of_failure": ensemble.chance_below(*years, FAILURE_BELOW),
-        "probability_below_normal": ensemble.chance_below(*years, median * DRY_BELOW / 100),
+        "probability_below_normal": ensemble.chance_below(*years, normal),
         "started": mean(cells["started"], outlook.notnull()),
         "scenario_wrsi": years[0],
         "weights": years[1],

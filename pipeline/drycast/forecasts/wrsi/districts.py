@@ -7,7 +7,7 @@ import xarray as xr
 from drycast.cube import Districts
 from drycast.cube.space import Zones, is_grid
 from drycast.forecasts import ensemble
-from drycast.forecasts.wrsi.outlook import failed_to_start
+from drycast.forecasts.wrsi.outlook import failed_to_start, like_median
 from drycast.forecasts.wrsi.whole_years import usual_wrsi, whole_years
 from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, MOST_NO_STARTS, Status
 
@@ -48,7 +48,8 @@ def _forecasts(result: xr.Dataset, districts: Districts) -> Columns:
         zeroed = outcomes.where(~failed, 0), outlook.where(~failed, 0)
         years = whole_years(districts, *zeroed, weights)
     compared, spread = (outlook + median).notnull(), ensemble.quantiles(*started, (0.1, 0.9))
-    normal, usual = mean(median, compared | failed) * DRY_BELOW / 100, mean(median, compared)
+    normal = mean(median, compared | failed) * DRY_BELOW / 100
+    usual = mean(like_median(result, "before_start" in result.attrs), compared)
     columns = {
         "outlook": mean(outlook),
         "outlook_10": spread.isel(quantile=0, drop=True),

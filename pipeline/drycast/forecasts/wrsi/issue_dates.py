@@ -1,13 +1,12 @@
 """Dates of issue such as "11-01", as dekads after a season's window opens."""
 
-import datetime
-import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from drycast.cube.time import dekad_number, first_day, last_day, step_number
+from drycast.cube.time import dekad_number, first_day, last_day, step_number, yearly_dates
 from drycast.errors import DrycastError
 from drycast.indices.wrsi import Cropping
 
@@ -17,8 +16,10 @@ _YEAR = 2002  # neither it nor the years beside it has a 29 February
 
 def issue_axis(issued: str | Sequence[str], cropping: Cropping) -> xr.DataArray:
     """The whole dekads observed by each date, the first of its kind from `_EARLIEST` on."""
-    listed = list(issued) if isinstance(issued, list | tuple | np.ndarray) else [issued]
-    days = list(dict.fromkeys(map(_day_of_year, listed)))
+    listed: list[Any] = list(issued) if isinstance(issued, list | tuple | np.ndarray) else [issued]
+    days: list[Any] = list(
+        dict.fromkeys(yearly_dates(x, _YEAR, "An issue date").item() for x in listed)
+    )
     if not days:
         raise DrycastError("No issue date is given. Give one or more, such as 11-01 and 01-01.")
     opens = dekad_number(_YEAR, cropping.window[0])
@@ -38,14 +39,3 @@ def issue_axis(issued: str | Sequence[str], cropping: Cropping) -> xr.DataArray:
         )
     label = {"long_name": "month and day of issue, the first day not yet observed"}
     return xr.DataArray(elapsed, {"issued": ("issued", np.array(names, object), label)}, "issued")
-
-
-def _day_of_year(text: object) -> datetime.date:
-    match = re.fullmatch(r"(\d\d?)-(\d\d?)", text.strip()) if isinstance(text, str) else None
-    try:
-        return datetime.date(_YEAR, *map(int, match.groups() if match else (0, 0)))
-    except ValueError:
-        raise DrycastError(
-            f"{text!r} is no issue date. Give a month and a day that every year has, such as "
-            "11-01 for 1 November."
-        ) from None

@@ -129,7 +129,7 @@ def outlook(
         start_anomaly=state["start"] - ends["median_start"],
         dekads_overdue=_overdue(now, state, ends),
         percent_of_median=_percent(ends["extended"], ends["median_wrsi"]),
-        outlook_percent_of_median=_percent(result["outlook"], ends["median_wrsi"]),
+        outlook_percent_of_median=_percent(result["outlook"], like_median(result, before_start)),
         percent_of_last_year=_percent(ends["extended"], ends["last_year_wrsi"]),
     ).assign(now.cropping.maps | now.what_was_filled(state["start"]))
     enough = cropping.longest_lgp > FIRST_FORECAST and len(now.scenarios) >= FEWEST_SEASONS
@@ -188,6 +188,16 @@ def _overdue(season: Season, state: xr.Dataset, ends: xr.Dataset) -> xr.DataArra
 def failed_to_start(result: xr.Dataset) -> xr.DataArray:
     """Where there is no start, unless that is usual, as in a desert."""
     return (result["status"] == Status.NO_START) & ~(result["no_start_share"] > MOST_NO_STARTS)
+
+
+def like_median(result: xr.Dataset, before_start: bool) -> xr.DataArray:
+    """What the Outlook is compared with. Before a start, both count the seasons with none as 0."""
+    median = result["median_wrsi"]
+    if not before_start:
+        return median
+    return median.where(
+        result["start"].notnull(), median.fillna(0) * (1 - result["no_start_share"])
+    )
 
 
 def _percent(value: xr.DataArray, whole: xr.DataArray) -> xr.DataArray:

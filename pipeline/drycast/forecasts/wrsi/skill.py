@@ -37,7 +37,7 @@ def _skill_by_date(hindcast: xr.Dataset) -> pd.DataFrame:
     names = ("bias", "rmse", "climatology_rmse", "equal_weight_rmse", "coverage", "started")
     scores = _with_a_season(hindcast, [name for name in names if name in hindcast])
     scores["started"] = scores["started"].where(scores["rmse"].notnull()).mean("season")
-    table = area_mean(scores).sortby("elapsed").to_dataframe()
+    table = area_mean(scores.drop_vars("season")).sortby("elapsed").to_dataframe()
     table = table[["elapsed", *scores.data_vars]].dropna(subset="rmse").reset_index()
     usual = table["climatology_rmse"]
     return table.assign(skill=1 - table["rmse"] / usual.where(usual > 0))
@@ -64,7 +64,9 @@ def reliability_by_event(hindcast: xr.Dataset) -> xr.Dataset:
 def _with_a_season(hindcast: xr.Dataset, names: list[str]) -> xr.Dataset:
     """Without the deserts, whose WRSI of 0 is easy to forecast. Districts count as stations."""
     found = hindcast[names].where(~(hindcast["no_start_share"] > MOST_NO_STARTS))
-    return found.rename(district="station") if "district" in found.dims else found
+    if "district" in found.dims:  # without their names, which need not differ
+        return found.drop_vars("district").rename(district="station")
+    return found
 
 
 def weighting_gain(hindcast: xr.Dataset, *, observed: int = 3, seed: int = 0) -> xr.Dataset:

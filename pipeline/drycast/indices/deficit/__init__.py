@@ -7,4 +7,3 @@ from .cdi import percent_anomaly as percent_anomaly
 from .cdi import seasonal_deficit as seasonal_deficit
 from .planting import calendar_day as calendar_day
 from .planting import season_length as season_length
-from .planting import yearly_dates as yearly_dates

@@ -18,9 +18,9 @@ from drycast.cube import (
     provenance,
     year_range,
 )
-from drycast.cube.time import Dates, Numbers, describe_period, year_of
+from drycast.cube.time import Dates, Numbers, describe_period, year_of, yearly_dates
 from drycast.errors import DrycastError, warn
-from drycast.indices.deficit.planting import calendar_day, season_length, yearly_dates
+from drycast.indices.deficit.planting import calendar_day, season_length
 from drycast_kernels.indices import crop_curve, daily_means, running_deficit, season_deficits
 
 CUBIC_METRES_PER_HECTARE = 10.0  # in a depth of one mm

@@ -1,28 +1,12 @@
 """Seasons that begin on the same date every year and last a number of days."""
 
-import re
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drycast.cube import whole_number
-from drycast.cube.time import Dates, Numbers, first_day
-from drycast.errors import DrycastError
+from drycast.cube.time import Numbers
 
 _MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-
-
-def yearly_dates(month_day: str, years: ArrayLike, name: str = "planting") -> Dates:
-    """The date that a text such as "06-01" stands for in each of `years`."""
-    match = re.fullmatch(r"(\d\d?)-(\d\d?)", str(month_day))
-    month, day = map(int, match.groups()) if match else (0, 0)
-    if not (1 <= month <= 12 and 1 <= day <= _MONTH_LENGTHS[month - 1]):
-        raise DrycastError(
-            f"{name} must be a month and day that every year has, such as 06-01 for 1 June, "
-            f"not {month_day!r}."
-        )
-    months = (np.asarray(years, np.int64) - 1970) * 12 + month - 1
-    return np.asarray(first_day(months, "month") + np.timedelta64(day - 1, "D"))
 
 
 def season_length(days: int) -> np.timedelta64:

@@ -183,7 +183,11 @@ class Cropping:
     @cached_property
     def usual_start(self) -> xr.DataArray:
         """In dekads after the window opens; NaN where it sets no limits."""
-        return self._usual_start(_NONE_LEFT_OUT).squeeze("fold")
+        return self._rainy_seasons["usual"] if self.given_start is None else self.given_start
+
+    @cached_property
+    def _rainy_seasons(self) -> xr.Dataset:
+        return self._main_season(_NONE_LEFT_OUT).squeeze("fold")
 
     def left_out(self) -> list[xr.DataArray]:
         """The LGP and the usual start that each season of the `climate` gets from the others."""
@@ -199,8 +203,10 @@ class Cropping:
     def _usual_start(self, folds: Numbers) -> xr.DataArray:
         if self.given_start is not None:
             return self.given_start.expand_dims(fold=len(folds))
-        weather = self.precip, self._climate, self.window_length
-        return apply_kernel(main_season, *weather, folds)["usual"]
+        return self._main_season(folds)["usual"]
+
+    def _main_season(self, folds: Numbers) -> xr.Dataset:
+        return apply_kernel(main_season, self.precip, self._climate, self.window_length, folds)
 
     @property
     def _climate(self) -> xr.DataArray:
@@ -231,6 +237,8 @@ class Cropping:
         maps = {"lgp": self.lgp, "whc": self.whc}
         if self.options.usual_start is not None:
             maps["usual_start"] = self.dekad_of_year(self.usual_start % 36)
+        if self.given_start is None:
+            maps["second_start"] = self.dekad_of_year(self._rainy_seasons["second"] % 36)
         return maps
 
     def what_was_filled(

@@ -17,6 +17,7 @@ LABELS = {
     "surplus": label("water that the soil could not hold", "mm"),
     "lgp": label("length of the growing period, in dekads"),
     "usual_start": label("usual start, as a dekad of the year; none where it sets no limits"),
+    "second_start": label("first dekad of the year of another season, half as large or more"),
     "whc": label("water holding capacity", "mm"),
     "filled_days": label("number of days in the dekad whose reference ET is climatology"),
     "filled_dekads": label("dekads of the crop and its spin-up whose reference ET was filled"),
@@ -62,6 +63,7 @@ def wrsi(
         `wrsi`, `start` (dekad of year), `aet`, `requirement`, `deficit` and `surplus` by season;
         `status`, which says why a season has no WRSI; and the `lgp`, `whc` and `usual_start` used.
         The last is NaN where it sets no limits, as in a cell with no rainy season in the window.
+        "auto" adds `second_start`, where it passes over a season at least half as large.
         `fill_refet` adds `filled_days` by `dekad`, and each season's count of `filled_dekads`.
     """
     cropping = Cropping.of(locals())

@@ -44,6 +44,7 @@ CLASSES = "classes"  # the units of a field whose numbers only stand for a legen
 _HIGH_IS_WORST = {"cdi", "cdi-anomaly", "storage", "deficit", "deficit-chance", "deficit-tercile"}
 _HIGH_IS_WORST |= {"chance", "rmse", "spi-rmse", "start-anomaly", "p-value"}
 _FAR_IS_WORST = {"bias", "spi-bias"}
+_WORST_COVERS = {"no start", "overdue to start", "on none of these dates"}
 
 
 def draw_map(
@@ -131,12 +132,13 @@ def _standing(
     if name == "deficit-tercile":  # only the upper third is bad news
         fields = fields[-1:]
     values = np.array([field.values for field in fields], float)
-    values = (
-        -values if name in _HIGH_IS_WORST else -abs(values) if name in _FAR_IS_WORST else values
-    )
+    if name in _HIGH_IS_WORST or fields[0].attrs.get("units") == CLASSES:
+        values = -values
+    elif name in _FAR_IS_WORST:
+        values = -abs(values)
     standing = xr.DataArray(np.fmin.reduce(values), dims="station")
     for cover in covers:
-        if cover.label == "no start":
+        if cover.label in _WORST_COVERS:
             standing = standing.where(~cover.where.variable, -np.inf)
     return standing
 

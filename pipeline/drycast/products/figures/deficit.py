@@ -7,8 +7,8 @@ import xarray as xr
 from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 
+from drycast.cube.time import yearly_dates
 from drycast.errors import DrycastError
-from drycast.indices.deficit import yearly_dates
 from drycast.products.drawing import (
     FAINT,
     INK,

@@ -8,7 +8,7 @@ import xarray as xr
 
 from drycast import products
 from drycast.cube.space import is_grid
-from drycast.errors import DrycastError
+from drycast.errors import DrycastError, warn
 from drycast.forecasts.wrsi import EVENTS, USEFUL_SKILL, reliability_by_event, skill_by_lead
 from drycast.products.figures.wrsi import (
     DATE_LAYERS,
@@ -76,6 +76,9 @@ def _scores(result: xr.Dataset) -> xr.Dataset:
 
 def _reliability(bulletin: Bulletin, result: xr.Dataset, prefix: str, places: str) -> None:
     table = reliability_by_event(result)
+    if not table["cases"].any():
+        warn(f"None of the {places} usually has a season, so their reliability is not drawn.")
+        return
     title = f"Reliability of the Outlook's chances, for {places}"
     said = {"place": season_headings(result, "all dates")["subtitle"], "note": bulletin.note}
     lines = {
@@ -118,7 +121,8 @@ def _finding(result: xr.Dataset, skill: pd.DataFrame, districts: pd.DataFrame | 
 
 
 def _rmse(row: pd.Series) -> str:
-    return f"{row['rmse']:.1f} points on {date_name(row['issued'])}"
+    early = " before the season" if row["elapsed"] < 0 else ""
+    return f"{row['rmse']:.1f} points on {date_name(row['issued'])}" + early
 
 
 def _worth_reading(skill: pd.DataFrame) -> str:

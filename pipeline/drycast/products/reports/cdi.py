@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from drycast.cube.space import area_mean, place_dims
-from drycast.indices.deficit import yearly_dates
+from drycast.cube.time import yearly_dates
 from drycast.products.figures import deficit as figures
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps

@@ -19,10 +19,10 @@ from drycast.cube.time import (
 from drycast.errors import first_few, warn
 from drycast.forecasts.wrsi import clustered_starts
 from drycast.products.drawing import place_name
-from drycast.products.figures.wrsi import dekad_name, filled_text, has_data
+from drycast.products.figures.wrsi import after_opening, dekad_name, filled_text, has_data
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps
-from drycast_kernels.wrsi import SPIN_UP, Skill, Status
+from drycast_kernels.wrsi import MOST_EARLY, SPIN_UP, Skill, Status
 
 _FEW_CELLS = 0.02  # chance alone splits the starts of a smaller share of a grid
 
@@ -71,10 +71,17 @@ def of_monitor(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]
 
 
 def of_issue_dates(result: xr.Dataset) -> None:
-    """Three months before a window opens is just over the 90 days from which dates are counted."""
+    """Name the dates that could as well be meant at the season's other end."""
     opens, closes = result.attrs["window"]
-    for date in result["issued"].values[result["elapsed"].values == 36 - EARLIEST_OUTLOOK]:
-        if (closes - opens) % 36 < 36 - EARLIEST_OUTLOOK:
+    length = (closes - opens) % 36 + 1
+    for date, elapsed in zip(result["issued"].values, result["elapsed"].values, strict=True):
+        if elapsed + 36 < length:
+            warn(
+                f"{date} is within 90 days before the window opens, so it is taken as the {date} "
+                "before the season, not as the one in its window. For a forecast late in the "
+                "season, give an earlier day."
+            )
+        elif length <= elapsed == 36 - EARLIEST_OUTLOOK:
             warn(
                 f"{date} is over 90 days before the window opens, so it is taken as the {date} "
                 "after the window. For a forecast before the season, give a later day."
@@ -146,6 +153,25 @@ def _starts(result: xr.Dataset) -> None:
                 + f"{where}, so a crop may start there at any time in it, and has no "
                 "`usual_start`. If a season is expected, check --window."
             )
+        _second_seasons(result, int(land.sum()))
+
+
+def _second_seasons(result: xr.Dataset, places: int) -> None:
+    starts = xr.concat([result["usual_start"], result["second_start"]], "season").compute()
+    opens, closes = result.attrs["window"]
+    pairs = np.sort(after_opening(starts, [opens, closes]).values.reshape(2, -1), axis=0)
+    pairs = pairs[:, ~np.isnan(pairs[1])]
+    if pairs.shape[1] <= _FEW_CELLS * places * is_grid(result):
+        return
+    early, late = (int(x) for x in pairs[:, np.argsort(pairs[1])[pairs.shape[1] // 2]])
+    first, last, split = ((opens + t - 1) % 36 + 1 for t in (early, late, late - MOST_EARLY - 1))
+    where = f" at {pairs.shape[1]:,} of {places:,} places" * (places > 1)
+    warn(
+        f"Two rainy seasons of like size begin in the window{where}, such as in "
+        f"{dekad_name(first)} and {dekad_name(last)}. Only the larger is mapped, so a drought in "
+        f"the other does not show. Map each apart, as with --window {opens}-{split} and --window "
+        f"{split % 36 + 1}-{closes}."
+    )
 
 
 def _false_starts(result: xr.Dataset) -> None:

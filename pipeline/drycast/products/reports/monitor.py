@@ -15,6 +15,7 @@ from drycast.products.figures.wrsi import (
     LAYERS,
     day_name,
     filled_text,
+    is_climate_alone,
     is_desert,
     season_layers,
     season_name,
@@ -109,7 +110,12 @@ def finding(result: xr.Dataset, rain: xr.DataArray) -> str:
     )
     if started.any():
         said += f", where WRSI to date averages {float(area_mean(result['wrsi_to_date'])):.0f}"
-    if percent.notnull().any():
+    if percent.notnull().any() and early and is_climate_alone(result):
+        said += (
+            f". The Outlook averages {float(area_mean(outlook)):.0f}, but so early it is only the "
+            "usual climate. For a sign of this year, add --weights regression"
+        )
+    elif percent.notnull().any():
         land = ". Wherever a season is usual, started or not, the Outlook averages"
         said += (
             f"{land if early else ' and the Outlook'} {float(area_mean(outlook)):.0f}; "
@@ -138,8 +144,16 @@ def _before_start(result: xr.Dataset) -> str:
         return ""
     waiting = (result["status"] == Status.YET_TO_START) & ~is_desert(result)
     error = float(area_mean(result["rmse"].sel(approach="outlook").where(waiting)))
-    said = " Where it has not started, past Outlooks of this date had an RMSE of {:.0f} points."
-    return "" if np.isnan(error) else said.format(error)
+    if np.isnan(error):
+        return ""
+    said = (
+        f" Where it has not started, past Outlooks of this date had an RMSE of {error:.0f} points"
+    )
+    return (
+        said
+        + ", counting the seasons that had started by then" * bool(result["start"].count())
+        + "."
+    )
 
 
 def _preliminary(rain: xr.DataArray, as_of: str) -> str:

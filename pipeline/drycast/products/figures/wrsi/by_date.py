@@ -103,7 +103,7 @@ def date_map(result: xr.Dataset, layer: str = "skill", *, boundaries: Boundaries
         )
         shown = np.unique(np.linspace(0, values.sizes["issued"] - 1, _MOST_PANELS).round())
         dates = values["issued"].values[shown.astype(int)]
-        panels = {date_name(date): scale * values.sel(issued=date) for date in dates}
+        panels = {date_name(date): (scale * values.sel(issued=date)).round(2) for date in dates}
     blank = "no data, or no\nsuch season" if layer == "brier_skill" else "no data"
     words = season_headings(result)
     words.update(title=title, no_data=blank)
@@ -119,7 +119,7 @@ def _first_dates(result: xr.Dataset) -> tuple[dict[str, xr.DataArray], Legend]:
         number = number.where(first != (opens + dekads - 1) % 36 + 1, n)
     names = [date_name(date) for date in result["issued"].values[at]]
     names[0] += " or before"
-    names += [""] * (len(names) < 2)  # a legend has two classes at least
+    names += ["later: not tried"] * (len(names) < 2)  # a legend has two classes at least
     breaks, colours = tuple(range(2, len(names) + 1)), in_order(len(names))
     legend = Legend(title="Date of issue", breaks=breaks, colours=colours, labels=tuple(names))
     return {"": number.assign_attrs(units=CLASSES)}, legend
@@ -133,9 +133,11 @@ def skill_growth_plot(
     figure = new_figure("How the Outlook's skill grows through the season", **words, size=(9.5, 4))
     errors, shares = figure.subplots(1, 2)
     green, when = COLOURS["outlook"], table["elapsed"]
-    errors.plot(when, table["climatology_rmse"], "--", color=FAINT, label="Mean of the other years")
+    errors.plot(
+        when, table["climatology_rmse"], ".--", color=FAINT, label="Mean of the other years"
+    )
     if "equal_weight_rmse" in table:
-        errors.plot(when, table["equal_weight_rmse"], ":", color=green, label="Equal weights")
+        errors.plot(when, table["equal_weight_rmse"], ".:", color=green, label="Equal weights")
     errors.plot(when, table["rmse"], "o-", color=green, label="Outlook")
     shares.axhline(100 * USEFUL_SKILL, color=FAINT, linewidth=0.8, linestyle="--")
     shares.plot(when, 100 * table["skill"], "o-", color=green, label="Skill: RMSE removed")
@@ -143,7 +145,7 @@ def skill_growth_plot(
         skill = districts["elapsed"], 100 * districts["skill"]
         shares.plot(*skill, "s-", color=_DISTRICTS, markersize=4, label="Skill for districts")
     shares.plot(when, 100 * table["coverage"], "^-", color="#E08214", label="Seasons in the range")
-    shares.plot(when, 100 * table["started"], ":", color=INK, label="Seasons started by then")
+    shares.plot(when, 100 * table["started"], ".:", color=INK, label="Seasons started by then")
     errors.set_ylim(bottom=0)
     for axes, label in ((errors, "RMSE (WRSI points)"), (shares, "Percent")):
         _by_date(tidy(axes, "Date of issue", label), table).legend(frameon=False, fontsize=8)

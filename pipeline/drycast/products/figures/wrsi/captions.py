@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from drycast.cube.space import place_dims
-from drycast.cube.time import date_text, first_day, last_day, step_number
+from drycast.cube.time import date_text, dekad_number, first_day, last_day, step_number
 from drycast.products.drawing import headings
 from drycast_kernels.wrsi import Status
 
@@ -42,6 +42,14 @@ def season_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
         when += f", data to {day_name(attrs['as_of'])}"
     crop = str(attrs["crop"]).replace("_", " ").capitalize()
     return headings(result, crop, when, *details, *_departures(attrs), filled_text(result))
+
+
+def is_climate_alone(result: xr.Dataset) -> bool:
+    """Whether an Outlook has nothing to go on: no dekad of its window, no weights, no forecast."""
+    attrs = result.attrs
+    unaided = attrs["weighting"] == "equal" and "input_forecast" not in attrs
+    opens = dekad_number(attrs["season"], attrs["window"][0])
+    return bool(unaided and step_number(attrs["as_of"], "dekad") < opens)
 
 
 def seasons_kept(result: xr.Dataset) -> str:

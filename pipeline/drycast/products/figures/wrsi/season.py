@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from drycast.catalog import Legend
 from drycast.errors import DrycastError, suggest
 from drycast.products.drawing import CLASSES, Boundaries, Overlay, draw_map
-from drycast.products.figures.wrsi.captions import NAMES, season_headings
+from drycast.products.figures.wrsi.captions import NAMES, is_climate_alone, season_headings
 from drycast.products.figures.wrsi.starts import (
     STARTED,
     is_desert,
@@ -89,7 +89,9 @@ LAYERS = {
         panels=_errors,
     ),
     "outlook_percent_of_median": Layer(
-        "WRSI Outlook, percent of median", "percent-of-normal", _AGAINST_MEDIAN
+        "WRSI Outlook, percent of median",
+        "percent-of-normal",
+        f"{_AGAINST_MEDIAN} Before a start, that is scaled by the share of seasons that have one.",
     ),
     "probability_of_failure": Layer(
         "Chance of crop failure", "chance", "The share of scenarios that end with WRSI below 50."
@@ -203,6 +205,8 @@ def season_map(
 
 def _none_started(result: xr.Dataset) -> list[str]:
     early = "before_start" in result.attrs and result["start"].isnull().all()
+    if early and is_climate_alone(result):
+        return ["before the season: the usual climate, not a sign of this year"]
     return ["before any start"] if early else []
 
 
