@@ -10,7 +10,7 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not slow"
 
-# Real processes, kills, a browser and the notebooks.
+# Real processes, kills, servers, a browser and the notebooks.
 test-slow: .venv/.installed-dev
 	$(BIN)/pytest -m slow
 

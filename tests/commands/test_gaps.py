@@ -11,6 +11,8 @@ from command_files import MAIZE_FLAGS, POTATO_FLAGS, table
 from rain import as_rain, monthly
 from weather import grids, series
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def run(tmp_path, saved, drycast_cli, monkeypatch):

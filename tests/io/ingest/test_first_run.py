@@ -13,6 +13,8 @@ from drycast.errors import DrycastError, DrycastWarning
 from drycast.io.download import Estimate, estimate, room
 from drycast.io.ingest import cube_state
 
+pytestmark = pytest.mark.slow
+
 MONTHS, DAYS, REFET = "chirps-v3-month", "chirps-v3-day", "hobbins-refet-dekad"
 DROP = "--drop-downloads"
 

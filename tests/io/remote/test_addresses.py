@@ -20,6 +20,8 @@ from drycast.io.opening import file_stamps, read_cube
 from drycast.io.remote import servers
 from file_server import FileServer
 
+pytestmark = pytest.mark.slow
+
 LAZY = ["four.nc", "one.nc", "two.nc", "five.nc", "two.zarr", "three", "cube.zarr", "cogs/*.tif"]
 OTHERS = ["grouped.nc", "four.nc.gz", "bils/*.bil", "gauge.csv"]
 BOX = (10, -2, 12, 0)

@@ -13,7 +13,7 @@ from drycast.cube.space import Box, chunked, tile_chunks
 from drycast.errors import DrycastError
 from drycast.io.download import static_file
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
-from drycast.io.opening.seasonal_rain import layouts_in, read_seasons, seasons_as_cube
+from drycast.io.opening.seasonal_rain import any_layout, read_seasons, seasons_as_cube
 from drycast.io.opening.sources import named_source, open_source
 from drycast.io.readers import TABLES, Reading, find_parts, limits, read_files
 from drycast.io.readers.grids import read_layer
@@ -73,14 +73,13 @@ def read_cube(
     files = find_files(names)
     try:
         return read_files(files, reading, box=box, tiles=tiles)
-    except DrycastError:
-        held = layouts_in(files)
-        if any(map(is_runs, held)):
-            raise DrycastError(
-                f"{files[0].name} holds the runs of a seasonal model, not a record. Give it to "
-                "--models, or in Python open it with drycast.open_model."
+    except DrycastError as error:
+        if any_layout(files, is_runs):  # or a record that names a start, so the cause is kept
+            raise type(error)(
+                f"{files[0].name} seems to hold the runs of a seasonal model. Give those to "
+                f"--models, or in Python open them with drycast.open_model. As a record: {error}"
             ) from None
-        if reading.quantity not in (None, "precip") or not any(map(is_seasons, held)):
+        if reading.quantity not in (None, "precip") or not any_layout(files, is_seasons):
             raise
     return seasons_as_cube(read_seasons(paths, box=box, **given))
 

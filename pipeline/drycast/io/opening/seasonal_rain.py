@@ -1,6 +1,6 @@
 """Opening observed rain that has one value for each season."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -16,16 +16,16 @@ from drycast.io.readers.tables import as_months, located
 from drycast.io.remote import Location
 
 
-def layouts_in(files: Sequence[Location]) -> list[xr.DataArray]:
-    """The `outlines` of the first file. If it is unreadable, its reader will say so."""
+def any_layout(files: Sequence[Location], test: Callable[[xr.DataArray], bool]) -> bool:
+    """Whether a variable of the first file passes `test`. Any fault is left for its reader."""
     with suppress(DrycastError):
-        return outlines(find_parts(files[:1], Reading())[0][0])
-    return []
+        return any(map(test, outlines(find_parts(files[:1], Reading())[0][0])))
+    return False
 
 
 def holds_seasons(paths: Paths) -> bool:
     with suppress(DrycastError):  # a catalog's source is no file
-        return any(map(is_seasons, layouts_in(find_files(paths))))
+        return any_layout(find_files(paths), is_seasons)
     return False
 
 

@@ -41,6 +41,7 @@ def season_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
     if "as_of" in attrs:
         when += f", data to {day_name(attrs['as_of'])}"
     crop = str(attrs["crop"]).replace("_", " ").capitalize()
+    crop = "" if str(attrs.get("place")).endswith(f", {crop.lower()}") else crop
     return headings(result, crop, when, *details, *_departures(attrs), filled_text(result))
 
 
