@@ -113,7 +113,7 @@ def finding(result: xr.Dataset, rain: xr.DataArray) -> str:
     if percent.notnull().any() and early and is_climate_alone(result):
         said += (
             f". The Outlook averages {float(area_mean(outlook)):.0f}, but so early it is only the "
-            "usual climate. For a sign of this year, add --weights regression"
+            "usual climate, and no sign of this year"
         )
     elif percent.notnull().any():
         land = ". Wherever a season is usual, started or not, the Outlook averages"
