@@ -34,6 +34,7 @@ class Job(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         defer_build=True,
+        protected_namespaces=(),  # older pydantic warns of --model-start
     )
 
     catalog: Annotated[Many[Path], Flag("FILE")] = []
