@@ -4,6 +4,7 @@ A weighting turns issue dates into weights over `(season, scenario)`: one row fo
 is forecast, one column for each year that may stand in for it.
 """
 
+import math
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -51,7 +52,7 @@ def tilted(slope: xr.DataArray, outcome: xr.DataArray) -> xr.DataArray:
 
     No outcome could stand in for it: the mean, say, would depend on the season that is forecast.
     """
-    factor: xr.DataArray = np.e ** (slope.astype(np.float64) * outcome)
+    factor: xr.DataArray = math.e ** (slope.astype(np.float64) * outcome)
     count = factor.count("scenario")
     return factor.fillna((factor.sum("scenario") / count.clip(1)).where(count > 0, 1))
 
