@@ -76,8 +76,8 @@ def read_cube(
     except DrycastError as error:
         if any_layout(files, is_runs):  # or a record that names a start, so the cause is kept
             raise type(error)(
-                f"{files[0].name} seems to hold the runs of a seasonal model. Give those to "
-                f"--models, or in Python open them with drycast.open_model. As a record: {error}"
+                f"{files[0].name} seems to hold the runs of a seasonal model. Give it to "
+                f"--models, or in Python open it with drycast.open_model. As a record: {error}"
             ) from None
         if reading.quantity not in (None, "precip") or not any_layout(files, is_seasons):
             raise
