@@ -1,15 +1,12 @@
 """`hindcast --issued` and `monitor --before-start`."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-import shapely
 
 import drycast
-from command_files import MAIZE_FLAGS
+from command_files import MAIZE_FLAGS, write_zones
 from weather import MAIZE, grids, series
 
 DATES = "09-01", "12-01", "02-01"
@@ -21,17 +18,7 @@ def files(tmp_path_factory):
     precip[:, 0, 0] *= 0.05
     precip.to_netcdf(folder / "rain.nc")
     boxes = {"007": (24.5, -20.5, 29.5, -18.5), "Évora": (24.5, -18.5, 29.5, -16.5)}
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"name": x},
-            "geometry": shapely.box(*box).__geo_interface__,
-        }
-        for x, box in boxes.items()
-    ]
-    (folder / "zones.geojson").write_text(
-        json.dumps({"type": "FeatureCollection", "features": features})
-    )
+    write_zones(folder, boxes)
     return folder
 
 

@@ -40,18 +40,22 @@ def wrsi_files(tmp_path_factory):
     precip[:, 0, 1] *= 0.2
     precip.to_netcdf(folder / "rain.nc")
     refet.to_netcdf(folder / "refet.nc")
+    write_zones(folder, DISTRICTS)
+    return folder
+
+
+def write_zones(folder, boxes):
     features = [
         {
             "type": "Feature",
             "properties": {"name": name},
             "geometry": shapely.box(*box).__geo_interface__,
         }
-        for name, box in DISTRICTS.items()
+        for name, box in boxes.items()
     ]
     (folder / "zones.geojson").write_text(
         json.dumps({"type": "FeatureCollection", "features": features})
     )
-    return folder
 
 
 def wrsi_flags(wrsi_files):

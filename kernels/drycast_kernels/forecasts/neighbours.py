@@ -33,12 +33,12 @@ def _training(past: Floats, now: Floats, years: Ints) -> tuple[Floats, Floats]:
         for n in range(count):
             centred[a, n] -= centre
         for b in range(a + 1):
-            covariance[a, b] = covariance[b, a] = _dot(centred[a], centred[b]) / (count - 1)
+            covariance[a, b] = covariance[b, a] = dot(centred[a], centred[b]) / (count - 1)
     return gaps, covariance
 
 
 @vectorised
-def _dot(a: Floats, b: Floats) -> float:
+def dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for n in range(len(a)):
         total += a[n] * b[n]

@@ -6,6 +6,7 @@ Whatever is worked out for a `target` year leaves that year's own rain out.
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
+from drycast_kernels.forecasts.neighbours import dot
 
 _FEWEST_TO_FIT = 8  # years
 _RIDGE = 10.0  # as if so many more years had shown no relation
@@ -66,14 +67,6 @@ def _invert(matrix: Floats) -> None:
 
 
 @vectorised
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for year in range(len(a)):
-        total += a[year] * b[year]
-    return total
-
-
-@vectorised
 def _standardise(x: Floats, y: Floats, target: int) -> float:
     """Scale `x` in place over the years that have `y`, with 0 for others; give the target's."""
     now, count = x[target], 0
@@ -111,14 +104,14 @@ def predicted_shift(z: Floats, predictors: Floats, target: int, shift: Floats) -
 
     inverse, covariances = np.empty((size, size)), np.empty(size)
     for k in range(size):
-        covariances[k] = _dot(x[k], y)
+        covariances[k] = dot(x[k], y)
         for other in range(k + 1):
-            inverse[k, other] = inverse[other, k] = _dot(x[k], x[other])
+            inverse[k, other] = inverse[other, k] = dot(x[k], x[other])
         inverse[k, k] += _RIDGE
     _invert(inverse)
     forecast = explained = chance = 0.0
     for k in range(size):
-        coefficient = _dot(inverse[k], covariances)
+        coefficient = dot(inverse[k], covariances)
         forecast += coefficient * now[k]
         explained += coefficient * covariances[k]
         chance += (1 - _RIDGE * inverse[k, k]) * spread**2  # its degree of freedom's worth

@@ -9,6 +9,7 @@ from .false_starts import clustered_starts as clustered_starts
 from .hindcast import QUANTILES as QUANTILES
 from .hindcast import hindcast as hindcast
 from .outlook import failed_to_start as failed_to_start
+from .outlook import is_desert as is_desert
 from .outlook import outlook as outlook
 from .plume import plume as plume
 from .skill import reliability_by_event as reliability_by_event

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from drycast import verify
 from drycast.cube import Districts, apply_kernel, label, labelled
 from drycast.cube.space import Zones, chunked, tile_chunks
 from drycast.cube.time import Numbers
@@ -172,7 +173,7 @@ def _starts(cells: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
 
 
 def _share(part: xr.DataArray, whole: xr.DataArray) -> xr.DataArray:
-    return (part / whole.where(whole > 0)).astype(np.float32)
+    return verify.ratio(part, whole).astype(np.float32)
 
 
 def _scored(result: xr.Dataset) -> xr.Dataset:
@@ -186,8 +187,8 @@ def _scored(result: xr.Dataset) -> xr.Dataset:
     scores = apply_kernel(
         skill_by_date, *truth, result["outlook"], *ends, *chances, axis("event", EVENTS)
     )
-    usual = scores["climatology_rmse"]
-    return result.assign(scores.data_vars).assign(skill=1 - scores["rmse"] / usual.where(usual > 0))
+    scores["skill"] = 1 - verify.ratio(scores["rmse"], scores["climatology_rmse"])
+    return result.assign(scores.data_vars)
 
 
 def _first_useful(result: xr.Dataset, elapsed: xr.DataArray) -> xr.DataArray:

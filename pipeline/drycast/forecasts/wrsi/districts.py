@@ -7,7 +7,7 @@ import xarray as xr
 from drycast.cube import Districts
 from drycast.cube.space import Zones, is_grid
 from drycast.forecasts import ensemble
-from drycast.forecasts.wrsi.outlook import failed_to_start, like_median
+from drycast.forecasts.wrsi.outlook import failed_to_start, is_desert, like_median
 from drycast.forecasts.wrsi.whole_years import usual_wrsi, whole_years
 from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, MOST_NO_STARTS, Status
 
@@ -90,5 +90,4 @@ def _standing(result: xr.Dataset, districts: Districts) -> xr.DataArray:
     hoped = result["median_wrsi"] * result["probability_of_start"]
     known = result["outlook"].fillna(result["wrsi_to_date"])
     known = known.fillna(hoped.where(result["dekads_overdue"] > 0))
-    desert = (result["no_start_share"] > MOST_NO_STARTS) & result["start"].isnull()
-    return districts.mean(known.where(~failed_to_start(result), 0), ~desert)
+    return districts.mean(known.where(~failed_to_start(result), 0), ~is_desert(result))

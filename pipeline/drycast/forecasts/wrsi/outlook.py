@@ -190,6 +190,12 @@ def failed_to_start(result: xr.Dataset) -> xr.DataArray:
     return (result["status"] == Status.NO_START) & ~(result["no_start_share"] > MOST_NO_STARTS)
 
 
+def is_desert(result: xr.Dataset) -> xr.DataArray:
+    """Where a season under way has no start, and that is common."""
+    unstarted = result["status"].isin([Status.NO_START, Status.YET_TO_START])
+    return unstarted & (result["no_start_share"] > MOST_NO_STARTS)
+
+
 def like_median(result: xr.Dataset, before_start: bool) -> xr.DataArray:
     """What the Outlook is compared with. Before a start, both count the seasons with none as 0."""
     median = result["median_wrsi"]

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from drycast import verify
 from drycast.cube import Districts
 from drycast.forecasts.wrsi.scenario_weights import usable_weights
 from drycast_kernels.wrsi import MOST_NO_STARTS
@@ -22,7 +23,7 @@ def whole_years(
         districts.total(outcomes, outlook, of=lambda own, mean: np.isnan(own) > np.isnan(mean)),
         districts.total(weights, outlook, of=lambda weight, mean: weight * ~np.isnan(mean)),
     )
-    runs, dropped, shares = (x / land.where(land > 0) for x in sums)
+    runs, dropped, shares = (verify.ratio(x, land) for x in sums)
     runs = runs.where(dropped <= 0.5 + 1e-9)
     return runs, usable_weights(runs, shares)[0]
 

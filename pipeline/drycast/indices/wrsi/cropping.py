@@ -77,9 +77,7 @@ class Cropping:
     refet: xr.DataArray
     whc: xr.DataArray
     given_lgp: xr.DataArray | None  # None for "auto"
-    given_start: (
-        xr.DataArray | None
-    )  # likewise; dekads after the window opens, or NaN for no limits
+    given_start: xr.DataArray | None  # likewise; dekads after the window opens, NaN for no limits
     crop: Crop
     window: tuple[int, int]
     attrs: dict[str, Any]

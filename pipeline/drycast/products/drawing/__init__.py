@@ -24,6 +24,7 @@ from .figure import new_figure as new_figure
 from .figure import panel_title as panel_title
 from .figure import tidy as tidy
 from .maps import CLASSES as CLASSES
+from .maps import MOST_BARS as MOST_BARS
 from .maps import Boundaries as Boundaries
 from .maps import draw_map as draw_map
 from .selection import one_of as one_of

@@ -38,7 +38,7 @@ Boundaries = str | os.PathLike[str] | Shapes | None
 
 _LEGEND_WIDTH = 2.7  # inches
 _BESIDE, _ABOVE, _BELOW = 0.55, 0.3, 0.35  # inches for a map's labels
-_MOST_BARS = 60
+MOST_BARS = 60
 CLASSES = "classes"  # the units of a field whose numbers only stand for a legend's words
 # Low values are the worst in every legend but these.
 _HIGH_IS_WORST = {"cdi", "cdi-anomaly", "storage", "deficit", "deficit-chance", "deficit-tercile"}
@@ -70,8 +70,8 @@ def draw_map(
     panels = {name: _one_per_place(panel) for name, panel in panels.items()}
     covers = [Overlay(label, _one_per_place(where), colour) for label, where, colour in overlays]
     stipple = None if stipple is None else _one_per_place(stipple)
-    if next(iter(panels.values())).sizes.get("station", 0) > _MOST_BARS:
-        shown, left_out = worst_stations(_standing(panels, legend, covers), _MOST_BARS)
+    if next(iter(panels.values())).sizes.get("station", 0) > MOST_BARS:
+        shown, left_out = worst_stations(_standing(panels, legend, covers), MOST_BARS)
         only: dict[str, Any] = {"station": shown, "missing_dims": "ignore"}
         panels = {name: panel.isel(**only) for name, panel in panels.items()}
         covers = [cover._replace(where=cover.where.isel(**only)) for cover in covers]

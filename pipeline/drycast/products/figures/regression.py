@@ -11,6 +11,7 @@ from drycast.cube.space import is_grid
 from drycast.products.drawing import (
     FAINT,
     INK,
+    MOST_BARS,
     Boundaries,
     Overlay,
     draw_map,
@@ -36,7 +37,6 @@ FAVOURED = 40  # per cent, from which a tercile is said to be the likeliest
 _COLOURS = {"below": "#D8A350", "normal": "#F2F0E6", "above": "#5AB4AC"}
 _NO_SKILL, _GREY = "no demonstrated skill", "#9A9A9A"
 _RANGE, _EXPECTED = "#B9D5E8", "#0B4687"
-_MOST_BARS = 60
 _KEY_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
 _KEY_ABOVE |= {"frameon": False, "fontsize": 8.5}
 
@@ -146,7 +146,7 @@ def _station_rows(result: xr.Dataset, title: str, xlabel: str) -> tuple[Figure, 
     if "station" not in shown.dims:
         shown = shown.drop_vars("station", errors="ignore").expand_dims(station=[""])
     dry = shown["probability"].sel(category="below").where(shown["significant"])
-    worst, left_out = worst_stations(-dry, _MOST_BARS)
+    worst, left_out = worst_stations(-dry, MOST_BARS)
     shown, size = shown.isel(station=worst).compute(), (8, 1.2 + 0.26 * len(worst))
     title = f"{title}, {season_name(result)}"
     figure = new_figure(title, **_forecast_headings(result, left_out), size=size)

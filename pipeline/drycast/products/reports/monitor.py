@@ -10,13 +10,12 @@ import xarray as xr
 from drycast import products
 from drycast.cube.space import area_mean
 from drycast.errors import DrycastError
-from drycast.forecasts.wrsi import failed_to_start
+from drycast.forecasts.wrsi import failed_to_start, is_desert
 from drycast.products.figures.wrsi import (
     LAYERS,
     day_name,
     filled_text,
     is_climate_alone,
-    is_desert,
     season_layers,
     season_name,
 )

@@ -20,7 +20,7 @@ from drycast.io.readers.kinds import damaged
 from drycast.io.readers.reading import Reading, choose_variable
 
 _LOCK = threading.RLock()  # not every build of ecCodes is thread-safe
-_MISSING = 1e30
+MISSING = 1e30
 _CELL = "iDirectionIncrementInDegrees"
 _MONTHLY_STREAMS = {"moda": "avgad", "edmo": "avgad", "mnth": "avgas", "edmm": "avgas"}
 
@@ -136,7 +136,7 @@ def _describe(
         wanted, maps = cells[window[1:]], []
         for message in messages[window[0]]:
             with message_at(codes, path, message.offset) as handle:
-                codes.codes_set(handle, "missingValue", _MISSING)
+                codes.codes_set(handle, "missingValue", MISSING)
                 maps.append(codes.codes_get_values(handle)[wanted].astype(np.float32))
         return np.stack(maps)
 
@@ -155,7 +155,7 @@ def _describe(
         sizes={dim: coord.size for dim, coord in coords.items()},
         coords=coords,
         attrs=attrs,
-        fill=(_MISSING,),
+        fill=(MISSING,),
         chunk_cells=cells.size,
     )
     return layers, read

@@ -11,10 +11,15 @@ from dask.base import tokenize
 from numpy.typing import NDArray
 
 from drycast.errors import DrycastError
-from drycast.io.readers.grids.grib import attrs_of, grid_of, load_eccodes, message_at, next_message
+from drycast.io.readers.grids.grib import (
+    MISSING,
+    attrs_of,
+    grid_of,
+    load_eccodes,
+    message_at,
+    next_message,
+)
 from drycast.io.readers.kinds import damaged
-
-_MISSING = 1e30
 
 
 class _Member(NamedTuple):
@@ -92,8 +97,8 @@ def _mean(
     codes, total, count = load_eccodes(path.name), np.zeros(cells.shape), np.zeros(cells.shape)
     for offset in offsets[block_id[0]]:
         with message_at(codes, path, offset) as handle:
-            codes.codes_set(handle, "missingValue", _MISSING)
+            codes.codes_set(handle, "missingValue", MISSING)
             values = codes.codes_get_values(handle)[cells]
-        known = values != _MISSING
+        known = values != MISSING
         total, count = total + np.where(known, values, 0), count + known
     return (total / np.where(count > 0, count, np.nan))[None].astype(np.float32)

@@ -15,5 +15,4 @@ from .season import LAYERS as LAYERS
 from .season import season_layers as season_layers
 from .starts import after_opening as after_opening
 from .starts import has_data as has_data
-from .starts import is_desert as is_desert
 from .starts import usual_start_map as usual_start_map

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 
 from drycast.catalog import Legend
 from drycast.errors import DrycastError, suggest
+from drycast.forecasts.wrsi import is_desert
 from drycast.products.drawing import CLASSES, Boundaries, Overlay, draw_map
 from drycast.products.figures.wrsi.captions import NAMES, is_climate_alone, season_headings
 from drycast.products.figures.wrsi.starts import (
     STARTED,
-    is_desert,
     start_legend,
     start_overlays,
     usual_start_map,

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from drycast.catalog import Legend
 from drycast.cube.space import is_grid
+from drycast.forecasts.wrsi import is_desert
 from drycast.products.drawing import CLASSES, Boundaries, Overlay, draw_map
 from drycast.products.figures.wrsi.captions import dekad_name, season_headings
-from drycast_kernels.wrsi import MOST_NO_STARTS, Status
+from drycast_kernels.wrsi import Status
 
 _STATES = {
     Status.NO_START: ("no start", "#FFA6CE"),
@@ -24,12 +25,6 @@ STARTED = Legend(
     colours=("#C2E699", "#238443"),
     labels=("started, and harvested", "started, and growing"),
 )
-
-
-def is_desert(result: xr.Dataset) -> xr.DataArray:
-    """Where a season under way has no start, and that is common."""
-    unstarted = result["status"].isin([Status.NO_START, Status.YET_TO_START])
-    return unstarted & (result["no_start_share"] > MOST_NO_STARTS)
 
 
 def start_overlays(result: xr.Dataset, *, forecast: bool) -> list[Overlay]:
