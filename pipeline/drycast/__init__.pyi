@@ -3,6 +3,7 @@ from . import products as products
 from . import verify as verify
 from .catalog.lookup import use_catalog as use_catalog
 from .cube.synthetic import synthetic_weather as synthetic_weather
+from .cube.zones import zone_means as zone_means
 from .errors import DrycastError as DrycastError
 from .errors import DrycastWarning as DrycastWarning
 from .forecasts.wrsi import district_table as district_table

@@ -1,4 +1,4 @@
-"""Means of a grid's values over districts, weighted by area and by cropland."""
+"""Sums and means over districts, of cells weighted by area and cropland, or of stations."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,8 +12,8 @@ from scipy import sparse
 
 from drycast.cube.align import on_places
 from drycast.cube.door import as_map
-from drycast.cube.space import Zones, cell_area, coverage, is_grid, share_on_grid
-from drycast.errors import DrycastError, warn
+from drycast.cube.space import Zones, cell_area, coverage, is_grid, membership, share_on_grid
+from drycast.errors import DrycastError, first_few, warn
 
 Values = NDArray[Any]
 
@@ -21,25 +21,35 @@ _AT_ONCE = 2**18  # values, which fit in a processor's cache
 
 
 class Districts:
-    """The `zones` that have land on the grid of the map `like`. Results are lazy if values are."""
+    """The `zones` that have land on the grid of the map `like`, or that hold some of its stations.
 
-    def __init__(self, zones: Zones, like: xr.DataArray, cropland: xr.DataArray | None) -> None:
-        if not is_grid(like) or like.ndim != 2:
-            raise DrycastError("Districts need one grid, without stations or other dimensions.")
-        like = like.transpose("lat", "lon").reset_coords(drop=True)
-        weight, shares = cell_area(like).broadcast_like(like), coverage(zones, like)
+    With no zones, each station is a district. Results are lazy if values are.
+    """
+
+    def __init__(
+        self, zones: Zones | None, like: xr.DataArray, cropland: xr.DataArray | None
+    ) -> None:
+        self._places = ("lat", "lon") if is_grid(like) else ("station",)
+        if set(like.dims) != set(self._places):
+            raise DrycastError("Districts need one grid or a table of stations, and nothing else.")
+        like = like.transpose(*self._places)
+        names, shares, reached = _on_grid(zones, like) if is_grid(like) else _around(zones, like)
+        weight = (cell_area(like) if is_grid(like) else xr.DataArray(1.0)).broadcast_like(like)
         if cropland is not None:
             weight = weight * _cropped_share(cropland, like, np.unique(shares.indices))
         area = shares @ sparse.diags_array(weight.transpose(*like.dims).values.ravel())
         area.eliminate_zeros()
-        covered = np.diff(area.indptr) > 0
+        covered, labels = np.diff(area.indptr) > 0, np.array(names, object)
         if not covered.any():
-            raise DrycastError("No district overlaps the grid. Check the zones, and the box.")
+            meets = "overlaps the grid" if is_grid(like) else "holds a station"
+            raise DrycastError(f"No district {meets}. Check the zones, and the box.")
         if not covered.all():
-            warn(f"{(~covered).sum()} districts with no cells or cropland are left out.")
+            warn(
+                f"{(~covered).sum()} districts with no {'cells' if is_grid(like) else 'stations'} "
+                f"or cropland are left out: {first_few(labels[~covered])}."
+            )
 
-        names = {"district": np.array(zones.names, object)[covered]}
-        self.on_grid = xr.DataArray(share_on_grid(zones, like, shares)[covered], names, "district")
+        self.on_grid = xr.DataArray(reached[covered], {"district": labels[covered]}, "district")
         self._area, self._shape = area[covered].tocsc(), like.shape
         self._shared_area = delayed(self._area, pure=True, traverse=False)
 
@@ -48,41 +58,71 @@ class Districts:
 
         `of` makes one array of several `values`. It sees a few cells at a time, to save memory.
         """
-        arrays = [x.transpose("lat", "lon", ...) for x in xr.broadcast(*values)]
-        first, cells = arrays[0], np.arange(self._area.shape[1]).reshape(self._shape)
-        others, shape = first.dims[2:], (self._area.shape[0], *first.shape[2:])
-        if lazy := [x for x in arrays if x.chunks]:
-            chunks = (*lazy[0].data.chunks[:2], *shape[1:])
-            blocks = [
-                part
-                for x in arrays
-                for part in (x.chunk(dict(zip(x.dims, chunks, strict=True))).data, x.dims)
-            ]
-            tiles = da.blockwise(
-                _tile_sums,
-                first.dims[:2],
-                *(da.from_array(cells, chunks[:2]), first.dims[:2], *blocks),
-                area=self._shared_area,
-                of=of,
-                concatenate=True,
-                adjust_chunks={"lat": 1, "lon": 1},
-                meta=np.empty((0, 0), object),
-            )
-            joined = tiles.sum(keepdims=True, split_every=4).to_delayed(optimize_graph=False)
-            sums = da.from_delayed(delayed(_dense, pure=True)(joined.item(), shape), shape, float)
-        else:
-            sums = _dense(
-                _tile_sums(cells, *(x.values for x in arrays), area=self._area, of=of), shape
-            )
-        coords = {dim: first[dim].variable for dim in others if dim in first.coords}
-        found = xr.DataArray(sums, {**self.on_grid.coords, **coords}, ("district", *others))
-        return found.transpose(..., "district")
+        return self.totals(*values, of=lambda *cells: [_zeroed(of(*cells))], count=1)[0]
 
     def mean(self, values: xr.DataArray, where: xr.DataArray | bool = True) -> xr.DataArray:
         """Over the cells that have a value."""
-        known = values.notnull() & where
-        land = self.total(known)
-        return self.total(values.where(known)) / land.where(land > 0)
+        values = values if where is True else values.where(where)
+        total, land = self.totals(values, of=lambda x: [_zeroed(x), ~np.isnan(x)], count=2)
+        return total / land.where(land > 0)
+
+    def totals(
+        self, *values: xr.DataArray, of: Callable[..., Any], count: int
+    ) -> list[xr.DataArray]:
+        """Several totals in one pass: `of` gives `count` arrays, with no NaN."""
+        arrays = [x.transpose(*self._places, ...) for x in xr.broadcast(*values)]
+        first, places = arrays[0], len(self._places)
+        cells = np.arange(self._area.shape[1]).reshape(self._shape)
+        sizes = count, self._area.shape[0]
+        if lazy := [x for x in arrays if x.chunks]:
+            chunks = lazy[0].data.chunks
+            blocks = [x.variable.chunk(dict(zip(x.dims, chunks, strict=True))).data for x in arrays]
+            tiles = da.blockwise(
+                _tile_sums,
+                first.dims,
+                *(da.from_array(cells, chunks[:places]), self._places),
+                *(part for block in blocks for part in (block, first.dims)),
+                area=self._shared_area,
+                of=of,
+                adjust_chunks=dict.fromkeys(first.dims, 1),
+                meta=np.empty((0,) * first.ndim, object),
+            )
+            sums = da.map_blocks(
+                _dense_block,
+                tiles.sum(tuple(range(places)), keepdims=True, split_every=4),
+                drop_axis=range(places),
+                new_axis=(0, 1),
+                chunks=(*((size,) for size in sizes), *chunks[places:]),
+                meta=np.empty((0,) * (2 + first.ndim - places)),
+            )
+        else:
+            tile = _tile_sums(cells, *(x.values for x in arrays), area=self._area, of=of)
+            sums = _dense(tile, (*sizes, *first.shape[places:]))
+        others = first.dims[places:]
+        coords = {dim: first[dim].variable for dim in others if dim in first.coords}
+        coords["district"] = self.on_grid["district"].variable
+        return [
+            xr.DataArray(x, coords, ("district", *others)).transpose(..., "district") for x in sums
+        ]
+
+
+def _on_grid(zones: Zones | None, like: xr.DataArray) -> tuple[list[str], Any, Values]:
+    """Names, each cell's share in each district, and how much of each the grid reaches."""
+    if zones is None:
+        raise DrycastError("A grid is summed up by district. Add --zones FILE (in Python, zones=).")
+    shares = coverage(zones, like)
+    return zones.names, shares, share_on_grid(zones, like, shares)
+
+
+def _around(zones: Zones | None, like: xr.DataArray) -> tuple[list[str], Any, Values]:
+    if zones is None:
+        names = [str(name) for name in like["station"].values]
+        return names, sparse.eye_array(len(names), format="csr"), np.ones(len(names))
+    return zones.names, membership(zones, like), np.ones(len(zones.names))
+
+
+def _zeroed(values: Values) -> Values:
+    return np.where(np.isnan(values), 0, values)
 
 
 class _Sums(dict[int, Any]):
@@ -92,22 +132,29 @@ class _Sums(dict[int, Any]):
         return _Sums({n: self.get(n, 0) + other.get(n, 0) for n in self.keys() | other.keys()})
 
 
-def _tile_sums(cells: Values, *arrays: Values, area: Any, of: Callable[..., Values]) -> Values:
+def _tile_sums(cells: Values, *arrays: Values, area: Any, of: Callable[..., Any]) -> Values:
     own = area[:, cells.ravel()]
     reached = np.unique(own.indices)
-    own, width = own[reached], cells.shape[1]
-    sums, rows = np.zeros((len(reached), arrays[0][0, 0].size)), 1 + _AT_ONCE // arrays[0][0].size
+    own, width = own[reached], cells[0].size
+    sums: Any = 0
+    rows = 1 + _AT_ONCE // max(arrays[0][0].size, 1)
     for row in range(0, len(cells) if len(reached) else 0, rows):
-        values = of(*(x[row : row + rows] for x in arrays)).reshape(-1, sums.shape[1])
-        sums += own[:, row * width : (row + rows) * width] @ np.where(np.isnan(values), 0, values)
-    return np.array([[_Sums(zip(reached.tolist(), sums, strict=True))]], object)
+        land = own[:, row * width : (row + rows) * width]
+        parts = of(*(x[row : row + rows] for x in arrays))
+        sums += np.stack([land @ x.reshape(land.shape[1], -1) for x in parts], axis=1)
+    found = _Sums(zip(reached.tolist(), sums if len(reached) else [], strict=True))
+    return np.full((1,) * arrays[0].ndim, found, object)
 
 
 def _dense(tile: Values, shape: tuple[int, ...]) -> Values:
     sums = np.zeros(shape)
     for district, values in tile.item().items():
-        sums[district] = values.reshape(shape[1:])
+        sums[:, district] = values.reshape(shape[0], *shape[2:])
     return sums
+
+
+def _dense_block(tile: Values, block_info: Any = None) -> Values:
+    return _dense(tile, block_info[None]["chunk-shape"])
 
 
 def _cropped_share(cropland: xr.DataArray, like: xr.DataArray, wanted: Values) -> xr.DataArray:

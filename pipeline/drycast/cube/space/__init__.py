@@ -30,5 +30,7 @@ from .regridding import Method as Method
 from .regridding import regrid as regrid
 from .zones import Zones as Zones
 from .zones import coverage as coverage
+from .zones import joined as joined
+from .zones import membership as membership
 from .zones import share_on_grid as share_on_grid
 from .zones import zone_masks as zone_masks

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from drycast.cube.space.grid import cell_edges, is_regular
-from drycast.errors import DrycastError, warn
+from drycast.errors import DrycastError, first_few, warn
 
 Points = NDArray[np.float64]  # (point, x and y), in cells from the grid's south-west corner
 _ROUNDING = 1e-9
@@ -18,6 +18,38 @@ _ROUNDING = 1e-9
 class Zones(NamedTuple):
     names: list[str]
     geometries: list[Any]
+
+
+def joined(zones: Zones) -> Zones:
+    """With the shapes of one name as one district, as when provinces name a file of districts."""
+    parts: dict[str, list[Any]] = {}
+    for name, shape in zip(*zones, strict=True):
+        parts.setdefault(name, []).append(shape)
+    if several := [name for name, shapes in parts.items() if len(shapes) > 1]:
+        warn(
+            f"Shapes that share a name count as one district: {first_few(several)}. If they are "
+            "not, name them by another field with --zone-name (in Python, name=)."
+        )
+    whole = [x[0] if len(x) == 1 else shapely.union_all(x) for x in parts.values()]
+    return Zones(list(parts), whole)
+
+
+def membership(zones: Zones, like: xr.DataArray) -> Any:
+    """1 for each station in each district, as a sparse (district, station) matrix."""
+    if not {"lat", "lon"} <= like.coords.keys():
+        raise DrycastError(
+            "The stations have no lat and lon, so they cannot be placed in districts. Give them "
+            "with --station-list (in Python, station_list=), or leave the zones out."
+        )
+    inside = np.array([_holds(x, like["lon"].values, like["lat"].values) for x in zones.geometries])
+    if inside.any() and len(outside := like["station"].values[~inside.any(axis=0)]):
+        warn(f"{len(outside)} stations lie in no district: {first_few(outside)}.")
+    return sparse.csr_array(inside.astype(float))
+
+
+def _holds(shape: Any, lon: NDArray[Any], lat: NDArray[Any]) -> Any:
+    west = shapely.bounds(shape)[0]
+    return shapely.intersects_xy(shape, (lon - west) % 360 + west, lat)
 
 
 def share_on_grid(zones: Zones, like: xr.DataArray, shares: Any) -> Any:
@@ -115,8 +147,7 @@ def zone_masks(zones: Zones, like: xr.DataArray) -> dict[str, xr.DataArray]:
     lat, lon = xr.broadcast(like["lat"], like["lon"])
     masks: dict[str, xr.DataArray] = {}
     for zone, shape in zip(*zones, strict=True):
-        west = shapely.bounds(shape)[0]
-        inside = shapely.intersects_xy(shape, (lon.values - west) % 360 + west, lat.values)
+        inside = _holds(shape, lon.values, lat.values)
         if np.any(inside):
             masks[zone] = lat.copy(data=inside) | masks.get(zone, False)
     if not masks:
