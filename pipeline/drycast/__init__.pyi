@@ -34,6 +34,7 @@ from .io.opening.cubes import open_map as open_map
 from .io.opening.models import open_model as open_model
 from .io.opening.shapes import open_zones as open_zones
 from .io.opening.terciles import open_terciles as open_terciles
+from .io.opening.yields import open_yields as open_yields
 from .io.store.parameters import open_parameters as open_parameters
 from .io.store.parameters import save_parameters as save_parameters
 from .io.store.reading import open_store as open_store

@@ -3,6 +3,7 @@
 from .countries import Country as Country
 from .countries import Season as Season
 from .countries import country as country
+from .countries import is_country as is_country
 from .entries import BoundingBox as BoundingBox
 from .entries import Crop as Crop
 from .entries import Legend as Legend

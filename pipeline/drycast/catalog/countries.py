@@ -52,6 +52,12 @@ def plain(name: str) -> str:
     )
 
 
+def is_country(name: str) -> bool:
+    """Whether a country goes by this name, which is more than a code."""
+    names = {plain(x) for one in countries() for x in (one.name, *one.also)}
+    return len(name) > 2 and plain(name) in names
+
+
 def country(name: str) -> Country:
     """The country with this name or ISO code. A name that two countries go by is refused."""
     names = [(plain(x), one) for one in countries() for x in (one.name, one.code, *one.also)]

@@ -1,5 +1,6 @@
 """Station tables and climate indices: from text, a workbook or Parquet to rows, then series."""
 
+from . import harvests as harvests
 from .header import Table as Table
 from .header import check_widths as check_widths
 from .header import find_table as find_table

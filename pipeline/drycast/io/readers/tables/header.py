@@ -213,19 +213,19 @@ def find_table(sheet: Sheet) -> Table | None:
         while end < len(rows) and (role := _describes_columns(rows[end])):
             about[role] = rows[end].cells
             end += 1
-        below = next((row for row in rows[end : end + _SEARCHED] if not _is_aside(row)), None)
+        below = next((row for row in rows[end : end + _SEARCHED] if not is_aside(row)), None)
         if below is None or len(names) < 2:
             continue
         numbered = sheet.separator == " " and below.cells[0] == "1"
         if numbered and len(below.cells) == len(names) + 1 and any(map(names_a_time, names)):
             names = ["row", *names]  # R leaves its row numbers unnamed
         if _heads(names, below, sheet):
-            table = Table(names, [x for x in rows[end:] if not _is_aside(x)], sheet, about=about)
+            table = Table(names, [x for x in rows[end:] if not is_aside(x)], sheet, about=about)
             return trimmed(table, rows[:start])
     return _headless(sheet)
 
 
-def _is_aside(row: Row) -> bool:
+def is_aside(row: Row) -> bool:
     """A comment, a ruled line or a row of dashes."""
     first = row.cells[0]
     if first.startswith("#") and not cells.is_missing(first):
@@ -341,7 +341,7 @@ def check_widths(table: Table, *, last_may_stop: bool) -> None:
 
 def find_list(sheet: Sheet) -> Table | None:
     """A table without dates: the rows under the first that has two names and no numbers."""
-    rows = [row for row in sheet.rows if not _is_aside(row)]
+    rows = [row for row in sheet.rows if not is_aside(row)]
     for start, (names, below) in enumerate(pairwise(row.cells for row in rows[:_SEARCHED])):
         heads = all(names[1:2]) and len(names) > 1 and not any(map(cells.is_number, names))
         values = (cells.is_number(x) or cells.is_missing(x) for x in below[1 : len(names)])
