@@ -261,7 +261,7 @@ def test_bad_dates_are_explained(weather, issued, said):
 def test_cropland_needs_zones_and_zones_need_a_grid(weather):
     with pytest.raises(DrycastError, match="Add zones="):
         drycast.hindcast_by_date(*weather, **MAIZE, issued="11-01", cropland=weather[0][0])
-    with pytest.raises(DrycastError, match="no lat and lon"):
+    with pytest.raises(DrycastError, match="need one grid"):
         drycast.hindcast_by_date(
             weather[0][:, 2, 2], "5 mm/day", **MAIZE, issued="11-01", zones=ZONES
         )
