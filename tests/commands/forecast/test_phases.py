@@ -23,6 +23,7 @@ def test_a_grid_gets_maps_rasters_and_a_report(drycast_cli, phase_files, tmp_pat
     result = drycast.open_store(tmp_path / "out/phases.zarr")
     assert result["significant"][..., :2].all()
     for name in (
+        "findings.json",
         "report.html",
         "maps/boxes.png",
         "maps/leps.png",

@@ -61,7 +61,7 @@ class PublishingJob(ReadingJob):
         return list(patterns) if self.on_grid is False else []
 
     def plan(self) -> io.store.Plan:
-        names = ["report.html", "tables/gaps.csv", *self.writes()]
+        names = ["report.html", "findings.json", "tables/gaps.csv", *self.writes()]
         return io.store.Plan(self.product, names, _SHARED_STORES, self.may_replace)
 
     def check_output(self) -> None:
@@ -87,20 +87,28 @@ class PublishingJob(ReadingJob):
     def bulletin(self) -> Iterator[output.Bulletin]:
         """An output folder to fill, published if the block ends without an error."""
         borders = io.opening.read_shapes(self.boundaries) if self.boundaries else None
-        unlisted = {*HOW_RUN, "title", "note"}
         with io.store.output_folder(self.out, self.plan()) as folder:
             yield output.Bulletin(
                 folder,
                 place=self.title or (self.region or "").replace("-", " ").title(),
                 note=self.note or "",
                 boundaries=borders,
-                settings=self.model_dump(mode="json", exclude=unlisted, exclude_none=True),
+                settings=self.used_settings,
                 inputs=self.input_stamps(),
                 before_computing=self.check_inputs,
                 input_lines=self._input_lines,
             )
             folder.plan = self.plan()
         log.info("Wrote %s", self.out / "report.html")
+
+    def used_settings(self) -> dict[str, Any]:
+        """The options that had an effect. One that was given twice had, as its last value."""
+        idle = {option for option, why in self.idle() if (option, why) not in self._overridden}
+        given = self.model_dump(mode="json", exclude={*HOW_RUN, *idle, "title", "note"})
+        for option in ("units", "variable", "fill", "station_column"):
+            by_input = given[option].items()
+            given[option] = {key: x for key, x in by_input if (option, key) in self.readings.used}
+        return {key: x for key, x in given.items() if x is not False and (x or x == 0)}
 
     def _input_lines(self) -> dict[str, str]:
         self.note_idle()

@@ -1,6 +1,7 @@
 """Everything that one run of a command publishes: stores, pictures, rasters, tables, report."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,10 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from drycast.cube.space import is_grid, is_regular
-from drycast.errors import first_few, warn, without_secrets
+from drycast.errors import first_few, notes, warn, without_secrets
 from drycast.io.opening import Shapes
 from drycast.io.store import Folder, Kind, claimed, open_store, write_claimed
 from drycast.products.drawing import DPI
@@ -24,6 +26,7 @@ _NO_SETTINGS = (
     *("note", "place", "title", "id", "fingerprint", "complete", "seal", "kind", "warnings"),
     *("drycast_format", "drycast_version", "Conventions"),
 )
+_SHORT_TABLE = 8  # columns
 
 
 @dataclass
@@ -32,7 +35,7 @@ class Bulletin:
     place: str
     note: str
     boundaries: Shapes | None
-    settings: dict[str, Any]
+    settings: Callable[[], dict[str, Any]]  # those that were used, which is known only at the end
     inputs: object
     before_computing: Callable[[], None]
     # A line for each input. It is asked for last, so that the report has every note.
@@ -62,18 +65,17 @@ class Bulletin:
         log.info("Drawing")
         return open_store(path)
 
-    def map(self, name: str, figure: Figure, label: str, caption: str = "") -> None:
-        """Save `maps/<name>.png` as a layer of the report."""
-        self._page.maps.append(self._image(f"maps/{name}.png", figure, label, caption))
-
-    def plot(self, name: str, figure: Figure, label: str, caption: str = "") -> None:
-        """Save `maps/<name>.png` as a section of the report."""
-        self._page.plots.append(self._image(f"maps/{name}.png", figure, label, caption))
-
-    def _image(self, name: str, figure: Figure, label: str, caption: str) -> Image:
+    def plot(
+        self, name: str, figure: Figure, label: str, caption: str = "", *, main: bool = True
+    ) -> None:
+        """Save `maps/<name>.png`. The report shows the `main` ones in turn, and folds the rest."""
+        name = f"maps/{name}.png"
         path = self.folder.path(name)
         figure.savefig(path, dpi=DPI, metadata={"Title": label, "Description": self.note})
-        return Image(label, caption, path)
+        words = " ".join(text.get_text() for text in figure.findobj(Text))
+        self._page.pictures.append(Image(name, label, caption, path, main, words))
+
+    map = plot
 
     def raster(self, name: str, values: xr.DataArray) -> None:
         """Save `geotiff/<name>.tif`. For stations, add a column to `stations.csv` instead."""
@@ -102,25 +104,46 @@ class Bulletin:
         _write_csv(noted, self.folder.path(f"tables/{name}.csv"))
 
     def table(
-        self, name: str, table: pd.DataFrame, label: str, caption: str = "", *, decimals: int = 2
+        self,
+        name: str,
+        table: pd.DataFrame,
+        label: str,
+        caption: str = "",
+        *,
+        decimals: int = 2,
+        shown: Mapping[str, str] | None = None,
+        main: bool = True,
     ) -> None:
-        """Save a CSV file, and show it in the report, where it can be sorted."""
-        self.csv(name, table)
-        self._page.tables.append(Table(label, caption, table, decimals))
+        """Save a CSV file, and show it in the report, where it can be sorted.
 
-    def report(self, title: str, finding: str) -> None:
-        """Write `report.html`. Call this last; `finding` is the result in a sentence."""
+        `shown` picks the page's columns, and gives each a heading in words.
+        """
+        self.csv(name, table)
+        shown = shown or {column: str(column).replace("_", " ") for column in table.columns}
+        on_page = table[list(shown)].set_axis(list(shown.values()), axis=1)
+        self._page.tables.append(Table(name, label, caption, on_page, decimals, main))
+
+    def report(self, title: str, finding: str, trust: str = "") -> None:
+        """Write `report.html` and `findings.json`. Call this last.
+
+        `finding` is the result in a sentence or two, and `trust` says how far to trust it.
+        """
         if self._by_station:
             first = next(iter(self._by_station.values()))
             names = first["station"].values.ravel() if "station" in first.coords else ["series"]
             columns = {name: x.values.ravel() for name, x in self._by_station.items()}
-            self.table("stations", pd.DataFrame({"station": names} | columns), "Stations")
-        given = {k.replace("_", " "): _text(v) for k, v in self.settings.items() if v or v == 0}
+            table = pd.DataFrame({"station": names} | columns)
+            self.table("stations", table, "Stations", main=len(columns) <= _SHORT_TABLE)
         self._page.inputs = self.input_lines()
+        given = {key.replace("_", " "): _text(value) for key, value in self.settings().items()}
         self._page.settings = given | self._page.settings
         title = f"{title}: {self.place}" if self.place else title
-        self._page.write(self.folder.path("report.html"), title, finding, self.note)
-        log.info("%s", finding)
+        words = {"title": title, "finding": finding, "trust": trust, "note": self.note}
+        self._page.write(self.folder.path("report.html"), words, "page")
+        as_of = self._page.settings.get("as of")
+        found = words | {"product": self.folder.plan.product, "as_of": as_of, "notes": notes()}
+        _write_json(found, self.folder.path("findings.json"))
+        log.info("%s", f"{finding} {trust}".strip())
 
 
 def _text(value: Any) -> str:
@@ -129,6 +152,12 @@ def _text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return without_secrets(first_few(value, 12)) + f" ({len(value)} in all)" * (len(value) > 12)
     return without_secrets(str(value)).removesuffix("T00:00:00.000000000")
+
+
+def _write_json(found: Mapping[str, Any], path: Path) -> None:
+    """In ASCII and with no < or >, so that it is safe wherever it is pasted."""
+    text = json.dumps(found, indent=2, allow_nan=False)
+    path.write_text(text.replace("<", r"\u003c").replace(">", r"\u003e") + "\n", encoding="ascii")
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -75,7 +75,7 @@ def tell(bulletin: Bulletin, loss: Loss, inputs: Inputs, name: str = "gaps") -> 
     summary = _summary(loss, table, like, int(land.sum()), gaps)
     warn(summary + f" See tables/{name}.csv." * (len(table) > 1) + _fixes(cubes, gaps))
     caption = "Worst first." + f" Dates are for the worst {_TRACED}." * (len(traced) < len(worst))
-    bulletin.table(name, table, f"Gaps that cost {loss.what}", caption)
+    bulletin.table(name, table, f"Gaps that cost {loss.what}", caption, main=False)
 
 
 def crop_weather(rain: xr.DataArray, refet: xr.DataArray | str, *, filled: bool) -> Inputs:
