@@ -2,7 +2,7 @@ legends:
   above-median:
     title: Chance of rain above the median (%)
     breaks: [20, 30, 40, 60, 70, 80]
-    colours: ["#8C510A", "#D8A350", "#F6E3B4", "#FFFFFF", "#C7EAE5", "#5AB4AC", "#01665E"]
+    colours: ["#8C510A", "#D8A350", "#F6E3B4", "#FFFFFF", "#C2E4FA", "#5AA5D8", "#0F5499"]
     ends: [likely dry, likely wet]
   leps:
     title: LEPS skill (%)
@@ -18,5 +18,5 @@ legends:
     title: P-value
     breaks: [0.01, 0.05, 0.1]
     upper_inclusive: true
-    colours: ["#3B85BD", "#85BCDB", "#CBE2F2", "#FFFFFF"]
+    colours: ["#3B85BD", "#85BCDB", "#C2E4FA", "#FFFFFF"]
     ends: [strong evidence, could be chance]

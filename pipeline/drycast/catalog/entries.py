@@ -81,7 +81,11 @@ class Region(Entry):
 
 
 class Legend(Entry):
-    """Classes of a map. A value on a break belongs to the class above, unless `upper_inclusive`."""
+    """Classes of a map. A value on a break belongs to the class above it.
+
+    With `upper_inclusive` it belongs to the class below, and with `outward` to the one further
+    from zero, as an SPI of -1 is dry and one of 1 is wet.
+    """
 
     title: str
     breaks: tuple[float, ...]
@@ -90,6 +94,7 @@ class Legend(Entry):
     ends: tuple[str, str] | None = None  # what the lowest and the highest class mean
     rounded: bool = False
     upper_inclusive: bool = False
+    outward: bool = False
 
     @model_validator(mode="after")
     def _one_colour_a_class(self) -> Self:

@@ -14,6 +14,7 @@ from .classes import class_labels as class_labels
 from .classes import classify as classify
 from .classes import reason_overlays as reason_overlays
 from .classes import swatch as swatch
+from .classes import value_texts as value_texts
 from .figure import DPI as DPI
 from .figure import FAINT as FAINT
 from .figure import INK as INK

@@ -14,8 +14,8 @@ from drycast.catalog import Legend
 from drycast.cube import meanings
 from drycast.products.drawing.figure import FAINT, literal
 
-NO_DATA = "#D9D9D9"
-_REASON_COLOURS = ("#8FA59B", "#A89F91", "#B9A7D1", "#6F7B85")
+NO_DATA = "#C4C4C4"
+_REASON_COLOURS = ("#8A7F6B", "#4A4A4A", "#C060F0", "#6F7B85")
 
 
 class Overlay(NamedTuple):
@@ -43,6 +43,7 @@ def reason_overlays(status: xr.DataArray) -> list[Overlay]:
 def class_labels(legend: Legend) -> list[str]:
     edges = [f"{edge:g}".replace("-", "\N{MINUS SIGN}") for edge in legend.breaks]
     below, above = ("≤", ">") if legend.upper_inclusive else ("<", "≥")
+    below = "≤" if legend.outward and legend.breaks[0] < 0 else below
     between = [f"{a} to {b}" for a, b in pairwise(edges)]
     labels = list(legend.labels or [f"{below} {edges[0]}", *between, f"{above} {edges[-1]}"])
     if legend.ends:
@@ -50,13 +51,36 @@ def class_labels(legend: Legend) -> list[str]:
     return labels
 
 
-def classify(field: xr.DataArray, legend: Legend, overlays: Sequence[Overlay] = ()) -> NDArray[Any]:
-    """Each place's class: the legend's, then one per overlay, then one for no data."""
-    values = np.asarray(field.values, np.float32)
+def _class_of(values: NDArray[np.float32], legend: Legend) -> NDArray[Any]:
     if legend.rounded:
         values = np.floor(values + 0.5)
     breaks = np.asarray(legend.breaks, np.float32)
-    classes = np.searchsorted(breaks, values, side="left" if legend.upper_inclusive else "right")
+    closing = legend.upper_inclusive | (legend.outward & (breaks < 0))
+    starts = np.where(closing, np.nextafter(breaks, np.float32(np.inf)), breaks)
+    return np.searchsorted(starts, values, side="right")
+
+
+def value_texts(values: NDArray[Any], legend: Legend) -> list[str]:
+    """As many digits as the classes call for, and more where 49.6 would pass for 50."""
+    width = np.median(np.diff(legend.breaks)) if len(legend.breaks) > 1 else 1
+    known = values[np.isfinite(values)]
+    whole = width >= 5 or (width >= 1 and (known == known.round()).all())
+    usual = 0 if whole else 1 if width >= 1 else 2
+
+    def text(value: np.float32) -> str:
+        for digits in range(usual, 10):
+            shown = round(float(value), digits) + 0.0  # never -0
+            if np.ptp(_class_of(np.array([value, shown], np.float32), legend)) == 0:
+                break
+        return f"{shown:.{digits}f}"
+
+    return [text(value) for value in values.astype(np.float32)]
+
+
+def classify(field: xr.DataArray, legend: Legend, overlays: Sequence[Overlay] = ()) -> NDArray[Any]:
+    """Each place's class: the legend's, then one per overlay, then one for no data."""
+    values = np.asarray(field.values, np.float32)
+    classes = _class_of(values, legend)
     classes = np.where(np.isnan(values), len(legend.colours) + len(overlays), classes)
     for number, overlay in enumerate(overlays, len(legend.colours)):
         covered = overlay.where.broadcast_like(field).transpose(*field.dims).values

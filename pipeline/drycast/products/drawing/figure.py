@@ -2,10 +2,15 @@
 
 import io
 import textwrap
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+
+from drycast.errors import warn
+from drycast.products.drawing.fonts import NO_FONT, use_fallbacks, without_glyph_warnings
 
 DPI = 130
 INK, FAINT = "#222222", "#666666"
@@ -14,6 +19,23 @@ MOST_PLOTTED = 8  # stations
 
 class Picture(Figure):
     """A Matplotlib figure that needs no pyplot, and shows itself in a notebook."""
+
+    _lettered: bool | None = None  # whether the fonts have all its letters
+
+    def _lettering(self) -> AbstractContextManager[None]:
+        """One note for the letters that no font has, in place of a warning for each."""
+        told, self._lettered = self._lettered is False, use_fallbacks(self)
+        if not (self._lettered or told):
+            warn(NO_FONT)
+        return nullcontext() if self._lettered else without_glyph_warnings()
+
+    def draw(self, renderer: RendererBase) -> None:
+        with self._lettering():
+            super().draw(renderer)
+
+    def get_tightbbox(self, *args: Any, **kwargs: Any) -> Any:
+        with self._lettering():
+            return super().get_tightbbox(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()

@@ -30,6 +30,7 @@ from drycast.products.drawing.classes import (
     class_labels,
     classify,
     swatch,
+    value_texts,
 )
 from drycast.products.drawing.figure import FAINT, INK, literal, new_figure, panel_title, tidy
 from drycast.products.drawing.selection import worst_stations
@@ -243,9 +244,8 @@ def _draw_bars(
         linewidth=0.5,
         tick_label=[literal(name) for name in names],
     )
-    said = [
-        f"{x:.3g}" if ok else labels[n] for x, ok, n in zip(values, valued, classes, strict=True)
-    ]
+    numbers = value_texts(values, legend)
+    said = [x if ok else labels[n] for x, ok, n in zip(numbers, valued, classes, strict=True)]
     axes.bar_label(bars, [literal(text) for text in said], fontsize=8, padding=3)
     for bar, dotted in zip(bars, np.atleast_1d(False if dots is None else dots), strict=False):
         bar.set_hatch("..." if dotted else "")

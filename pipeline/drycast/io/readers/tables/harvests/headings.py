@@ -170,7 +170,8 @@ def _heads(names: list[str], below: list[Row]) -> bool:
     filled, needed = (sum(map(bool, x)) for x in (names, below[0].cells))
     if across := years_across(names):
         numbers = [n for n, name in enumerate(names) if cells.is_number(name) and n not in across]
-        return not numbers and not any(map(is_year, names[:1])) and filled >= needed - 1
+        headed = not is_year(names[0]) or any(rank_of(name)[0] for name in names)
+        return not numbers and headed and filled >= needed - 1
     if not (dated := year_columns(names, below)) or any(map(is_year, names)):
         return False
     if rank_of(names[dated[0]])[0]:
