@@ -1,30 +1,30 @@
 """The command line. A command's flags come from the fields of its job."""
 
-import argparse
-import inspect
 import io
 import logging
-import re
 import signal
 import sys
 import threading
-import types
-import typing
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import takewhile
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic.fields import FieldInfo
 
 from drycast import __version__, commands, schedule
 from drycast.catalog import explain
-from drycast.commands import GROUPS
-from drycast.commands.options import Flag, Job, cause_and_fix, spelled
+from drycast.commands import GROUPS, Command, nearest_commands
+from drycast.commands.options import Job, cause_and_fix, spelled
 from drycast.errors import DrycastError
+from drycast.flags import Parser
 
 COMMANDS = commands.COMMANDS | {
-    "run": ("Run", "Update the cubes and make the products that a job file lists")
+    "run": Command(
+        "Run",
+        "Update the cubes and make the products that a job file lists",
+        "zambia.yml --dry-run",
+    )
 }
 
 
@@ -35,10 +35,7 @@ def job_class(command: str) -> type[Job]:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0, or 2 for a mistake that the user can correct."""
     _write_any_character()
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    # argparse takes -99 for a value, but -9.99e8 for a flag unless it begins with a space.
-    words = [f" {x}" if re.fullmatch(r"-[\d.]+e[+-]?\d+", x, re.IGNORECASE) else x for x in words]
-    options = vars(parser(words).parse_args(words or ["--help"]))
+    options = _parsed(list(sys.argv[1:] if arguments is None else arguments))
     model = job_class(options.pop("command"))
     log = logging.getLogger("drycast")
     handler, level = _Stderr(), log.level
@@ -100,70 +97,39 @@ def _validated(model: type[Job], options: dict[str, Any]) -> Job:
         raise DrycastError(said) from error
 
 
-def parser(words: Sequence[str]) -> argparse.ArgumentParser:
+def parser(words: Sequence[str]) -> Parser:
     """The parser, with the flags of the one command that `words` name."""
-    root = argparse.ArgumentParser(
+    root = Parser(
         prog="drycast",
         description="Drought indices, seasonal outlooks and maps of how far to trust them.",
-        epilog="Start with: drycast demo",
+        epilog="Start with: drycast demo\n\nAdd --help to a command for its flags and an example.",
     )
     root.add_argument("--version", action="version", version=f"drycast {__version__}")
     groups = {"": root.add_subparsers(required=True, metavar="COMMAND")}
-    for command, (_, summary) in COMMANDS.items():
+    for command, (_, summary, example) in COMMANDS.items():
         group, _, name = command.rpartition(" ")
         if group not in groups:
-            holder = groups[""].add_parser(group, help=GROUPS[group], description=GROUPS[group])
+            members = [x.split()[1] for x in COMMANDS if x.startswith(f"{group} ")]
+            about = f"{GROUPS[group]}: {', '.join(members)}"
+            holder = groups[""].add_parser(group, help=about, description=GROUPS[group])
             groups[group] = holder.add_subparsers(required=True, metavar="COMMAND")
-        # No abbreviations: a later flag would break the scripts that use them.
-        own = groups[group].add_parser(name, help=summary, allow_abbrev=False)
+        own = groups[group].add_parser(name, help=summary)
         own.set_defaults(command=command)
         if list(words[: len(command.split())]) == command.split():
-            _add_flags(own, job_class(command))
+            own.add_flags(job_class(command), example)
     return root
 
 
-def _add_flags(command: argparse.ArgumentParser, model: type[Job]) -> None:
-    command.description = inspect.cleandoc(model.__doc__ or "")
-    declared = [name for base in model.__mro__ for name in inspect.get_annotations(base)]
-    fields = {name: model.model_fields[name] for name in declared if name in model.model_fields}
-    for name, field in sorted(fields.items(), key=lambda item: not item[1].is_required()):
-        flag = model.flag(name)
-        settings = _settings(field, flag)
-        if flag.positional:
-            settings.pop("action", None)
-            if not field.is_required():
-                settings["nargs"] = "*" if "nargs" in settings else "?"
-            command.add_argument(name, **settings)
-        else:
-            command.add_argument(spelled(name), required=field.is_required(), **settings)
-
-
-def _settings(field: FieldInfo, flag: Flag) -> dict[str, Any]:
-    kind = _bare(field.annotation)
-    text = " ".join((field.description or "").split())
-    if not field.is_required() and field.default not in (None, [], {}) and kind is not bool:
-        shown = field.default if isinstance(field.default, list) else [field.default]
-        text += f" Default: {' '.join(map(str, shown))}."
-    settings: dict[str, Any] = {"help": text.replace("%", "%%"), "default": argparse.SUPPRESS}
-    if kind is bool:
-        action = argparse.BooleanOptionalAction if field.default else "store_true"
-        return settings | {"action": action}
-    if flag.metavar and " " in flag.metavar:
-        words = tuple(flag.metavar.split())
-        return settings | {"metavar": words, "nargs": len(words)}
-    if typing.get_origin(kind) in (list, dict):
-        settings |= {"nargs": "+", "action": "extend"}
-        kind = _bare(typing.get_args(kind)[-1])
-    if typing.get_origin(kind) is typing.Literal:
-        settings["choices"] = typing.get_args(kind)
-    return settings | {"metavar": flag.metavar}
-
-
-def _bare(annotation: Any) -> Any:
-    """A type without its `Annotated` or `| None`."""
-    if typing.get_origin(annotation) in (typing.Annotated, typing.Union, types.UnionType):
-        return _bare(typing.get_args(annotation)[0])
-    return annotation
+def _parsed(words: list[str]) -> dict[str, Any]:
+    if words[:1] == ["help"] or not words:
+        words = [*words[1:], "--help"]
+    root = parser(words)
+    typed = " ".join(takewhile(lambda x: x[:1] != "-", words[: 2 if words[0] in GROUPS else 1]))
+    if typed and typed not in {*COMMANDS, *GROUPS}:
+        nearest = " or ".join(f"`drycast {x}`" for x in nearest_commands(typed, COMMANDS))
+        offer = f"Did you mean {nearest}?" if nearest else f"Choose from: {', '.join(COMMANDS)}."
+        root.error(f"there is no command {typed!r}. {offer}")
+    return vars(root.parse_args(words))
 
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ from .lookup import legend as legend
 from .lookup import region as region
 from .lookup import source as source
 from .lookup import use_catalog as use_catalog
+from .ranges import month_named as month_named
+from .ranges import months_named as months_named
 from .sources import Format as Format
 from .sources import Source as Source
 from .yaml_file import explain as explain

@@ -2,25 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from itertools import pairwise
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from drycast.catalog.ranges import split_window, split_years
 
 Item = TypeVar("Item")
 # A job file may give one value where a list is allowed.
 Many = Annotated[list[Item], BeforeValidator(lambda x: x if isinstance(x, list | tuple) else [x])]
-
-
-def _split_range(value: Any) -> Any:
-    if isinstance(value, int):
-        return value, value
-    if isinstance(value, str):
-        if not (match := re.fullmatch(r"\s*(\d+)\s*(?:[-\u2013:]\s*(\d+)\s*)?", value)):
-            raise ValueError(f"write the first and the last with a dash between, not {value!r}.")
-        return int(match[1]), int(match[2] or match[1])
-    return value
 
 
 def _check_window(window: tuple[int, int]) -> tuple[int, int]:
@@ -42,8 +33,8 @@ def _check_box(box: tuple[float, float, float, float]) -> tuple[float, float, fl
     return box
 
 
-Window = Annotated[tuple[int, int], BeforeValidator(_split_range), AfterValidator(_check_window)]
-Years = Annotated[tuple[int, int], BeforeValidator(_split_range), AfterValidator(_check_years)]
+Window = Annotated[tuple[int, int], BeforeValidator(split_window), AfterValidator(_check_window)]
+Years = Annotated[tuple[int, int], BeforeValidator(split_years), AfterValidator(_check_years)]
 BoundingBox = Annotated[tuple[float, float, float, float], AfterValidator(_check_box)]
 _Share = Annotated[float, Field(gt=0, lt=1)]
 _Coefficient = Annotated[float, Field(gt=0, le=2)]

@@ -19,4 +19,7 @@ from .monitor import Monitor as Monitor
 from .refet import RefET as RefET
 from .registry import COMMANDS as COMMANDS
 from .registry import GROUPS as GROUPS
+from .registry import Command as Command
 from .registry import job_class as job_class
+from .slips import nearest_commands as nearest_commands
+from .slips import nearest_flags as nearest_flags

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 from drycast import catalog, io
 from drycast.catalog import Many, explain
 from drycast.cluster import Batch, System
-from drycast.commands import COMMANDS, GROUPS, Monitor, job_class
+from drycast.commands import COMMANDS, GROUPS, Monitor, job_class, nearest_commands
 from drycast.commands.options import HOW_RUN, Job
 from drycast.errors import DrycastError, did_you_mean, suggest
 
@@ -174,9 +174,9 @@ def _model(section: str, name: str, options: Options) -> type[Job]:
     command = options.get("command", "ingest" if section == "cubes" else None)
     if command not in _COMMANDS[section]:
         cause = f"cannot be {command!r:.60}" if command else "required, but not given"
-        raise DrycastError(
-            f"{section}.{name}.command: {cause}. {suggest(command or '', _COMMANDS[section])}"
-        )
+        nearest = nearest_commands(str(command or ""), _COMMANDS[section])
+        offer = suggest(nearest[0] if nearest else "", _COMMANDS[section])
+        raise DrycastError(f"{section}.{name}.command: {cause}. {offer}")
     return job_class(command)
 
 

@@ -16,6 +16,7 @@ from .fields import Seed as Seed
 from .fields import TraceRain as TraceRain
 from .fields import YearRange as YearRange
 from .fields import spelled as spelled
+from .headings import by_heading as by_heading
 from .index import IndexJob as IndexJob
 from .index import RainJob as RainJob
 from .index import RunningTotalJob as RunningTotalJob
@@ -33,4 +34,6 @@ from .predictors import fields_to_correlate as fields_to_correlate
 from .predictors import forecast_by_season as forecast_by_season
 from .publishing import PlacesJob as PlacesJob
 from .publishing import PublishingJob as PublishingJob
+from .spellings import bare as bare
+from .spellings import pieces as pieces
 from .terciles import TercileJob as TercileJob

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from drycast import cube
 from drycast.catalog import Many, Years
+from drycast.commands.options.spellings import numbers
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ def _by_input(value: Any) -> Any:
 def _several_by_input(value: Any) -> Any:
     found: dict[str, list[Any]] = {}
     for name, given in input_pairs(value):
-        found.setdefault(name, []).extend(given if isinstance(given, list) else [given])
+        words = given if isinstance(given, list) else [given]
+        found.setdefault(name, []).extend(x for word in words for x in numbers(word))
     return found
 
 

@@ -8,11 +8,20 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from drycast import cluster, cube, io
 from drycast.catalog import Many, entries, use_catalog
 from drycast.commands.options.fields import Flag, spelled
+from drycast.commands.options.spellings import respelled
 from drycast.errors import DrycastError, collecting_notes, warn
 from drycast.progress import log
 
@@ -44,6 +53,13 @@ class Job(BaseModel):
 
     # Those that a job file's `defaults` gave, perhaps with another product in mind.
     _inherited: frozenset[str] = PrivateAttr(frozenset())
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_people_write(cls, value: Any, about: ValidationInfo) -> Any:
+        option = str(about.field_name)
+        kind, metavar = cls.model_fields[option].annotation, cls.flag(option).metavar
+        return respelled(option, value, kind, metavar or "")
 
     def inheriting(self, options: Iterable[str]) -> Self:
         self._inherited = frozenset(options)
