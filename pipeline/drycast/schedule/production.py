@@ -10,7 +10,7 @@ from drycast import catalog, cluster
 from drycast.cluster import NoCluster, Where
 from drycast.commands import Ingest, Monitor
 from drycast.commands.options import Job, cause_and_fix, environment
-from drycast.errors import DrycastError
+from drycast.errors import DrycastError, first_few
 from drycast.io.download import Banned, Estimate, one_run, still_to_fetch
 from drycast.io.opening import named_source
 from drycast.io.store import is_unfinished, require_folder
@@ -20,6 +20,7 @@ from drycast.schedule.fingerprint import Fingerprint
 from drycast.schedule.job_file import Step
 from drycast.schedule.latest import require_own_latest
 from drycast.schedule.record import Record
+from drycast.schedule.site import write_site
 
 
 class Incomplete(DrycastError):
@@ -35,29 +36,59 @@ class Production:
         self.record, self.where, self.connected = Record(out), where, False
         self.backfill, self.dry_run = backfill, dry_run
         self.failed: list[str] = []
+        self.failures: dict[str, list[str]] = {}  # the same, for each step that was tried
         self.changing: set[Path] = set()  # the cubes that a dry run would have changed
         self.downloads: dict[object, Estimate] = {}  # that it would have made, by source and years
         self.banned = False
         self.stack = ExitStack()
 
-    def run(self, steps: list[Step]) -> None:
-        cubes = [step for step in steps if step.section == "cubes"]
+    def run(self, steps: list[Step], title: str) -> None:
+        products = [step for step in steps if step.section == "products"]
         if not self.record.entries:  # later on, one product's trouble must not stop the others
             for step in steps:
                 _check_output(step)
-        with self.stack, one_run(scheduled=True):
-            for step in steps:
-                if self.dry_run:
-                    _name_absent_files(step, steps)
-                with self._surviving(step.name):
-                    self._step(step, [cube for cube in cubes if step.reads(cube)])
-                    if step.out in self.changing:
-                        self._count_downloads(step)
+        try:
+            self._steps(steps)
+        finally:
+            if products and not self.dry_run:
+                with self._surviving("the index page"):
+                    problems = {step.name: self._problem(step, steps) for step in products}
+                    write_site(self.record.path.parent, title, problems, self.record)
         if total := sum(self.downloads.values(), Estimate()):
             print(f"To download: up to {total}.")
         if self.failed:
             ban = " A host has refused requests, and is being left alone." * self.banned
             raise Incomplete(f"Failed: {', '.join(self.failed)}.{ban} The rest is up to date.")
+
+    def _steps(self, steps: list[Step]) -> None:
+        cubes = [step for step in steps if step.section == "cubes"]
+        with self.stack, one_run(scheduled=True):
+            for step in steps:
+                if self.dry_run:
+                    _name_absent_files(step, steps)
+                before = len(self.failed)
+                with self._surviving(step.name):
+                    self._step(step, [cube for cube in cubes if step.reads(cube)])
+                    if step.out in self.changing:
+                        self._count_downloads(step)
+                self.failures[step.key] = self.failed[before:]
+
+    def _problem(self, step: Step, steps: list[Step]) -> str:
+        """Why a product is not up to date, for anyone to read: an error may hold paths."""
+        if step.key not in self.failures:
+            return "The last run stopped before it was done, so it may be out of date."
+        if failed := self.failures[step.key]:
+            days = [label.partition("/")[2] for label in failed if "/" in label]
+            return f"Its last update failed{f' for {first_few(days)}' * bool(days)}."
+        if stale := self._stale_cubes(step, steps):
+            return f"Its data ({', '.join(stale)}) could not be updated, so it may be out of date."
+        return ""
+
+    def _stale_cubes(self, step: Step, steps: list[Step]) -> list[str]:
+        """The cubes that failed, of those that a step reads and those that they read."""
+        used = [x for x in steps[: steps.index(step)] if x.section == "cubes" and step.reads(x)]
+        behind = [name for cube in used for name in self._stale_cubes(cube, steps)]
+        return list(dict.fromkeys([*(x.name for x in used if self.failures.get(x.key)), *behind]))
 
     def _step(self, step: Step, used: list[Step]) -> None:
         awaited = [cube.name for cube in used if cube.out in self.changing]

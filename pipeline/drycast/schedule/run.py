@@ -37,6 +37,8 @@ class Overlap(DrycastError):
 class Run(DaskJob):
     """Bring a job file's cubes up to date, and make the products that are due.
 
+    The output folder gets an index.html that links every report, and their findings in latest.json.
+
     Exits with 0 if all is up to date, 1 if a cube or product failed, 2 for a mistake in the job
     file, and 3 if another run is at work on the same output.
     """
@@ -92,7 +94,8 @@ class Run(DaskJob):
 
             stack.enter_context(environment(DRYCAST_CONTACT=file.contact))
             where = self._where(file, out)
-            schedule.Production(out, where, backfill=self.backfill, dry_run=self.dry_run).run(steps)
+            work = schedule.Production(out, where, backfill=self.backfill, dry_run=self.dry_run)
+            work.run(steps, title=path.stem)
 
     def _located(self) -> tuple[Path, Path]:
         """The job file, and the folder that its paths are relative to."""
