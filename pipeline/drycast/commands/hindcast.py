@@ -43,6 +43,7 @@ class Hindcast(CropJob):
     def writes(self) -> list[str]:
         named = [
             "hindcast.zarr",
+            *self.for_stations("tables/station_summary.csv"),
             *(self._by_date_writes() if self.issued else self._by_lead_writes()),
         ]
         return named + ["maps/usual_start.png", *self.rasters("usual_start")] * bool(
@@ -62,7 +63,7 @@ class Hindcast(CropJob):
         ]
         if self.zones:
             named += ["districts.zarr", "maps/district_reliability.png"]
-            named += ["tables/district_{skill,outlooks,reliability}.csv"]
+            named += ["tables/district_{summary,skill,outlooks,reliability}.csv"]
         return named
 
     def _by_lead_writes(self) -> list[str]:
@@ -111,15 +112,17 @@ class Hindcast(CropJob):
             raise DrycastError(reports.hindcast.why_nothing_scored(result))
 
         rmse = result["rmse"].sel(approach="outlook", subset="all", observed=self.observed)
-        places = places or [reports.places.typical_place(rmse, 0.75)]
-        plumes = [self._worst_season(result, inputs, place) for place in places]
-        finding = reports.hindcast.publish(bulletin, result, skill, plumes, self.observed)
+        plotted = places or [reports.places.typical_place(rmse, 0.75)]
+        plumes = [self._worst_season(result, inputs, place) for place in plotted]
+        finding, trust = reports.hindcast.publish(
+            bulletin, result, skill, plumes, self.observed, places
+        )
         if "equal_weight_outlook" in result:
             gain = drycast.weighting_gain(result, observed=self.observed).compute()
             gain = bulletin.store("weighting_gain", gain)
-            finding += reports.hindcast.weighting(bulletin, gain, result)
+            finding += f" {reports.hindcast.weighting(bulletin, gain, result)}"
         reports.hindcast.usual_start(bulletin, result)
-        bulletin.report("Extended WRSI against the WRSI Outlook", finding)
+        bulletin.report("Extended WRSI against the WRSI Outlook", finding, trust)
 
     def _by_date(
         self, bulletin: Bulletin, inputs: dict[str, Any], places: Places, districts: dict[str, Any]
@@ -133,9 +136,9 @@ class Hindcast(CropJob):
         if by_district is not None:
             by_district = bulletin.store("districts", by_district.compute())
         reports.crop_notes.of_hindcast(bulletin, result, inputs)
-        finding = reports.by_date.publish(bulletin, result, by_district, places)
+        finding, trust = reports.by_date.publish(bulletin, result, by_district, places)
         reports.hindcast.usual_start(bulletin, result)
-        bulletin.report("The WRSI Outlook by date of issue", finding)
+        bulletin.report("The WRSI Outlook by date of issue", finding, trust)
 
     def _worst_season(
         self, result: xr.Dataset, inputs: dict[str, Any], place: dict[str, Any]

@@ -6,6 +6,7 @@ from .by_date import USEFUL_SKILL as USEFUL_SKILL
 from .by_date import hindcast_by_date as hindcast_by_date
 from .districts import district_table as district_table
 from .false_starts import clustered_starts as clustered_starts
+from .hindcast import ENOUGH_SEASONS as ENOUGH_SEASONS
 from .hindcast import QUANTILES as QUANTILES
 from .hindcast import hindcast as hindcast
 from .outlook import failed_to_start as failed_to_start
@@ -13,5 +14,6 @@ from .outlook import is_desert as is_desert
 from .outlook import outlook as outlook
 from .plume import plume as plume
 from .skill import reliability_by_event as reliability_by_event
+from .skill import skill_at_lead as skill_at_lead
 from .skill import skill_by_lead as skill_by_lead
 from .skill import weighting_gain as weighting_gain

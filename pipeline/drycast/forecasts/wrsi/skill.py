@@ -33,6 +33,17 @@ def skill_by_lead(hindcast: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns).dropna(subset="outlook_rmse").reset_index(drop=True)
 
 
+def skill_at_lead(hindcast: xr.Dataset, observed: int) -> xr.Dataset:
+    """Each place's Outlook at one lead, against the mean of the other years that had a start."""
+    lead = hindcast.sel(approach="outlook", subset="all", observed=observed, drop=True)
+    wrsi, count = lead["wrsi"], lead["wrsi"].count("season")
+    squares = ((wrsi - wrsi.sum("season") / count.where(count > 1)) ** 2).sum("season")
+    # Leaving a season out of the mean lengthens its error by n / (n - 1).
+    usual = (squares * count) ** 0.5 / (count - 1).where(lead["rmse"].notnull() & (count > 1))
+    scores = lead[["rmse", "bias", "seasons_scored"]].assign(climatology_rmse=usual)
+    return scores.assign(skill=1 - verify.ratio(lead["rmse"], usual)).compute()
+
+
 def _skill_by_date(hindcast: xr.Dataset) -> pd.DataFrame:
     names = ("bias", "rmse", "climatology_rmse", "equal_weight_rmse", "coverage", "started")
     scores = _with_a_season(hindcast, [name for name in names if name in hindcast])

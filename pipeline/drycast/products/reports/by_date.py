@@ -1,8 +1,5 @@
 """What `drycast hindcast --issued` publishes."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import pandas as pd
 import xarray as xr
 
@@ -10,31 +7,54 @@ from drycast import products
 from drycast.cube.space import is_grid
 from drycast.errors import DrycastError, warn
 from drycast.forecasts.wrsi import EVENTS, USEFUL_SKILL, reliability_by_event, skill_by_lead
+from drycast.products.drawing import place_name
 from drycast.products.figures.wrsi import (
     DATE_LAYERS,
     date_name,
     season_by_date_plot,
     season_headings,
-    seasons_kept,
     skill_growth_plot,
 )
 from drycast.products.output import Bulletin
+from drycast.products.reports.past_skill import (
+    HEADINGS,
+    Findings,
+    Places,
+    at_places,
+    limits,
+    period,
+    range_held,
+    sentences,
+    where_useful,
+    worst_first,
+)
 from drycast.products.reports.places import as_table, typical_place
 from drycast_kernels.wrsi import MOST_NO_STARTS
 
 _SCORES = ("bias", "rmse", "climatology_rmse", "skill", "coverage", "seasons_scored")
 _BY_EVENT = ("brier_skill", "reliability_gap")
 _EVENTS = dict(zip(EVENTS, ("Crop failure", "A below-normal season"), strict=True))
-_UNITS = "Bias is in percent and RMSE in WRSI points; the rest are shares."
+_MAIN_MAPS = ("first_useful_dekad", "skill")
+_SHARES = "Shares run from 0 to 1."
+_HEADINGS = {
+    "district": "District",
+    "issued": "Issued (month-day)",
+    **{column: HEADINGS[column] for column in ("rmse", "climatology_rmse")},
+    "equal_weight_rmse": "Typical miss with equal weights",
+    "skill": "Share of the error removed",
+    "bias": HEADINGS["bias"],
+    "coverage": "Share of seasons inside the range",
+    "started": "Share of seasons started",
+}
 
 
 def publish(
     bulletin: Bulletin,
     result: xr.Dataset,
     districts: xr.Dataset | None,
-    places: Sequence[dict[str, Any]],
-) -> str:
-    """Maps, plots and tables, with the worst season of each of `places`. Returns the finding."""
+    places: Places,
+) -> Findings:
+    """Maps, plots and tables, with the worst season of each of `places`."""
     skill = skill_by_lead(result)
     if skill.empty:
         raise DrycastError(
@@ -44,28 +64,48 @@ def publish(
             "FIRST-LAST."
         )
     by_district = None if districts is None else skill_by_lead(districts)
+    result, last = result.sortby("elapsed"), skill["issued"].iloc[-1]
+    seasonal = ~(result["no_start_share"] > MOST_NO_STARTS)
+    scores = result[list(_SCORES)].sel(issued=last, drop=True).where(seasonal).compute()
+    _worst_seasons(bulletin, result, places, main=True)
     figure = skill_growth_plot(result, skill, by_district)
-    bulletin.plot("skill_growth", figure, "Skill through the season")
+    caption = "The further the Outlook's line lies below the dashed one, the more it is worth."
+    bulletin.plot("skill_growth", figure, "Skill through the season", caption)
     for name, layer in DATE_LAYERS.items():
         figure = products.date_map(result, name, boundaries=bulletin.boundaries)
-        bulletin.map(f"{name}_by_date".replace("_dekad_by", ""), figure, layer.title, layer.caption)
-    caption = f"Means over the places that usually have a season, by area. {_UNITS}"
-    bulletin.table("skill_by_date", skill, "Skill by date of issue", caption)
+        file = f"{name}_by_date".replace("_dekad_by", "")
+        bulletin.map(file, figure, layer.title, layer.caption, main=name in _MAIN_MAPS)
     _reliability(bulletin, result, "", "cells" if is_grid(result) else "places")
+    if not places:
+        usual = result["climatology_rmse"].max("issued").where(seasonal)
+        _worst_seasons(bulletin, result, [typical_place(usual, 0.75)], main=False)
+    caption = f"Means over the places that usually have a season, by area. {_SHARES}"
+    bulletin.table("skill_by_date", skill, "Skill by date of issue", caption, shown=_shown(skill))
+    when = f"on {date_name(last)}"
+    worst_first(bulletin, scores, "station", f"issued {when}")
     if districts is not None:
         _reliability(bulletin, districts, "district_", "districts")
+        worst_first(bulletin, districts.sel(issued=last, drop=True), "district", f"issued {when}")
         _districts(bulletin, districts)
-    usual = (
-        result["climatology_rmse"].max("issued").where(result["no_start_share"] <= MOST_NO_STARTS)
-    )
-    for number, place in enumerate(places or [typical_place(usual, 0.75)], 1):
-        there = result.sel(place).compute()
-        figure = season_by_date_plot(there.sel(season=there["wrsi"].fillna(101).idxmin()))
-        name = f"worst_season_{number}".removesuffix("_1")
-        bulletin.plot(name, figure, "One season's Outlooks", "The place's worst season.")
     for key, values in _scores(result).items():
         bulletin.raster(str(key), values)
-    return _finding(result, skill, by_district)
+    finding = sentences(_finding(result, skill, by_district), at_places(scores, places, f" {when}"))
+    trust = where_useful(scores, f"On {date_name(last)}"), range_held(skill["coverage"].mean())
+    return Findings(finding, sentences(*trust, _weights(skill), limits(result, scores)))
+
+
+def _worst_seasons(bulletin: Bulletin, result: xr.Dataset, places: Places, *, main: bool) -> None:
+    for number, place in enumerate(places, 1):
+        there, name = result.sel(place).compute(), f"worst_season_{number}".removesuffix("_1")
+        if there["wrsi"].isnull().all():
+            warn(f"{place_name(place)} has no season with data, so it is not plotted.")
+            continue
+        figure = season_by_date_plot(there.sel(season=there["wrsi"].idxmin()))
+        bulletin.plot(name, figure, "One season's Outlooks", "The place's worst season.", main=main)
+
+
+def _shown(table: pd.DataFrame) -> dict[str, str]:
+    return {column: words for column, words in _HEADINGS.items() if column in table}
 
 
 def _scores(result: xr.Dataset) -> xr.Dataset:
@@ -85,17 +125,17 @@ def _reliability(bulletin: Bulletin, result: xr.Dataset, prefix: str, places: st
         words: table.sel(event=x, drop=True).assign_attrs(said) for x, words in _EVENTS.items()
     }
     caption = "Above the diagonal, an event came more often than it was forecast."
-    bulletin.plot(
-        f"{prefix}reliability", products.reliability_plot(lines, title=title), title, caption
-    )
+    figure = products.reliability_plot(lines, title=title)
+    bulletin.plot(f"{prefix}reliability", figure, title, caption, main=False)
     bulletin.csv(f"{prefix}reliability", as_table(table, "event", "bin"))
 
 
 def _districts(bulletin: Bulletin, result: xr.Dataset) -> None:
     result = result.sortby("elapsed")
     table = as_table(_scores(result).drop_vars("no_start_share"), "district", "issued").round(4)
-    caption = f"Each district's mean WRSI, on all its land. {_UNITS}"
-    bulletin.table("district_skill", table, "Skill by district", caption)
+    caption = f"Each district's mean WRSI, on all its land. {_SHARES}"
+    label = "Every district on every date"
+    bulletin.table("district_skill", table, label, caption, shown=_shown(table), main=False)
     chances = [f"probability_{x}" for x in ("of_failure", "below_normal")]
     ends = {f"outlook_{100 * x:g}": result["quantiles"].sel(quantile=x) for x in (0.1, 0.9)}
     replayed = result[["wrsi", "outlook"]].assign(
@@ -107,29 +147,34 @@ def _districts(bulletin: Bulletin, result: xr.Dataset) -> None:
 
 def _finding(result: xr.Dataset, skill: pd.DataFrame, districts: pd.DataFrame | None) -> str:
     first, last = skill.iloc[0], skill.iloc[-1]
-    said = f"On average {_worth_reading(skill)}. Its RMSE is {_rmse(first)}"
-    said += f" and {_rmse(last)}" * (len(skill) > 1)
-    said += f", against {first['climatology_rmse']:.1f} for the mean of the other years."
-    said += f" Its 10-90% range held {skill['coverage'].mean():.0%} of seasons."
-    if "equal_weight_rmse" in skill:
-        saved = 1 - skill["rmse"].sum() / skill["equal_weight_rmse"].sum()
-        way = "lower" if saved >= 0 else "raise"
-        said += f" Against equal weights, these weights {way} the RMSE by {abs(saved):.1%}."
-    if districts is not None and not districts.empty:
-        said += f" For whole districts, {_worth_reading(districts)}."
-    return f"{said} Gaps leave {kept}." if (kept := seasons_kept(result)) else said
+    misses = _miss(first) + f" and {_miss(last)}" * (len(skill) > 1)
+    by_district = districts is not None and not districts.empty
+    return sentences(
+        f"Replayed over {period(result)}, on average {_worth_reading(skill)}. It typically missed "
+        f"the season's final WRSI, out of 100, by {misses}. A guess from the other years missed "
+        f"by {first['climatology_rmse']:.1f}.",
+        f"For whole districts, {_worth_reading(districts)}." if by_district else "",
+    )
 
 
-def _rmse(row: pd.Series) -> str:
+def _weights(skill: pd.DataFrame) -> str:
+    if "equal_weight_rmse" not in skill or not (equal := skill["equal_weight_rmse"].sum()):
+        return ""
+    saved = 1 - skill["rmse"].sum() / equal
+    way = "lower" if saved >= 0 else "raise"
+    return f"Against equal weights, these weights {way} the typical miss by {abs(saved):.1%}."
+
+
+def _miss(row: pd.Series) -> str:
     early = " before the season" if row["elapsed"] < 0 else ""
     return f"{row['rmse']:.1f} points on {date_name(row['issued'])}" + early
 
 
 def _worth_reading(skill: pd.DataFrame) -> str:
     useful = skill["issued"][(skill["skill"] >= USEFUL_SKILL)[::-1].cummin()[::-1]]
-    beats = f"the Outlook beats climatology by {USEFUL_SKILL:.0%} or more"
     if useful.empty:
         return (
-            f"even on the last date the Outlook is not {USEFUL_SKILL:.0%} better than climatology"
+            "the Outlook is not worth reading even on the last date, as it is less than "
+            f"{USEFUL_SKILL:.0%} better than a guess"
         )
-    return f"{beats} from {date_name(useful.iloc[0])} on"
+    return f"the Outlook is worth reading from {date_name(useful.iloc[0])} on"

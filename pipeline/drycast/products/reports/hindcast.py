@@ -8,10 +8,34 @@ import xarray as xr
 
 from drycast import products
 from drycast.cube.space import area_mean, is_grid
-from drycast.products.figures.wrsi import LAYERS, seasons_kept, usual_start_map
+from drycast.forecasts.wrsi import skill_at_lead
+from drycast.products.figures.wrsi import LAYERS, usual_start_map
 from drycast.products.output import Bulletin
 from drycast.products.reports.monitor import plumes
+from drycast.products.reports.past_skill import (
+    Findings,
+    Places,
+    at_places,
+    limits,
+    period,
+    range_held,
+    sentences,
+    where_useful,
+    worst_first,
+)
 from drycast_kernels.wrsi import Skill, Status
+
+_BIASED = 2  # percent, as on the map
+_SIGNIFICANT = 0.05
+_BY_LEAD = {
+    "observed": "Dekads of the crop seen",
+    "outlook_rmse": "Outlook: typical miss",
+    "extended_rmse": "Extended WRSI: typical miss",
+    "outlook_rmse_dry": "Outlook: miss in dry seasons",
+    "extended_rmse_dry": "Extended WRSI: miss in dry seasons",
+    "outlook_bias": "Outlook: too high by (%)",
+    "extended_bias": "Extended WRSI: too high by (%)",
+}
 
 
 def publish(
@@ -20,22 +44,30 @@ def publish(
     skill: pd.DataFrame,
     paths: Sequence[xr.Dataset | None],
     observed: int,
-) -> str:
-    """The maps at the lead `observed`, the skill by lead and the plumes. Returns the finding."""
+    chosen: Places,
+) -> Findings:
+    """The maps at the lead `observed`, the skill by lead, and the plumes, first if `chosen`."""
+    scores, worst = skill_at_lead(result, observed), "The place's worst season."
+    plumes(bulletin, paths if chosen else (), worst)
+    caption = "Left: how far the forecasts run high. Right: their typical miss."
+    figure = products.skill_by_lead_plot(result)
+    bulletin.plot("skill_by_lead", figure, "How the errors shrink through the season", caption)
     _maps(bulletin, result, observed)
-    bulletin.plot("skill_by_lead", products.skill_by_lead_plot(result), "Bias and RMSE by lead")
-    plumes(bulletin, paths, "The place's worst season.")
-    caption = "Means over the scored places, by area. Bias is in percent, RMSE in WRSI points."
+    plumes(bulletin, () if chosen else paths, worst)
+    worst_first(bulletin, scores, "station", f"with {observed} dekads of the crop seen")
     scored = result["seasons_scored"].sel(subset="all", drop=True)
     seasons = area_mean(scored.where(scored > 0)).sel(observed=skill["observed"].values)
     skill = skill.assign(seasons_scored=seasons.values)
-    bulletin.table("skill_by_lead", skill, "Skill by lead", caption)
+    caption = "Means over the places tested, by area. A typical miss is the RMSE, in WRSI points."
+    label = "Errors through the season"
+    bulletin.table("skill_by_lead", skill, label, caption, decimals=1, shown=_BY_LEAD)
     _rasters(bulletin, result if is_grid(result) else result.sel(observed=observed))
     if not is_grid(result):
         bulletin.raster("seasons_scored", scored.sel(observed=observed))
         bulletin.raster("seasons_lost", (result["status"] == Status.MISSING_INPUT).sum("season"))
-    finding = _finding(skill.set_index("observed").loc[observed])
-    return f"{finding} Gaps leave {kept}." if (kept := seasons_kept(result)) else finding
+    means = skill.set_index("observed").loc[observed]
+    finding = sentences(_finding(result, means, scores), at_places(scores, chosen))
+    return Findings(finding, _trust(result, means, scores))
 
 
 def usual_start(bulletin: Bulletin, result: xr.Dataset) -> None:
@@ -45,7 +77,7 @@ def usual_start(bulletin: Bulletin, result: xr.Dataset) -> None:
             usual_start_map(result, boundaries=bulletin.boundaries),
             LAYERS["usual_start"],
         )
-        bulletin.map("usual_start", figure, layer.title, layer.caption)
+        bulletin.map("usual_start", figure, layer.title, layer.caption, main=False)
         bulletin.raster("usual_start", result["usual_start"])
 
 
@@ -57,27 +89,31 @@ def weighting(bulletin: Bulletin, gain: xr.Dataset, result: xr.Dataset) -> str:
     bulletin.map("weighting_gain", figure, label, "Green where they help.")
     bulletin.raster("weighting_rmse_saved", gain["rmse_saved"])
     bulletin.raster("weighting_p_value", gain["p_value"])
-    saved = float(area_mean(gain["rmse_saved"]))
+    saved, p_value = float(area_mean(gain["rmse_saved"])), float(gain["field_p_value"])
+    verdict = "a real gain" if saved > 0 and p_value < _SIGNIFICANT else "no demonstrated gain"
     return (
-        f" Against equal weights, these weights {'lower' if saved >= 0 else 'raise'} the "
-        f"Outlook's RMSE by {abs(saved):.2f} points on average; the field's P-value for an "
-        f"improvement is {float(gain['field_p_value']):.2f}."
+        f"Against equal weights, these weights {'lower' if saved >= 0 else 'raise'} the "
+        f"Outlook's typical miss by {abs(saved):.2f} points: {verdict} (P = {p_value:.2f})."
     )
 
 
 def _maps(bulletin: Bulletin, result: xr.Dataset, observed: int) -> None:
     lead: dict[str, Any] = {"observed": observed, "boundaries": bulletin.boundaries}
-    caption = "Blue forecasts are too wet on average, brown too dry, white within 2%."
-    bulletin.map("bias", products.bias_maps(result, **lead), "Bias", caption)
+    caption = "Blue forecasts are too wet, or hopeful, on average; brown too dry; white within 2%."
+    bulletin.map(
+        "bias", products.bias_maps(result, **lead), "Where the forecasts run high or low", caption
+    )
     caption = "The Outlook is more accurate where green, Extended WRSI where pink."
-    bulletin.map("rmse_difference", products.rmse_maps(result, **lead), "RMSE difference", caption)
+    bulletin.map(
+        "rmse_difference", products.rmse_maps(result, **lead), "Which forecast is better", caption
+    )
     caption = "Blue where each year's own RefET makes WRSI vary more than mean RefET does."
     figure = products.spread_change_map(result, boundaries=bulletin.boundaries)
-    bulletin.map("spread_change", figure, "Effect of each year's RefET", caption)
+    bulletin.map("spread_change", figure, "Effect of each year's RefET", caption, main=False)
     if "coverage" in result:
         caption = "A sound range holds about 80% of seasons; more where WRSI is often 100."
         figure = products.coverage_map(result, **lead)
-        bulletin.map("coverage", figure, "Coverage of the range", caption)
+        bulletin.map("coverage", figure, "How often the range held", caption, main=False)
 
 
 def _rasters(bulletin: Bulletin, scores: xr.Dataset) -> None:
@@ -91,18 +127,29 @@ def _rasters(bulletin: Bulletin, scores: xr.Dataset) -> None:
             bulletin.raster(name, scores[name])
 
 
-def _finding(skill: pd.Series) -> str:
-    finding = (
-        f"From {skill.name} observed dekads, Extended WRSI has a bias of "
-        f"{skill['extended_bias']:+z.1f}% and an RMSE of {skill['extended_rmse']:.1f} points, "
-        f"against {skill['outlook_bias']:+z.1f}% and {skill['outlook_rmse']:.1f} for the Outlook"
+def _finding(result: xr.Dataset, means: pd.Series, scores: xr.Dataset) -> str:
+    miss, usual = means["outlook_rmse"], float(area_mean(scores["climatology_rmse"]))
+    bias = means["extended_bias"]
+    rosy = ", so it is too hopeful" * bool(bias >= _BIASED)
+    return (
+        f"Replayed over {period(result)}, with {10 * int(str(means.name))} days of the crop seen, "
+        f"the Outlook typically missed the season's final WRSI by {miss:.1f} points out of 100. "
+        f"A guess from the other years missed by {usual:.1f}. Extended WRSI has a bias of "
+        f"{bias:+z.1f}%{rosy}, and missed by {means['extended_rmse']:.1f}; the Outlook's bias is "
+        f"{means['outlook_bias']:+z.1f}%."
     )
-    if skill["outlook_rmse_dry"] >= 0:
-        dry = skill["extended_rmse_dry"], skill["outlook_rmse_dry"]
-        finding += "; in dry seasons their RMSEs are {:.1f} and {:.1f}".format(*dry)
-    if "outlook_coverage" in skill:
-        finding += f". The Outlook's 10-90% range held {skill['outlook_coverage']:.0%} of seasons"
-    return finding + "."
+
+
+def _trust(result: xr.Dataset, means: pd.Series, scores: xr.Dataset) -> str:
+    dry = means["outlook_rmse_dry"], means["extended_rmse_dry"]
+    in_drought = "In dry seasons the Outlook missed by {:.1f} points, and Extended WRSI by {:.1f}."
+    return sentences(
+        where_useful(scores, "At that stage,"),
+        range_held(means["outlook_coverage"]) if "outlook_coverage" in means else "",
+        in_drought.format(*dry) if dry[0] >= 0 else "",
+        limits(result, scores),
+        "Seasons with no start are not scored.",
+    )
 
 
 def why_nothing_scored(result: xr.Dataset) -> str:

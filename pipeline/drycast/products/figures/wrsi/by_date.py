@@ -89,12 +89,12 @@ def date_map(result: xr.Dataset, layer: str = "skill", *, boundaries: Boundaries
         Overlay(OFTEN_NO_START[0], result["no_start_share"] > MOST_NO_STARTS, OFTEN_NO_START[1])
     ]
     if layer in ("first_useful_dekad", "skill", "brier_skill"):
-        overlays.insert(0, Overlay("WRSI hardly varies", steady, "#CBE2F2"))
+        overlays.insert(0, Overlay("WRSI hardly varies", steady, "#9CCFF2"))
     legend: str | Legend = named
     if layer == "first_useful_dekad":
         panels, legend = _first_dates(result)
         never = panels[""].isnull() & result["rmse"].notnull().any("issued")
-        overlays.insert(0, Overlay("on none of these dates", never, "#E58AB9"))
+        overlays.insert(0, Overlay("on none of these dates", never, "#E8601C"))
     else:
         values = (
             result[layer].sel(event="below_normal")
