@@ -11,6 +11,7 @@ import pytest
 from drycast.cli import COMMANDS, job_class
 from drycast.commands.options import Job, by_heading
 from drycast.schedule import JobFile
+from mirror import Mirror
 
 MONITOR = "monitor --precip r --refet e --whc 100 --lgp 12 --crop maize --window 25-15 --out o"
 SPI = "index spi --precip r --out o"
@@ -44,15 +45,27 @@ def test_help_has_short_groups_and_a_valid_example(command, drycast_cli, parsed)
     assert type(parsed(shlex.join(example(drycast_cli, command)))) is model
 
 
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
+    runpy.run_path(Path(__file__).parents[1] / "release/test_docs.py")["write_inputs"](folder)
+    with Mirror(folder / "mirror", first="2009-01-01") as mirror:
+        mirror.publish("chirps-v3-dekad-africa", "2009-01-01", "2020-01-21")
+        yield folder, mirror
+
+
 @pytest.mark.slow
-def test_the_examples_run(tmp_path, monkeypatch, drycast_cli):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("DRYCAST_OFFLINE", "1")
-    runpy.run_path(Path(__file__).parents[1] / "release/test_docs.py")["write_inputs"](tmp_path)
-    for command in COMMANDS:
-        words = example(drycast_cli, command)
-        printed = drycast_cli(*words)
-        assert Path(words[-1]).exists() if "--out" in words else printed, command
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_example_runs(command, samples, monkeypatch, drycast_cli):
+    monkeypatch.chdir(samples[0])
+    monkeypatch.setenv("DRYCAST_CATALOG", str(samples[1].catalog))
+    monkeypatch.setenv("DRYCAST_TODAY", "2020-02-04")
+    words = example(drycast_cli, command)
+    for made, maker in (("refet.zarr", "refet"), ("zambia.yml", "init")):
+        if made in words and maker != command and not Path(made).exists():
+            drycast_cli(*example(drycast_cli, maker))
+    printed = drycast_cli(*words)
+    assert Path(words[-1]).exists() if "--out" in words else printed
 
 
 @pytest.mark.parametrize(

@@ -309,6 +309,18 @@ def test_gaps_and_failed_crops(read):
         assert read(LONG.replace("2.0", "0"))["yield"].isnull().sum() == 1
 
 
+def test_a_column_of_units_serves_only_the_values_that_it_fits(read):
+    with pytest.warns(DrycastWarning, match="no units for its area"):
+        found = read("year,yield,area,unit\n2015,2000,10,kg/ha\n2016,3000,10,kg/ha\n").squeeze()
+    assert (found["yield"].values.tolist(), found["area"].values.tolist()) == ([2, 3], [10, 10])
+
+
+def test_fields_that_were_never_harvested_count(read):
+    text = "year,area_planted_ha,area_harvested_ha,production_t\n2015,20,20,40\n2016,20,5,10\n"
+    with pytest.warns(DrycastWarning, match="area planted"):
+        assert read(text)["yield"].squeeze().values.tolist() == [2, 0.5]
+
+
 def test_totals_are_not_districts(read):
     with pytest.warns(DrycastWarning, match="rows of totals"):
         assert read(LONG + "TOTAL,2015,2\nAll India,2016,2\n").district.size == 2
@@ -349,9 +361,10 @@ def test_a_workbook_with_a_sheet_for_each_crop(tmp_path):
     [
         "1992\n2016\n",
         "1992, 2016",
+        "1992 # famine\n2016\n",
         "# droughts\nyear\n2016\n1992\n2016\n",
         "Bad years\n1992 2016\n",
-        "year,remark\n1992,El Niño\n2016,late rains\n",
+        "year,event\n1992,El Niño\n2016,late rains\n",
         "year,bad\n1992,1\n2000,0\n2016,1\n",
         "year,declared\n1992,yes\n2000,no\n2016,yes\n",
     ],

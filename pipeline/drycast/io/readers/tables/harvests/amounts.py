@@ -79,7 +79,10 @@ def _with_measures(layout: Layout, entries: pd.DataFrame) -> pd.DataFrame:
     titled = "production" if "production" in titles and "yield" not in titles else "yield"
     by_units = [x.measure if x else titled for x in entries["units"]]
     measures = entries["measure"].where(entries["measure"] != "", by_units)
-    if not (measures == "area").any():
+    if {"area", "planted area"} <= set(measures) and "yield" not in set(measures):
+        warn(f"Yields are of the area planted in {layout.table.label}, so that lost fields count.")
+        measures = measures.replace({"area": "planted area", "planted area": "area"})
+    elif not (measures == "area").any():
         measures = measures.replace("planted area", "area")
     found = set(measures)
     if "yield" not in found and not {"production", "area"} <= found:
@@ -96,7 +99,8 @@ def _with_units(layout: Layout, entries: pd.DataFrame, units: str | None) -> pd.
     if units is not None and (given is None or re.search(r"\w", split_units(str(units))[0])):
         raise DrycastError(f"{_OPTION} cannot be {units!r}. Give t/ha, kg/ha, hg/ha or q/ha.")
     titled = {x for line in _around(layout).splitlines()[:50] if (x := yield_units(line))}
-    is_harveststat = "fnid" in map(words, layout.table.names)
+    names = set(map(words, layout.table.names))
+    is_harveststat = "fnid" in names or names >= {"admin 1", "product", "season name"}
     general = {x: split_units(y)[1] for x, y in _HARVESTSTAT.items()} if is_harveststat else {}
     general |= {"yield": titled.pop()} if len({x.factor for x in titled}) == 1 else {}
     pairs = zip(entries["units"], entries["measure"], strict=True)
@@ -135,7 +139,8 @@ def _refuse_unknown_units(layout: Layout, entries: pd.DataFrame) -> None:
     if (column := layout.first("units")) is None:
         return
     cells = layout.cells(column)[entries.index]
-    if (unknown := entries["units"].isna() & (cells != "")).any():
+    unread = cells.map({x: bool(re.search(r"\w", split_units(x)[0])) for x in cells.unique()})
+    if (unknown := entries["units"].isna() & unread).any():
         first = entries.loc[unknown.idxmax()]
         raise DrycastError(
             f"{layout.table.label}, line {layout.line(first['row'])}: {cells[first.name]!r:.60} is "

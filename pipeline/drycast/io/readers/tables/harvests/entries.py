@@ -1,5 +1,7 @@
 """Which of a table's values are one crop's yields, areas and productions."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -35,9 +37,11 @@ def yield_entries(table: Table, crop: str | None, district: str | None) -> Layou
     if places_across:
         said = pd.Series({n: x.replace(place_in(table.names[n]), "") for n, x in said.items()})
     texts = entries["column"].map(said)
-    for role in ("measure", "units"):
-        if (column := layout.first(role)) is not None:
-            texts = texts + " | " + layout.cells(column)
+    if (column := layout.first("measure")) is not None:
+        texts = texts + " | " + layout.cells(column)
+    if (column := layout.first("units")) is not None:
+        pairs = zip(texts, layout.cells(column), strict=True)
+        texts = pd.Series([_in_units(*pair) for pair in pairs], texts.index, object)
     headings = {text: parse_heading(text) for text in texts.unique()}
     entries["measure"] = texts.map({x: y.measure for x, y in headings.items()})
     entries["units"] = [headings[text].units for text in texts]
@@ -45,6 +49,13 @@ def yield_entries(table: Table, crop: str | None, district: str | None) -> Layou
         layout.entries = entries[(entries["measure"] != "") | ("measure" not in layout.roles)]
     layout.entries = layout.entries.assign(value=_numbers(layout)).dropna(subset="value")
     return layout
+
+
+@lru_cache(2**10)
+def _in_units(heading: str, cell: str) -> str:
+    """A row's kg/ha are those of its yield, and not of the area beside it."""
+    measure, units = parse_heading(heading).measure, parse_heading(cell).units
+    return heading if measure and units and units.measure not in measure else f"{heading} | {cell}"
 
 
 def _numbers(layout: Layout) -> "pd.Series[float]":
@@ -77,7 +88,10 @@ def _value_columns(layout: Layout, crop: str | None) -> tuple[list[int], bool]:
         return _of_one_crop(layout, across, crop), False
     if "value" in layout.roles:
         return layout.roles["value"][:1], False
-    free = [n for n in layout.free() if table.names[n] and holds_numbers(table, n)]
+    named = [n for n in layout.free() if table.names[n]]
+    free = [n for n in named if holds_numbers(table, n)] or [
+        n for n in named if parse_heading(table.names[n]).measure
+    ]
     if not free:
         raise DrycastError(
             f"{table.label} has no column of yields among {first_few(table.names, 12)}. Head one "
@@ -88,8 +102,8 @@ def _value_columns(layout: Layout, crop: str | None) -> tuple[list[int], bool]:
     subjects = {x.rest for x in headings.values()}
     plain = any(x.measure in ("yield", "production") and not x.rest for x in headings.values())
     crops = any(map(is_crop, subjects)) or bool(crop and crops_like(crop, subjects))
-    named = layout.place is not None and len(set(table.column(layout.place).cells)) > 1
-    if len(subjects) > 1 and not (named or plain or crops):
+    placed = layout.place is not None and len(set(table.column(layout.place).cells)) > 1
+    if len(subjects) > 1 and not (placed or plain or crops):
         return free, True
     return _of_one_crop(layout, measured or free, crop), False
 

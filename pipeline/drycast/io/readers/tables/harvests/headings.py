@@ -141,14 +141,16 @@ def find_harvests(sheet: Sheet) -> Table | None:
 
 def bare_years(sheet: Sheet) -> Sheet:
     """A sheet that ends in nothing but years, on one line or many, as a table of one column."""
-    rows = [Row(x.line, re.findall(r"[^\s,;]+", " ".join(x.cells))) for x in sheet.rows]
+    rows = [
+        Row(x.line, re.findall(r"[^\s,;]+", " ".join(x.cells).split("#")[0])) for x in sheet.rows
+    ]
     rows = [row for row in rows if row.cells and not is_aside(row)]
     dated = [all(map(is_year, row.cells)) for row in rows]
     if True not in dated or not all(dated[(start := dated.index(True)) :]):
         return sheet
     heading = " ".join(rows[start - 1].cells) if start else ""
-    if any(rank_of(x)[0] in ("district", "code") for x in heading.split()):
-        return sheet  # places with numbers that look like years
+    if any(is_year(x) or rank_of(x)[0] in ("district", "code") for x in heading.split()):
+        return sheet  # that line is no title: it has a bad year, or heads places with numbers
     years = [Row(row.line, [year]) for row in rows[start:] for year in row.cells]
     return sheet._replace(rows=[Row(0, [heading if rank_of(heading)[0] else "year"]), *years])
 

@@ -24,7 +24,7 @@ from drycast.io.readers.tables.header import Table
 DISTRICT = "--yield-district (district= in Python)"
 _PLACES = ("district", "place", "province", "code", "country")
 _SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|mean|av(era)?ge?|max|min|moyenne|media")
-VERDICT = re.compile(r"(is )?(bad|drought|event)( ?years?)?")
+VERDICT = re.compile(r"(is )?(bad|drought)( ?years?)?")
 
 
 @dataclass
