@@ -50,7 +50,8 @@ def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
     runpy.run_path(Path(__file__).parents[1] / "release/test_docs.py")["write_inputs"](folder)
     with Mirror(folder / "mirror", first="2009-01-01") as mirror:
-        mirror.publish("chirps-v3-dekad-africa", "2009-01-01", "2020-01-21")
+        for source in ("chirps-v3-dekad-africa", "agera5-refet-dekad"):
+            mirror.publish(source, "2009-01-01", "2020-01-21")
         yield folder, mirror
 
 

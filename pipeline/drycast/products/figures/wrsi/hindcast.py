@@ -44,7 +44,7 @@ def _skill_map(
     status = result["skill_status"]
     overlays = [
         Overlay(OFTEN_NO_START[0], status == Skill.OFTEN_NO_START, OFTEN_NO_START[1]),
-        Overlay("masked", status == Skill.MASKED, "#8A7F6B"),
+        Overlay("masked", status == Skill.MASKED, "#3A3A3A"),
     ]
     words = season_headings(result, detail)
     return draw_map(field, boundaries=boundaries, overlays=overlays, **words, **style)
