@@ -68,3 +68,4 @@ from .units import split_scale as split_scale
 from .units import units_advice as units_advice
 from .values import Cleaning as Cleaning
 from .values import mask_fills as mask_fills
+from .zones import zone_means as zone_means

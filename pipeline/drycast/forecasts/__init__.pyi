@@ -1,4 +1,5 @@
 from . import residuals as residuals
+from . import skill as skill
 from . import weights as weights
 from . import wrsi as wrsi
 from .knn import knn_forecast as knn_forecast

@@ -73,6 +73,12 @@ def years_text(years: ArrayLike) -> str:
     return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
+def preliminary_mark(monthly: xr.DataArray, months: int = 1) -> dict[str, int]:
+    """An attribute for a forecast that starts from `months` of data that are not yet final."""
+    flags = monthly.coords.get("preliminary")
+    return {"from_preliminary": 1} if flags is not None and flags.values[-months:].any() else {}
+
+
 def month_text(number: int) -> str:
     return date_text(first_day(number, "month"))[:7]
 

@@ -27,8 +27,9 @@ def test_knn_of_a_grid_with_a_search(drycast_cli, deficit_files, tmp_path):
     expected = knn_forecast(index, predictors, k=8, search=(1990, 2000))
     for name in ("probability_above_mean", "storage_volume", "rps_skill"):
         np.testing.assert_allclose(result[name], expected[name], rtol=1e-6)
-    assert "Area mean: In 2011" in said
-    assert "of 5 beat climatology in 2001-2010" in said
+    np.testing.assert_array_equal(result["skilful"], expected["skilful"])
+    assert f"skill in {expected['skilful'].sum().item()} of 5 cells" in said
+    assert "Tried on 2001-2010" in said and "(1990-2000) do not count" in said
     maps = {"probability_above_mean", "terciles", "storage", "skill"}
     assert pictures(out) == maps | {"boxes", "tercile_probabilities", "search", "correlation_1"}
     assert drycast.open_store(out / "correlation_1.zarr").attrs["seasons"] == [
@@ -44,12 +45,14 @@ def test_knn_of_stations_with_a_forecast_predictor(drycast_cli, deficit_files, t
     foreseen.write_text("season,value\n2010,0.1\n2011,-0.2\n")
     options = ["--predictors", "enso:MAM", "enso:JJA", "--forecasts", f"enso:JJA={foreseen}"]
     said = drycast_cli(*knn(deficit_files, out, *options, "--hectares", 10, precip="rain.csv"))
-    assert "Karad: In 2011" in said
+    assert "No odds are given" in said and "deficit in 2011" in said
     assert "Not a true forecast" in said
     flags = table(out, "seasons_2").set_index("season")["used from after issue"]
     assert flags.loc[[2009, 2010, 2011]].fillna("").tolist() == ["predictor", "", ""]
+    options = "--predictors", "enso:MAM", "--hectares", 10, "--station", "Wai"
+    said = drycast_cli(*knn(deficit_files, out, *options, precip="rain.csv"))
     volume = table(out, "stations").set_index("station")["storage_volume"]["Wai"]
-    assert f"{10 * volume:,.0f} m³ for 10 ha" in said
+    assert f"{10 * volume:,.0f} m³ for 10 ha, has a chance of 80%" in said
 
 
 def test_knn_of_one_cell_with_a_number_as_the_forecast(deficit_files, tmp_path):

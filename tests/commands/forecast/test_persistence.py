@@ -31,7 +31,7 @@ def test_persistence(drycast_cli, saved, tmp_path):
 def test_persistence_of_one_place_and_of_the_pdsi(drycast_cli, saved, tmp_path):
     command = "forecast", "persistence", "--month", 1, "--out", tmp_path / "out"
     said = drycast_cli(*command, "--precip", saved(monthly()), "--lead", 1, "--no-hindcast")
-    assert "chance of being below -1" in said
+    assert "not tested on past years" in said and "--no-grey" in said
     assert (tmp_path / "out" / "maps" / "density.png").exists()
     z = ((monthly(2) - 70) / 40).assign_attrs(units="1")
     z = saved(xr.Dataset({"pdsi": z, "z": z}), "palmer")

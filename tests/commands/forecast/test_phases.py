@@ -46,7 +46,8 @@ def test_stations_get_their_own_forecasts(drycast_cli, reference, tmp_path):
         *("--units", "mm", "--soi", reference / "soi/phases.soi", "--months", "SON"),
         *("--out", tmp_path / "out"),
     )
-    assert "SON 2007 is 73% for Ingham" in said  # 8 of the 11 rapidly rising years
+    assert "SON 2007" in said and "73% at Ingham" in said  # 8 of the 11 rapidly rising years
+    assert "skill at 1 of 3 stations" in said and "% at Bundaberg" not in said
 
 
 @pytest.mark.slow
@@ -60,7 +61,7 @@ def test_systems_are_compared_on_the_sugar_coast(drycast_cli, reference, tmp_pat
         *("--nino34", reference / "sst/nina34.data", "--zones", tmp_path / "zones.csv"),
         *("--sst", reference / "sst/ersst_v3b_1960_2016.nc", "--out", tmp_path / "out"),
     )
-    assert "not anomalies" in said and "for North" in said
+    assert "not anomalies" in said and "% at North" in said
     table = pd.read_csv(tmp_path / "out/tables/comparison.csv")
     assert len(table) == 16 and (table["tested"] == 24).all()
     assert pd.read_csv(tmp_path / "out/tables/p_values.csv").shape == (32, 15)

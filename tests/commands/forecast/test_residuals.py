@@ -67,4 +67,4 @@ def test_an_index_store_of_several_scales(tmp_path, rain, drycast_cli):
     words = ["forecast", "residuals", "--index", tmp_path / "spi/spi.zarr", "--no-hindcast"]
     words += ["--lead", 1, "--out", tmp_path / "out"]
     assert "Choose one with --scale" in drycast_cli(*words, code=2)
-    assert "By SPI-6" in drycast_cli(*words, "--scale", 6)
+    assert "August 2020 to January 2021" in drycast_cli(*words, "--scale", 6)

@@ -13,6 +13,7 @@ from drycast.commands import options
 from drycast.commands.options import (
     DeficitJob,
     Flag,
+    ForecastOptions,
     Idle,
     Seed,
     YearRange,
@@ -42,7 +43,7 @@ def _by_name(value: Any) -> Any:
 Named = Annotated[dict[str, str], BeforeValidator(_by_name)]
 
 
-class Knn(DeficitJob):
+class Knn(DeficitJob, ForecastOptions):
     """Forecast a season's cumulative deficit from the years whose climate was most like this one's.
 
     Writes cdi.zarr, knn.zarr with the forecast and its hindcast, maps, plots, tables and a report.
@@ -102,8 +103,10 @@ class Knn(DeficitJob):
             "maps/{boxes,tercile_probabilities}{,_#}.png",
             "tables/{predictors,{scores,seasons,analogues}{,_#}}.csv",
             *self.rasters(
-                "{forecast,anomaly,probability_{above_mean,of_tercile},storage_volume,rps_skill}"
+                "{forecast,anomaly,probability_{above_mean,of_tercile},storage_volume,rps_skill}",
+                "knn_skilful",
             ),
+            *super().writes(),
         ]
         searched = ["maps/search{,_#}.png", "tables/{best_,}subsets{,_#}.csv"]
         return named + (searched if self.search else [])
@@ -127,6 +130,7 @@ class Knn(DeficitJob):
         }
         fields = options.fields_to_correlate(self.predictors, self.correlate, indices)
         self._predictors(indices)  # mistakes show before the wait
+        zoning = self.zoning(deficits["cdi"])
         with self.bulletin() as bulletin:
             stored = bulletin.store("cdi", deficits)
             self.account_for(bulletin, stored, *weather)
@@ -135,13 +139,16 @@ class Knn(DeficitJob):
             coming = self.season or int(outcomes["season"][-1]) + 1
             foreseen = {name: self._foreseen(name, coming) for name in self.forecasts}
             predictors = self._predictors(indices, forecasts=foreseen)
-            result = bulletin.store("knn", self._forecast(outcomes, predictors))
+            result = _stored(bulletin, self._forecast(outcomes, predictors))
             reports.knn.places_without_forecast(result, outcomes)
-            reports.knn.maps(bulletin, result)
-            finding = self._places(bulletin, result, outcomes, predictors)
+            said = reports.knn.finding(
+                bulletin, result, outcomes, zoning, self.hectares, grey=self.grey
+            )
+            reports.knn.maps(bulletin, result, grey=self.grey)
+            self._places(bulletin, result, outcomes, predictors)
             reports.knn.predictors(bulletin, result)
             _correlations(bulletin, result, outcomes, indices, fields)
-            bulletin.report("Forecast of the cumulative deficit", finding)
+            bulletin.report("Forecast of the cumulative deficit", *said)
 
     def _predictors(self, indices: dict[str, xr.DataArray], **more: Any) -> xr.Dataset:
         calendar = self.picked("planting", "days", "issued")
@@ -165,29 +172,33 @@ class Knn(DeficitJob):
 
     def _places(
         self, bulletin: Bulletin, result: xr.Dataset, outcomes: xr.DataArray, predictors: xr.Dataset
-    ) -> str:
-        """Publish each of a few places, or a forecast of their mean. Returns the finding."""
-        findings, table = [], outcomes.to_dataset().assign_attrs(result.attrs)
+    ) -> None:
+        """Publish each of a few places, or a forecast of their mean."""
+        table, alone = outcomes.to_dataset().assign_attrs(result.attrs), result["skilful"].size == 1
         for ending, one in reports.places.plotted(table).items():
             averaged = outcomes.ndim > 1 and "station" not in one.coords
             if averaged:
                 own = self._forecast(one["cdi"], predictors).assign_attrs(one.attrs)
             else:
                 own = result.sel(station=one["station"].values) if outcomes.ndim > 1 else result
-            own = own.compute()
-            reports.knn.at_one_place(bulletin, own, one["cdi"], ending)
-            said = reports.knn.finding(own, self.hectares)
-            if averaged:
-                findings += [f"Area mean: {said}", reports.knn.share_with_skill(result)]
-            else:
-                findings.append(f"{one['station'].values}: {said}" if ending else said)
+            reports.knn.at_one_place(
+                bulletin, own.compute(), one["cdi"], ending, grey=self.grey, main=alone
+            )
         if self.search:
             for ending, one in reports.places.plotted(table, averaged=self.pooled).items():
                 scores = forecasts.search_predictors(
                     one["cdi"], predictors, **self.picked(*_SEARCH)
                 )
                 reports.knn.search(bulletin, scores.assign_attrs(one.attrs), ending)
-        return " ".join(findings)
+
+
+def _stored(bulletin: Bulletin, result: xr.Dataset) -> xr.Dataset:
+    """The test of skill pools all tiles. Made from the store, it does not repeat the search."""
+    if not result["skilful"].chunks:
+        return bulletin.store("knn", result)
+    stored = bulletin.store("knn", result.drop_vars("skilful"))
+    found = forecasts.skill.of_neighbours(stored).compute().to_dataset()
+    return bulletin.store("knn", forecasts.skill.attached(stored, found))
 
 
 def _correlations(

@@ -11,11 +11,11 @@ from drycast.commands.options import (
     Count,
     Files,
     Flag,
+    ForecastOptions,
     Formats,
     Idle,
     Leads,
     Months,
-    PublishingJob,
     Seed,
     TraceRain,
     YearRange,
@@ -27,7 +27,7 @@ _SPI = ("predictor", "distribution", "centred_zeros", "min_wet", "trace_rain")
 _BASELINE = (*_SPI, "method", "calibration", "samples", "seed")
 
 
-class Persistence(PublishingJob):
+class Persistence(ForecastOptions):
     """Forecast SPI from the rain that has already fallen, and map where that deserves trust.
 
     This is the baseline of Lyon et al. (2012), which any other forecast has to beat. For other
@@ -74,7 +74,7 @@ class Persistence(PublishingJob):
     trace_rain: TraceRain = None
     """Rain below this is a trace, and a step with only traces has no rain. Default: 0.1."""
     hindcast: bool = True
-    """Score the same forecast in every past year."""
+    """Score the same forecast in every past year. Without that, no skill is demonstrated."""
     format: Formats = ["zarr"]
     """Add NetCDF copies of the Zarr stores. Every map of a grid has its GeoTIFF anyway."""
 
@@ -94,17 +94,17 @@ class Persistence(PublishingJob):
 
     def writes(self) -> list[str]:
         stores, by_lead = ["correlation"], []
-        named = ["maps/{correlogram,duration_#}.png", *self.rasters("{,observed_}duration_#")]
+        named = ["maps/{correlogram{,_#},duration_#}.png", *self.rasters("{,observed_}duration_#")]
         if self._forecasts:
             stores += ["forecast"]
             by_lead += ["{forecast,probability_below,value_at_probability}_lead#"]
-            named += ["maps/density.png"]
+            named += ["maps/density{,_#}.png"]
         if self._forecasts and self.hindcast:
             stores += ["hindcast"]
             by_lead += ["{brier_skill,rmse,bias}_lead#"]
-            named += ["tables/skill.csv"]
+            named += ["tables/skill.csv", *self.rasters("persistence_skilful_lead#")]
         ending = "{zarr,nc}" if "netcdf" in self.format else "zarr"
-        named += [f"{name}.{ending}" for name in stores]
+        named += [f"{name}.{ending}" for name in stores] + super().writes()
         return named + [f"maps/{name}.png" for name in by_lead] + self.rasters(*by_lead)
 
     def idle(self) -> Idle:
@@ -113,11 +113,11 @@ class Persistence(PublishingJob):
             yield from ((x, "without --method monte-carlo") for x in ("samples", "seed"))
         if not self._forecasts:
             why = "here: only SPI with its seasonal cycle is forecast"
-            yield from ((x, why) for x in ("lead", "threshold", "probability", "hindcast"))
+            yield from ((x, why) for x in ("lead", "threshold", "probability", "hindcast", "grey"))
         if self.z or self.index != "spi":
             yield from ((x, "on any index but SPI") for x in ("distribution", "centred_zeros"))
         if self.z:
-            yield from ((x, "on the PDSI") for x in ("min_wet", "trace_rain"))
+            yield from ((x, "on the PDSI") for x in ("min_wet", "trace_rain", "index", "scale"))
         if "geotiff" in self.format:
             yield "format", "as geotiff: every map of a grid has its GeoTIFF anyway"
 
@@ -136,17 +136,19 @@ class Persistence(PublishingJob):
         if self._forecasts:
             ahead = self.picked("scale", "lead", "threshold", *_SPI)
             options = ahead | self.picked("probability", *_BASELINE)
-            results["forecast"] = forecasts.persistence_forecast(data, **options)
+            results["forecast"] = forecasts.persistence_forecast(data, hindcast=False, **options)
             if self.hindcast:
                 options = ahead | {"month": month, "seasons": self.calibration}
                 results["hindcast"] = forecasts.persistence_hindcast(data, **options)
+        asked, zoning = self.places_asked(data), self.zoning(data)
 
         with self.bulletin() as bulletin:
-            results = {name: bulletin.store(name, result) for name, result in results.items()}
+            results = self.stored(bulletin, results, forecasts.skill.of_persistence)
             if "netcdf" in self.format:
                 for name, result in results.items():
                     bulletin.netcdf(name, result)
             inputs = {"the Z index" if self.z else "rain": given}
             reports.persistence.lost_years(bulletin, data, results, inputs)
             months = self.month or [(month + 3 * n - 1) % 12 + 1 for n in range(4)]
-            reports.persistence.publish(bulletin, results, tuple(dict.fromkeys(months)))
+            look: dict[str, Any] = {"zoning": zoning, "asked": asked, "grey": self.grey}
+            reports.persistence.publish(bulletin, results, tuple(dict.fromkeys(months)), **look)

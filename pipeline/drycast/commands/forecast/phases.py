@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drycast import forecasts, io, verify
+from drycast import cube, forecasts, io, verify
 from drycast.commands.options import (
     INDEX_OF,
     AsOf,
     Files,
     Flag,
+    ForecastOptions,
     Idle,
-    PublishingJob,
     Seed,
     TraceRain,
     YearRange,
@@ -25,10 +25,12 @@ from drycast.products import reports
 if TYPE_CHECKING:
     import xarray as xr
 
+    from drycast.products.reports.by_district import Zoning
+
 System = Literal["soi5", "sst3", "soi3", "sst9"]
 
 
-class Phases(PublishingJob):
+class Phases(ForecastOptions):
     """Forecast the chance of above-median rain from the years that were in the same ENSO phase.
 
     Writes phases.zarr with the forecast, its hindcast and their scores, maps, box plots, tables
@@ -54,9 +56,9 @@ class Phases(PublishingJob):
     """The last day of data to use, or its month. By default, the end of the index."""
     seasons: YearRange = None
     """The past years to use. By default, all that the rain and the index share."""
-    zones: Annotated[str | None, Flag("FILE")] = None
+    zones: Annotated[str | None, Flag("FILE")] = None  # type: ignore[assignment]
     """Forecast a rainfall index for each zone, not rain for each place. Give shapes, or a CSV
-    table with the columns station and zone."""
+    table with the columns station and zone. Shapes also get a forecast of their mean rain."""
     zone_name: Annotated[str | None, Flag("FIELD")] = None
     """The field of the shapes that names the zones."""
     compare: bool = False
@@ -97,7 +99,9 @@ class Phases(PublishingJob):
             *self.rasters(
                 "{probability_{above,below}_median,median_total,analogues,quantiles}",
                 f"{measure}{{,_p_value}}",
+                "phases_skilful",
             ),
+            *super().writes(),
         ]
         if self.compare:
             named += ["comparison.zarr", f"maps/comparison_{measure}.png", "tables/comparison.csv"]
@@ -106,8 +110,10 @@ class Phases(PublishingJob):
 
     def idle(self) -> Idle:
         yield from super().idle()
-        if not self.zones or self.zones.lower().endswith(".csv"):
-            yield "zone_name", "unless --zones gives shapes"
+        if self.zones:
+            yield "point", "with --zones. Name a zone with --station"
+        if self.zones and not self._zoning:
+            yield "cropland", "unless --zones gives shapes"
         for name in ("soi", "nino34", "sst"):
             if name != INDEX_OF[self._system] and not self.compare:
                 yield name, f"on the system {self._system}. Choose another --system, or --compare"
@@ -127,6 +133,10 @@ class Phases(PublishingJob):
         result = forecasts.phase_forecast(
             rain, indices[system], system=system, months=self.months, **options
         )
+        asked = [] if self.zones and self.point else self.places_asked(result["total"])
+        shapes = isinstance(options.get("zones"), cube.space.Zones)
+        # The zones' own indices do not need what may be refused here, such as an even grid.
+        zoning = self.zoning(rain, needed=False) if shapes else None
         with self.bulletin() as bulletin:
             if self.compare:  # stored first, so that the report lists the forecast's own settings
                 if all(map(forecasts.weights.is_phases, given["soi"])):
@@ -136,10 +146,32 @@ class Phases(PublishingJob):
             result = bulletin.store("phases", _with_tests_done(result))
             reports.phases.lost_seasons(bulletin, result, {} if self.zones else {"rain": rain})
             _require_forecast(result)
-            reports.phases.forecast(bulletin, result, _reliability(result))
+            led = result
+            if zoning:
+                own = options | {"system": system, "months": self.months, "zones": None}
+                led = self._of_mean_rain(zoning, rain, indices[system], own)
+                led = led.assign_attrs(bulletin.labels)
+            noun = "districts" if zoning else "zones" if self.zones else "stations"
+            said = reports.phases.finding(bulletin, led, zoning, asked, grey=self.grey, noun=noun)
+            reports.phases.forecast(
+                bulletin, result, _reliability(result), asked, grey=self.grey, main=not zoning
+            )
             if self.compare:
                 reports.phases.systems_compared(bulletin, comparison)
-            bulletin.report("Rain by ENSO phase", reports.phases.finding(result))
+            bulletin.report("Rain by the phase of El Niño", *said)
+
+    def _of_mean_rain(
+        self, zoning: Zoning, rain: xr.DataArray, index: Any, options: dict[str, Any]
+    ) -> xr.Dataset:
+        """The forecast of each district's mean rain. Those too small for a cell have one too."""
+        monthly = cube.as_cube(rain, "precip", step="month")
+        means = zoning.mean(
+            monthly.to_dataset(name="rain").assign(known=monthly.notnull().any("time"))
+        )
+        means = means.compute().rename(district="station")
+        found = forecasts.phase_forecast(means["rain"], index, **options)
+        reached = zoning.on_grid.rename(district="station")
+        return found.assign(share_with_data=means["known"] * reached)
 
 
 def _with_tests_done(result: xr.Dataset) -> xr.Dataset:

@@ -12,9 +12,9 @@ from drycast.commands.options import (
     AsOf,
     Files,
     Flag,
+    ForecastOptions,
     Idle,
     ModelOptions,
-    PlacesJob,
     Seed,
     TraceRain,
     YearRange,
@@ -27,10 +27,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _SKILL = "rps_skill,roc_below,roc_above,correlation"
-_TESTS = ["p_value", "significant", "significant_share", "field_p_value"]
+_TESTS = ["p_value", "significant", "skilful", "significant_share", "field_p_value"]
 
 
-class Regression(PlacesJob, ModelOptions):
+class Regression(ForecastOptions, ModelOptions):
     """Forecast a season's rainfall terciles from seasonal models, climate indices or fields.
 
     Writes regression.zarr with the forecast, its hindcast and their scores, maps, GeoTIFFs, tables
@@ -55,7 +55,7 @@ class Regression(PlacesJob, ModelOptions):
     dry_below: Annotated[float, Field(ge=0), Flag("MM")] = 10.0
     """Mask the places whose median rain in the season is under so many mm a month."""
     alpha: Annotated[float, Field(gt=0, lt=1), Flag("LEVEL")] = 0.1
-    """The level of the tests of skill. Places that fail them are greyed."""
+    """The level of the tests of skill. Places that fail them are grey."""
     permutations: Annotated[int, Field(ge=1), Flag("N")] = 1000
     """Shuffles of the years behind each P-value."""
     seed: Seed = 0
@@ -74,12 +74,14 @@ class Regression(PlacesJob, ModelOptions):
     def writes(self) -> list[str]:
         return [
             "regression.zarr",
-            f"maps/{{terciles,probabilities,total,{_SKILL},reliability,hindcast,hindcast_*}}.png",
+            f"maps/{{terciles,probabilities,total,{_SKILL},reliability,hindcast,hindcast_#}}.png",
             "tables/{skill,years}.csv",
             *self.rasters(
                 "probability_{below,normal,above}",
                 f"{{outlook,expected_total,quantiles,edges,{_SKILL},p_value,significant}}",
+                "regression_skilful",
             ),
+            *super().writes(),
         ]
 
     def idle(self) -> Idle:
@@ -96,6 +98,7 @@ class Regression(PlacesJob, ModelOptions):
         options = self.picked("months", "lead", "as_of", "seasons", "dry_below", "trace_rain")
         options |= self.picked("alpha", "permutations", "seed")
         result = forecasts.regression_forecast(rain, predictors, **options)
+        zoning = self.zoning(result["total"])
         with self.bulletin() as bulletin:
             # The tests pool all tiles, so they are done first, and only once.
             result = bulletin.store("regression", result.assign(result[_TESTS].compute()))
@@ -103,8 +106,9 @@ class Regression(PlacesJob, ModelOptions):
             _require_forecast(result)
             sides: tuple[Literal["below", "above"], ...] = ("below", "above")
             reliability = {f"{side} normal": _reliability(result, side) for side in sides}
-            reports.regression.publish(bulletin, result, reliability, places)
-            bulletin.report("Seasonal rainfall forecast", reports.regression.finding(result))
+            said = reports.regression.finding(bulletin, result, zoning, places, grey=self.grey)
+            reports.regression.publish(bulletin, result, reliability, places, grey=self.grey)
+            bulletin.report("Seasonal rainfall forecast", *said)
 
     def _rain(self) -> xr.DataArray:
         if not io.opening.holds_seasons(self.precip):

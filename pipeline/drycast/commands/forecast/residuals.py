@@ -13,11 +13,11 @@ from drycast.commands.options import (
     Count,
     Files,
     Flag,
+    ForecastOptions,
     Idle,
     Leads,
     Months,
     NumberOrMap,
-    PlacesJob,
     TercileJob,
     YearRange,
 )
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class Residuals(TercileJob, PlacesJob):
-    """Forecast PDSI or SPI by residual ensembles, with the chance of each drought stage.
+class Residuals(TercileJob, ForecastOptions):
+    """Forecast PDSI or SPI by residual ensembles, with the chance of each stage of dryness.
 
     Give --precip for SPI, add --pet and --awc for PDSI, or give a ready --index. The method is
     that of Hwang and Carbone (2009).
@@ -55,10 +55,11 @@ class Residuals(TercileJob, PlacesJob):
     """The years to train on and to hindcast. By default, all."""
     k: Annotated[Count, Flag("N")] = 20
     """How many years, of those that began most like this one, lend their residuals."""
-    stages: Annotated[tuple[float, float] | None, Flag("MODERATE SEVERE")] = None
-    """Where the drought stages begin. By default, -1 -3 for PDSI, and -0.5 -1.3 for SPI."""
+    stages: Annotated[tuple[float, float] | None, Flag("DRY DRIER")] = None
+    """The limits of drier and of much drier than usual, which files call moderate and severe. By
+    default, -1 -3 for PDSI, and -0.5 -1.3 for SPI."""
     hindcast: bool = True
-    """Score the same forecast in past years."""
+    """Score the same forecast in past years. Without that, no skill is demonstrated."""
     month: Months = []
     """The months to hindcast from, pooled. By default, the month that the forecast is from."""
     expanding: bool = False
@@ -85,8 +86,8 @@ class Residuals(TercileJob, PlacesJob):
         if self.hindcast:
             score = "{kuiper,{crps,rps,weighting}_skill}"
             named += ["hindcast.zarr", f"maps/{{{score},hindcasts{{,_#}},rank_histograms}}.png"]
-            named += ["tables/skill.csv", *self.rasters(f"{score}_lead#")]
-        return named
+            named += ["tables/skill.csv", *self.rasters(f"{{{score},residuals_skilful}}_lead#")]
+        return named + super().writes()
 
     def idle(self) -> Idle:
         yield from super().idle()
@@ -113,9 +114,13 @@ class Residuals(TercileJob, PlacesJob):
         index = self._made(rain, inputs.get("PET")) if given is None else given
         index, weights = cube.time.until(index, self.as_of), self.tercile_weighting(rain)
         options = self.picked("lead", "seasons", "k", "stages")
-        results = {"forecast": forecasts.residual_forecast(index, weights=weights, **options)}
+        month = int(index["time"].dt.month[-1])
+        months = self.month or [month]
+        # Other months' hindcasts do not test this forecast, so it then makes its own.
+        apart = self.hindcast and months != [month]
+        forecast = forecasts.residual_forecast(index, weights=weights, hindcast=apart, **options)
+        results = {"forecast": forecast}
         if self.hindcast:
-            months = self.month or [int(index["time"].dt.month[-1])]
             years = results["forecast"].attrs["seasons"]
             outlooks = weights if isinstance(weights, forecasts.weights.Terciles) else None
             if outlooks and not outlooks.has_archive(years, months):
@@ -124,21 +129,20 @@ class Residuals(TercileJob, PlacesJob):
             results["hindcast"] = forecasts.residual_hindcast(
                 index, month=months, weights=weights, expanding=self.expanding, **options
             )
-        self.chosen(results["forecast"])  # a point off the grid is refused before computing
+        asked, zoning = self.chosen_places(index), self.zoning(index)
 
         with self.bulletin() as bulletin:
-            stored = {name: bulletin.store(name, result) for name, result in results.items()}
-            forecast = stored["forecast"]
-            reports.residuals.lost_years(
-                bulletin, forecast, index, None if self.index else rain, inputs
-            )
-            finding = reports.residuals.forecast(bulletin, forecast, self.chosen(forecast))
-            if self.hindcast:
-                hindcast = stored["hindcast"]
-                finding += reports.residuals.skill(
-                    bulletin, hindcast, self.chosen(hindcast), forecast
-                )
-            bulletin.report("Residual ensemble forecast", finding)
+            if apart:  # the test pools all tiles, so it is done first, and only once
+                results["forecast"] = forecast.assign(forecast[["skill", "skilful"]].compute())
+            stored = self.stored(bulletin, results, None if apart else forecasts.skill.of_residuals)
+            forecast, hindcast = stored["forecast"], stored.get("hindcast")
+            report = reports.residuals
+            report.lost_years(bulletin, forecast, index, None if self.index else rain, inputs)
+            said = report.finding(bulletin, forecast, hindcast, zoning, asked, grey=self.grey)
+            report.forecast(bulletin, forecast, self.chosen(forecast), grey=self.grey)
+            if hindcast:
+                report.skill(bulletin, hindcast, self.chosen(hindcast), forecast)
+            bulletin.report("Forecast from the years that began alike (residual ensemble)", *said)
 
     def _made(self, rain: Any, pet: xr.DataArray | str | None) -> xr.DataArray:
         rain = cube.time.until(rain, self.as_of)

@@ -23,7 +23,7 @@ class Cdi(DeficitJob):
     def writes(self) -> list[str]:
         each = "{daily_deficit,seasons}{,_#}"
         named = ["cdi.zarr", "maps/{cdi,anomaly}.png", f"maps/{each}.png", f"tables/{each}.csv"]
-        return named + self.rasters("{cdi,anomaly,volume}")
+        return named + self.rasters("{cdi,anomaly,volume}") + super().writes()
 
     def run(self) -> None:
         weather = self.weather()
@@ -31,13 +31,15 @@ class Cdi(DeficitJob):
         years = deficits["season"].values
         season = int(years[-1]) if self.season is None else self.season
         daily = drycast.daily_deficit(*weather, season=season, **self.season_options())
+        zoning = self.zoning(deficits["cdi"])
         with self.bulletin() as bulletin:
             result = bulletin.store("cdi", deficits)
             self.account_for(bulletin, result, *weather)
             mapped = season if season in years else int(years[-1])
+            said = reports.cdi.finding(bulletin, result, mapped, zoning, asked=season)
             reports.cdi.maps(bulletin, result, mapped)
             reports.cdi.days(bulletin, daily.assign_attrs(result.attrs))
             for ending, series in reports.places.plotted(result[list(reports.cdi.COLUMNS)]).items():
                 anomaly = indices.deficit.percent_anomaly(series["cdi"])  # not a mean of anomalies
                 reports.cdi.seasons(bulletin, series.assign(anomaly=anomaly), ending)
-            bulletin.report("Cumulative deficit index", reports.cdi.finding(result, mapped))
+            bulletin.report("Cumulative deficit index", *said)

@@ -4,7 +4,6 @@ import drycast
 from drycast.commands.options import Files, IndexJob, NumberOrMap
 from drycast.products import reports
 
-_MODERATE_DROUGHT = -2
 _VARIABLES = ("pdsi", "phdi", "pmdi", "z")
 
 
@@ -34,4 +33,4 @@ class Pdsi(IndexJob):
                 **self.picked("trace_rain"),
             )
             reports.index.doubt_calibration(result.attrs["calibration"])
-            self.publish(bulletin, result, inputs, dry=_MODERATE_DROUGHT, variables=_VARIABLES)
+            self.publish(bulletin, result, inputs, _VARIABLES)

@@ -31,6 +31,11 @@ class StandardizedJob(RunningTotalJob):
         saved = self.parameters and drycast.open_parameters(self.parameters)
         return str(saved.attrs["step"]) if saved else self.step
 
+    def used_settings(self) -> dict[str, Any]:
+        """Saved parameters bring their own settings, which their store lists."""
+        fitted = {"scale", "step", "distribution"} if self.parameters else set()
+        return {key: x for key, x in super().used_settings().items() if key not in fitted}
+
     def writes(self) -> list[str]:
         return ["parameters.zarr", *super().writes()]
 
@@ -58,14 +63,15 @@ class StandardizedJob(RunningTotalJob):
             self.readings.add("parameters", lambda: _line(parameters, self.parameters))
         else:
             parameters = fit(*inputs, **shape, **options)
-        self.check(apply(*inputs, parameters, **shape)[self.product])
+        self.check(index := apply(*inputs, parameters, **shape)[self.product])
         for key in sorted(options.keys() & self.model_fields_set):
             _require_same(key, options[key], parameters.attrs.get(key, 0))
         reports.index.doubt_calibration(parameters.attrs["calibration"])
+        self.zoning(index)  # mistakes show before the fit
         with self.bulletin() as bulletin:
             # Saved ones are copied too, so that this folder can serve the next update.
             parameters = bulletin.store("parameters", parameters, kind="parameters")
-            self.publish(bulletin, apply(*inputs, parameters, **shape), inputs, dry=-1)
+            self.publish(bulletin, apply(*inputs, parameters, **shape), inputs)
 
 
 class Spi(StandardizedJob, RainJob):

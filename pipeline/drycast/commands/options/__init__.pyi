@@ -1,4 +1,6 @@
 from . import readings as readings
+from .by_district import DistrictJob as DistrictJob
+from .by_district import ForecastOptions as ForecastOptions
 from .climate_indices import INDEX_OF as INDEX_OF
 from .climate_indices import open_index as open_index
 from .climate_indices import open_indices as open_indices

@@ -8,9 +8,9 @@ from pydantic import Field
 
 import drycast
 from drycast import catalog, cube
+from drycast.commands.options.by_district import DistrictJob
 from drycast.commands.options.fields import Files, Flag, Point, Stations, YearRange
 from drycast.commands.options.job import Idle
-from drycast.commands.options.publishing import PlacesJob
 from drycast.errors import DrycastError
 from drycast.products import reports
 
@@ -18,9 +18,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from drycast.products.output import Bulletin
+    from drycast.products.reports.by_district import Zoning
 
 
-class DeficitJob(PlacesJob):
+class DeficitJob(DistrictJob):
     """A command that starts from a crop's daily water deficit."""
 
     precip: Files
@@ -54,6 +55,11 @@ class DeficitJob(PlacesJob):
         yield from super().idle()
         if "refet" not in self.readings.cubes:
             yield "fill_refet", "on a constant RefET"
+        if self.point:
+            yield from dict.fromkeys(("zones", "zone_name", "cropland"), "with --point").items()
+
+    def zoning(self, like: xr.DataArray, *, needed: bool = True) -> Zoning | None:
+        return None if self.point else super().zoning(like, needed=needed)
 
     def weather(self) -> tuple[xr.DataArray, xr.DataArray | str]:
         precip = self.chosen(self.cube("precip", "precip"))

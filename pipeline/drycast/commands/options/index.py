@@ -10,8 +10,8 @@ from pydantic import Field
 
 from drycast import catalog, cube
 from drycast.catalog import Many
+from drycast.commands.options.by_district import DistrictJob
 from drycast.commands.options.fields import Count, Date, Files, Flag, Formats, TraceRain, YearRange
-from drycast.commands.options.publishing import PlacesJob
 from drycast.errors import warn
 from drycast.products import reports
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from drycast.products.output import Bulletin
 
 
-class IndexJob(PlacesJob):
+class IndexJob(DistrictJob):
     """A command that publishes an index through time."""
 
     precip: Files
@@ -55,6 +55,7 @@ class IndexJob(PlacesJob):
             f"maps/{stem}_{{{month}{day},series,recent}}.png",
             *self.rasters(f"{stem}_{month}{day}", *years),
             *self.for_stations(f"tables/{self.product}.csv"),
+            *super().writes(),
         ]
 
     def publish(
@@ -62,33 +63,39 @@ class IndexJob(PlacesJob):
         bulletin: Bulletin,
         result: xr.Dataset,
         inputs: Sequence[xr.DataArray | str],
-        *,
-        dry: float,
         variables: Sequence[str] = (),
     ) -> None:
         """Store `result`; map, plot and tabulate its `variables`; write the report.
 
         `inputs` are the rain and any PET. `variables` are the product's name by default. The
-        report's finding is how much of the area has the first of them at or below `dry`.
+        report's finding is where the first of them is dry.
         """
         name, report = self.product, reports.index
         variables = variables or [name]
         times = self.check(result[variables[0]])
+        zoning = self.zoning(result[variables[0]])
         result = bulletin.store(name, result)
         report.lost_years(bulletin, result, dict(zip(("rain", "PET"), inputs, strict=False)))
         scales = result["scale"].values if "scale" in result.dims else ()
         layers = [result.sel(scale=scale) for scale in scales] or [result]
+        asked = self.chosen_places(result[name])
+        said = reports.index_finding.finding(
+            bulletin, result, variables, times[-1], legend=self.legend, zoning=zoning, asked=asked
+        )
         for layer, variable in product(layers, variables):
-            report.maps(bulletin, layer, variable, times, self.legend)
-            report.series(bulletin, self.chosen(layer), variable, times[-1], self.legend)
+            mapped = variable == variables[0] and bool(cube.space.place_dims(result))
+            report.maps(bulletin, layer, variable, times, self.legend, main=mapped)
+            first = variable == variables[0] and layer is layers[0]
+            report.series(
+                bulletin, self.chosen(layer), variable, times[-1], self.legend, main=first
+            )
             if "geotiff" in self.format and cube.space.is_grid(result):
                 report.yearly_rasters(bulletin, layer[variable])
         if "netcdf" in self.format:
             bulletin.netcdf(name, result)
         if not cube.space.is_grid(result):
             report.table(bulletin, name, result)
-        main = [layer[variables[0]].sel(time=times[-1]) for layer in layers]
-        bulletin.report(main[0].attrs["long_name"], " ".join(report.finding(x, dry) for x in main))
+        bulletin.report(result[name].attrs["long_name"], *said)
 
     def check(self, values: xr.DataArray) -> list[Any]:
         """The steps to map. Options that do not suit the data are refused before any computing."""

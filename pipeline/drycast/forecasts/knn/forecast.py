@@ -27,6 +27,7 @@ from drycast.forecasts.knn.folds import Folds, Predictors, Record, among, gaps_t
 from drycast.forecasts.knn.scores import period_scores
 from drycast.forecasts.knn.search import choose_predictors, in_small_tiles
 from drycast.forecasts.months import years_text
+from drycast.forecasts.skill import of_neighbours
 from drycast.forecasts.weights import neighbour_weights, weights_by_rank
 from drycast.indices.deficit import CUBIC_METRES_PER_HECTARE
 from drycast.verify import hits_and_misses, ratio
@@ -77,6 +78,7 @@ def knn_forecast(
     Weights are exactly 1 / rank, scaled, unless `samples` asks for that many draws. `storage`
     is the forecast's `storage_quantile`. Means, terciles and covariances use earlier years only,
     and `after_issue` flags any season whose inputs were not all known on its issue date.
+    Trust a place only if it is `skilful` in the test years.
     """
     if not isinstance(storage_quantile, int | float) or not 0 < storage_quantile <= 1:
         raise DrycastError(
@@ -123,6 +125,7 @@ def knn_forecast(
     options |= {"storage_quantile": storage_quantile, "max_predictors": max_predictors}
     options |= {"pooled": int(pooled)} if search else {}
     options |= {"samples": samples, "seed": seed} if samples else {}
+    result["skilful"] = of_neighbours(result)
     return with_attrs(result, _attrs(outcomes, record.predictors, options, cautions))
 
 

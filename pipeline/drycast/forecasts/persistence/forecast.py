@@ -11,6 +11,7 @@ from drycast import verify
 from drycast.cube import apply_kernel, label, provenance, whole_numbers, with_attrs
 from drycast.cube.time import Date, Numbers, date_text, first_day, last_day, step_number, until
 from drycast.errors import DrycastError
+from drycast.forecasts.months import preliminary_mark
 from drycast.forecasts.persistence.memory import (
     LEAD_ATTRS,
     MONTH_ATTRS,
@@ -20,6 +21,7 @@ from drycast.forecasts.persistence.memory import (
     lag_correlations,
     one_scale,
 )
+from drycast.forecasts.skill import attached, of_persistence
 from drycast.indices.standardized import (
     MIN_WET,
     STATUS_ATTRS,
@@ -68,6 +70,7 @@ def persistence_forecast(
     trace_rain: float = TRACE_RAIN,
     samples: int = 100,
     seed: int = 0,
+    hindcast: bool = True,
 ) -> xr.Dataset:
     """The SPI `lead` months on, if the coming rain is as unknown as climatology.
 
@@ -76,7 +79,8 @@ def persistence_forecast(
     use. Where the predictor falls in a dry season, or shares no month, it is climatology: N(0, 1).
 
     Returns `forecast`, `sd`, `probability_below` the `threshold`, `value_at_probability`,
-    `predictor`, `correlation` and `status` by `lead`, and the `initial` SPI.
+    `predictor`, `correlation` and `status` by `lead`, and the `initial` SPI. With `hindcast`,
+    past years give each lead's `skill`, and where it is `skilful`. Maps grey out the rest.
     """
     cube = until(rain_cube(precip, "month", trace_rain), as_of)
     scale, leads = one_scale(scale, cube), np.atleast_1d(whole_numbers(lead, "The lead in months"))
@@ -112,7 +116,22 @@ def persistence_forecast(
     valid = first_day(issue + leads, "month").astype("datetime64[ns]")
     result.coords["time"] = ("lead", valid, {"long_name": "month forecast"})
     attrs["as_of"] = date_text(last_day(issue, "month"))
-    return _described(result, attrs | provenance(precip=cube))
+    result = _described(result, attrs | preliminary_mark(cube, scale) | provenance(precip=cube))
+    if not hindcast:
+        return result
+    past = persistence_hindcast(
+        cube,
+        scale=scale,
+        lead=leads.tolist(),
+        month=issue % 12 + 1,
+        predictor=predictor,
+        seasons=calibration,
+        distribution=distribution,
+        centred_zeros=centred_zeros,
+        min_wet=min_wet,
+        trace_rain=trace_rain,
+    )
+    return attached(result, of_persistence(past))
 
 
 def persistence_hindcast(

@@ -24,6 +24,7 @@ from drycast.forecasts.climate_indices import Indices
 from drycast.forecasts.months import Period, month_text, years_text
 from drycast.forecasts.phases.scores import Past, left_out, phase_scores
 from drycast.forecasts.phases.zone_rain import Regions
+from drycast.forecasts.skill import demonstrated
 from drycast.forecasts.weights import PhaseSystem, System, by_phase, over_scenarios
 from drycast.indices.standardized import TRACE_RAIN, rain_cube, trace_setting
 from drycast.verify import check_test, discoveries, field_significance
@@ -61,7 +62,7 @@ def phase_forecast(
     and `quantiles`, from so many `analogues`; with none, all years stand in. The `hindcast_`
     variables leave each year out of its own analogues, median and rainfall index. Their
     `score(measure)` has a permutation `p_value`, is `significant` with false discoveries held to
-    `alpha`, and has a `field_p_value`.
+    `alpha`, and has a `field_p_value`. Trust a place only if it is `skilful`, by its LEPS.
     """
     check_test(alpha, permutations, seed)
     test: dict[str, Any] = {"alpha": alpha, "permutations": permutations, "seed": seed}
@@ -90,6 +91,8 @@ def phase_forecast(
     result.update(tests.drop_dims("permutation"))
     result.update(field_significance(tests["rejected"], tests["p_value"], places))
     result["significant"] = discoveries(tests["p_value"], places, alpha)
+    leps = result.sel(measure="leps", drop=True)
+    result["skilful"] = demonstrated(leps["score"], leps, alpha)
     now = int(phase.sel(season=target))
     attrs = {
         "system": system,

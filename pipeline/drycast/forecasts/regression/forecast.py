@@ -26,6 +26,7 @@ from drycast.forecasts.phases import check_lead
 from drycast.forecasts.regression.rain import season_totals, stated_period
 from drycast.forecasts.regression.terciles import left_out_forecasts
 from drycast.forecasts.regression.timing import Schedule, plan
+from drycast.forecasts.skill import demonstrated
 from drycast.forecasts.weights import Predictors, by_regression, named_predictors
 from drycast.indices.standardized import TRACE_RAIN
 from drycast_kernels.reasons import Reason
@@ -60,6 +61,7 @@ _LABELS = (
         "correlation": label("correlation of the forecast departure from the mean with the rain"),
         "p_value": label("chance of hindcasts that agree so well with the rain, without skill"),
         "significant": label("skill that is unlikely to be chance"),
+        "skilful": label("the hindcasts beat climatology by more than chance"),
         "significant_share": label("share of the field with P <= alpha"),
         "field_p_value": label("chance of so large a share without skill"),
     }
@@ -86,9 +88,10 @@ def regression_forecast(
     The forecast is the `probability` of each `category`, cut by the `edges` of the earlier years,
     with the `expected_total` and its `quantiles`. The `hindcast_` variables leave each year out of
     its own regression, scenarios and edges. Against the observed `total` and `tercile` they score
-    `rps_skill`, `roc_below`, `roc_above` and `correlation`. Trust a place only if its RPS skill is
-    `significant`: above 0 with a `p_value` of `alpha` or less, and either the map has such a
-    `field_p_value` or the place passes at that false-discovery rate.
+    `rps_skill`, `roc_below`, `roc_above` and `correlation`. A place's RPS skill is `significant`
+    if it is above 0 with a `p_value` of `alpha` or less, and either the map has such a
+    `field_p_value` or the place passes at that false-discovery rate. Trust it only if it is also
+    `skilful`, which it is not on a map where chance explains most of the places that pass.
 
     Args:
         precip: A cube of rain; or one total or mean rate a year, as CPT and the IRI library lay
@@ -206,6 +209,7 @@ def _scores(
     leaning, surprise = ((x - usual).cumsum("category", skipna=False) for x in (chances, came))
     agreement = (leaning * surprise).sum("category", skipna=False)
     scores = verify.paired_test(-agreement, agreement, **test).drop_vars("gain")
+    scores["skilful"] = demonstrated(skill, scores, test["alpha"])
     # Cells that pass alone count if more pass than chance allows (Livezey and Chen 1983).
     passed = (scores["p_value"] <= test["alpha"]) & (scores["field_p_value"] <= test["alpha"])
     scores = scores.assign(

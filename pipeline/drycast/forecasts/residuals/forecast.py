@@ -1,6 +1,7 @@
 """Forecasts of PDSI or SPI by residual ensembles (Hwang and Carbone 2009), and their hindcast."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -10,8 +11,9 @@ from drycast.cube import flag_label, label, labelled, whole_numbers
 from drycast.cube.time import Date, date_text, first_day, last_day, step_number
 from drycast.errors import DrycastError, warn
 from drycast.forecasts import ensemble
-from drycast.forecasts.months import month_text
+from drycast.forecasts.months import month_text, preliminary_mark
 from drycast.forecasts.residuals.members import Index, Model, checked_model
+from drycast.forecasts.skill import attached, of_residuals
 from drycast.forecasts.weights import Terciles, Weighting
 from drycast.verify import average, ratio
 from drycast_kernels.reasons import Reason
@@ -22,8 +24,8 @@ _LONG_NAMES = {
     "initial": "index in the month forecast from",
     "forecast": "mean forecast",
     "quantiles": "quantile of the forecast",
-    "probability_of_stage": "probability of the drought stage",
-    "probability_or_worse": "probability of the drought stage or a drier one",
+    "probability_of_stage": "probability of the stage of dryness",
+    "probability_or_worse": "probability of the stage of dryness or a drier one",
     "members": "local regression plus the year's residual",
     "weights": "weight of the year",
     "span": "share of the years in the regression's window",
@@ -31,10 +33,10 @@ _LONG_NAMES = {
     "conditioned": "the weighting had something to say",
     "truth": "index that followed",
     "crps": "continuous ranked probability score",
-    "kuiper": "Kuiper score of the drought stage, where the index was negative",
+    "kuiper": "Kuiper score of the stage of dryness, where the index was negative",
     "rmse": "root mean square error",
     "crps_skill": "CRPS skill against climatology",
-    "rps_skill": "RPS skill for the drought stages against climatology",
+    "rps_skill": "RPS skill for the stages of dryness against climatology",
     "weighting_skill": "CRPS skill of the weighted against the plain ensemble, where conditioned",
     "rank_histogram": "share of cases",
     "cases": "number of forecasts verified",
@@ -54,6 +56,7 @@ def residual_forecast(
     k: int = 20,
     stages: tuple[float, float] | None = None,
     quantiles: Sequence[float] = QUANTILES,
+    hindcast: bool = True,
 ) -> xr.Dataset:
     """Forecast a monthly index `lead` months after the last month that had ended by `as_of`.
 
@@ -62,9 +65,13 @@ def residual_forecast(
     equally, or by `weights` such as `by_terciles(...)`. `predictor` replaces the index as the
     current value. Given the result of `drycast.pdsi`, it forecasts `pdsi_realtime`.
 
-    The result has `forecast`, `quantiles`, the `probability_of_stage` of each drought stage, and
-    the `members` and `weights` behind them. `stages` are the values at which moderate and severe
-    drought begin: by default -1 and -3 for Palmer's indices, -0.5 and -1.3 for SPI and SPEI.
+    The result has `forecast`, `quantiles`, the `probability_of_stage` of each stage of dryness, and
+    the `members` and `weights` behind them. `stages` are the upper limits of "moderate" and
+    "severe": by default -1 and -3 for Palmer's indices, -0.5 and -1.3 for SPI and SPEI. Those are
+    the paper's names, and not the drought classes of the index's own map.
+
+    With `hindcast`, past years give each lead's `skill`, and where it is `skilful`. Maps grey out
+    the rest. That takes a forecast for every year, so turn it off to save time.
     """
     model = checked_model(index, predictor, lead, seasons, k, stages, weights, as_of)
     now = int(step_number(model.index["time"].values[-1], "month"))
@@ -84,7 +91,13 @@ def residual_forecast(
     result["weights"] = ratio(shares, shares.sum("scenario"))
     target = first_day(now + model.leads.values, "month").astype("datetime64[s]")
     result = result.assign_coords(time=("lead", target, {"long_name": "month forecast"}))
-    return _finished(result, model, as_of=date_text(last_day(now, "month")))
+    result = _finished(result, model, as_of=date_text(last_day(now, "month")))
+    result.attrs |= preliminary_mark(model.index, model.index.attrs.get("scale", 1))
+    if not hindcast:
+        return result
+    found = of_residuals(_past_forecasts(model, now % 12 + 1))
+    found = found.transpose(..., *model.index.dims[1:])
+    return attached(result, found.compute() if model.tiled_here else found)
 
 
 def residual_hindcast(
@@ -128,6 +141,18 @@ def residual_hindcast(
     ]
     result = each[[name for name in kept if name in each]].assign(_scores(model, each))
     return _finished(result, model, folds="expanding" if expanding else "jackknife")
+
+
+def _past_forecasts(model: Model, month: int) -> xr.Dataset:
+    """As much of `residual_hindcast` as the test of skill needs."""
+    if isinstance(model.weights, Terciles) and not model.weights.has_archive(model.years, [month]):
+        model = replace(model, weights=None)
+    found = model.members(month, range(model.years[0], model.years[1] + 1))
+    members, truth, weights = found["members"], found["truth"], found.get("weighted", found["near"])
+    rivals = (members, weights), (truth.rename(season="scenario"), members.notnull())
+    ours, usual = (average(verify.crps(x, truth, weights=w, dim=()), ["season"]) for x, w in rivals)
+    forecast = ensemble.mean(members, weights)
+    return xr.Dataset({"forecast": forecast, "truth": truth, "crps_skill": 1 - ratio(ours, usual)})
 
 
 def _summary(

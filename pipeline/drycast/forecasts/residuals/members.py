@@ -32,7 +32,7 @@ from drycast_kernels.forecasts import LEAST_YEARS, residual_members
 Index = xr.DataArray | xr.Dataset
 
 STAGES = ("severe", "moderate", "mild", "none")
-# Where moderate and severe drought begin: D0 and D2 of the U.S. Drought Monitor.
+# The upper limits of "moderate" and "severe": D0 and D2 of the U.S. Drought Monitor.
 _STAGE_EDGES = {
     r"pdsi|phdi|pmdi|palmer (?!z)": (-1.0, -3.0),
     r"spe?i|standardi[sz]ed": (-0.5, -1.3),
@@ -192,8 +192,8 @@ def _stages(given: tuple[float, float] | None, index: xr.DataArray) -> tuple[flo
     if edges.shape != (2,) or edges.dtype.kind not in "fi" or not 0 > edges[0] > edges[1]:
         cause = "The index is not known by its name" if given is None else f"{given} will not do"
         raise DrycastError(
-            f"{cause}. Give --stages (in Python, stages=), where moderate and severe drought "
-            "begin: -1 and -3 for PDSI, or -0.5 and -1.3 for SPI."
+            f"{cause}. Give --stages (in Python, stages=), the limits of the stages that are "
+            "stored as moderate and severe: -1 and -3 for PDSI, or -0.5 and -1.3 for SPI."
         )
     return float(edges[0]), float(edges[1])
 

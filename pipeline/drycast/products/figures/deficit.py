@@ -22,7 +22,7 @@ from drycast.products.drawing import (
     tidy,
 )
 
-MORE, LESS = "#B9772B", "#35978F"  # deficit
+MORE, LESS = "#B9772B", "#0F5499"  # deficit
 _SMOOTHING = 11  # years
 
 
@@ -32,9 +32,8 @@ def cdi_map(
     """Map one season of `seasonal_deficit`, by default the last, in mm."""
     one = _one_season(result, season)
     title = f"Cumulative deficit index, {int(one['season'])}"
-    return draw_map(
-        one["cdi"], legend="cdi", title=title, boundaries=boundaries, **crop_headings(result)
-    )
+    look = crop_headings(result, filled_detail(one))
+    return draw_map(one["cdi"], legend="cdi", title=title, boundaries=boundaries, **look)
 
 
 def cdi_anomaly_map(
@@ -44,7 +43,7 @@ def cdi_anomaly_map(
     one, years = _one_season(result, season), result["season"].values
     never = Overlay("never a deficit", one["cdi"].notnull() & one["anomaly"].isnull(), "#B7C9E2")
     title = f"Cumulative deficit in {int(one['season'])} against the {years[0]}-{years[-1]} mean"
-    look: dict[str, Any] = crop_headings(result) | {"boundaries": boundaries}
+    look: dict[str, Any] = crop_headings(result, filled_detail(one)) | {"boundaries": boundaries}
     return draw_map(one["anomaly"], legend="cdi-anomaly", title=title, overlays=[never], **look)
 
 
@@ -87,7 +86,7 @@ def daily_deficit_plot(result: xr.Dataset) -> Figure:
         above.axvspan(days[unknown][0], days[-1], color="#E5E5E5", label="no data")
     below.bar(days, daily["rain"], 1, color="#CBE2F2", label="rain")
     below.bar(days, daily["effective_rain"], 1, color="#3B85BD", label="effective rain")
-    below.plot(days, daily["requirement"], color="#C0281F", label="crop water requirement")
+    below.plot(days, daily["requirement"], color="#D55E00", label="crop water requirement")
     tidy(above, ylabel="Cumulative deficit (mm)").set_ylim(bottom=0)
     tidy(below, ylabel="mm per day").xaxis.set_major_formatter(DateFormatter("%d %b"))  # type: ignore[no-untyped-call]
     key_below(figure)
@@ -101,6 +100,11 @@ def crop_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
         start: Any = yearly_dates(attrs["planting"], 1970).item()
         season = f"{attrs['crop']}, {attrs['days']} days from {start.day} {start:%B}"
     return headings(result, season, *details)
+
+
+def filled_detail(season: xr.Dataset) -> str:
+    days = int(season["filled_days"].fillna(0).max()) if "filled_days" in season else 0
+    return f"up to {days} days of evapotranspiration are filled from its mean" if days else ""
 
 
 def _one_season(result: xr.Dataset, season: int | None) -> xr.Dataset:

@@ -60,9 +60,13 @@ def index_map(
     period = period_text(time, step_of(values), int(values.coords.get("scale", 1)))
     return draw_map(
         values.sel(time=time),
-        legend=_legend(values, legend),
+        legend=legend_of(values, legend),
         title=f"{index_name(values)}, {period}",
-        **index_headings(result, values.attrs.get("long_name")),
+        **index_headings(
+            result,
+            values.attrs.get("long_name"),
+            "from preliminary rain" * is_preliminary(values, time),
+        ),
         boundaries=boundaries,
         overlays=overlays,
     )
@@ -81,7 +85,7 @@ def index_plot(
     Of more stations, it shows the driest on `date`, by default the last.
     """
     values, where = _chosen(result, variable, scale), None
-    legend = _legend(values, legend)
+    legend = legend_of(values, legend)
     if is_grid(values):
         series, where = [area_mean(values).compute()], "mean over the cells with a value"
     elif "station" in values.dims:
@@ -129,7 +133,15 @@ def _draw_series(axes: Axes, edges: Any, values: Any, legend: Legend) -> None:
         axes.set_ylim(low - 0.05 * (high - low) - 0.01, high + 0.05 * (high - low) + 0.01)
 
 
-def _legend(values: xr.DataArray, legend: str | Legend | None) -> Legend:
+def is_preliminary(values: xr.DataArray, time: Any) -> bool:
+    """Whether any of the rain that is summed at `time` may yet be revised."""
+    if "preliminary" not in values.coords:
+        return False
+    steps = int(values.coords.get("scale", 1))
+    return bool(values["preliminary"].sel(time=slice(None, time)).values[-steps:].any())
+
+
+def legend_of(values: xr.DataArray, legend: str | Legend | None) -> Legend:
     name = str(values.name)
     legend = legend or _LEGENDS.get(name, name.replace("_", "-"))
     return catalog.legend(legend) if isinstance(legend, str) else legend

@@ -21,34 +21,48 @@ from drycast.products.drawing import (
     tidy,
 )
 from drycast.products.figures.deficit import LESS, MORE, crop_headings
+from drycast.products.figures.skill import (
+    GREY,
+    NO_SKILL,
+    Panels,
+    forecast_map,
+    is_skilful,
+    skill_detail,
+)
 
 THIRDS = {"below": "lower third", "normal": "middle third", "above": "upper third"}
-_VERDICTS = {1: ("hit", "^", INK), 2: ("miss", "X", "#C0281F"), 3: ("false alarm", "s", "#E6A800")}
+_VERDICTS = {1: ("hit", "^", INK), 2: ("miss", "X", "#D55E00"), 3: ("false alarm", "s", "#56B4E9")}
 
 
-def knn_probability_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+def knn_probability_map(
+    result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True
+) -> Figure:
     """Map the chance that the season of `knn_forecast` is above the mean of earlier years."""
     season, what = result.attrs["season"], result.attrs["outcome"]
     chance = 100 * result["probability_above_mean"].sel(season=season)
     title = f"Chance that the {what} is above its mean in {season}"
-    return _forecast_map(result, chance, "deficit-chance", title, boundaries)
+    return _forecast_map(result, {"": chance}, "deficit-chance", title, boundaries, grey)
 
 
-def knn_tercile_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+def knn_tercile_maps(
+    result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True
+) -> Figure:
     """Map the chance of each third of earlier years."""
     season, what = result.attrs["season"], result.attrs["outcome"]
     chances = 100 * result["probability_of_tercile"].sel(season=season)
     panels = {name.capitalize(): chances.sel(category=x) for x, name in THIRDS.items()}
     title = f"Chance of each tercile of the {what} in {season}"
-    return _forecast_map(result, panels, "deficit-tercile", title, boundaries)
+    return _forecast_map(result, panels, "deficit-tercile", title, boundaries, grey)
 
 
-def knn_storage_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+def knn_storage_map(
+    result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True
+) -> Figure:
     """Map the volume to store per hectare."""
     season, level = result.attrs["season"], result.attrs["storage_quantile"]
     volume = result["storage_volume"].sel(season=season)
-    title = f"Storage to plan for in {season}: the forecast's {level:.0%} quantile"
-    return _forecast_map(result, volume, "storage", title, boundaries)
+    title = f"Storage that has a chance of {level:.0%} of being enough in {season}"
+    return _forecast_map(result, {"": volume}, "storage", title, boundaries, grey)
 
 
 def knn_skill_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
@@ -63,12 +77,12 @@ def knn_skill_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figu
     )
 
 
-def knn_box_plot(result: xr.Dataset, *, last: int = 25) -> Figure:
+def knn_box_plot(result: xr.Dataset, *, last: int = 25, grey: bool = True) -> Figure:
     """The forecasts of the `last` seasons at one place, as boxes, with what came."""
     shown = one_place(result).isel(season=slice(-last, None))
     hint = "quartiles and range"
     title = f"Forecasts of the {shown.attrs['outcome']}, and what came"
-    figure = new_figure(title, size=(9.5, 4.6), **crop_headings(shown, _method(shown), hint))
+    figure = new_figure(title, size=(9.5, 4.6), **_place_headings(shown, hint))
     axes, places = figure.add_subplot(), np.arange(shown.sizes["season"])
     levels = {"whislo": 0, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 1}
     rows = shown["quantiles"].sel(quantile=list(levels.values())).transpose("season", ...).values
@@ -83,7 +97,8 @@ def knn_box_plot(result: xr.Dataset, *, last: int = 25) -> Figure:
         whiskerprops={"color": FAINT},
         capprops={"color": FAINT},
     )["boxes"]
-    boxes[-1].set(facecolor="#F6E3B4", label=f"forecast of {shown.attrs['season']}")
+    colour = GREY if grey and not is_skilful(shown) else "#F6E3B4"
+    boxes[-1].set(facecolor=colour, label=f"forecast of {shown.attrs['season']}")
     axes.plot(places, shown["normal"], "--", color=FAINT, lw=1, label="mean of earlier years")
     for code, (label, marker, colour) in _VERDICTS.items():
         which = shown["verdict"].values == code
@@ -95,17 +110,19 @@ def knn_box_plot(result: xr.Dataset, *, last: int = 25) -> Figure:
     return figure
 
 
-def knn_tercile_plot(result: xr.Dataset, *, last: int = 25) -> Figure:
+def knn_tercile_plot(result: xr.Dataset, *, last: int = 25, grey: bool = True) -> Figure:
     """The chance of each tercile in the `last` seasons at one place, and the one that came."""
     shown = one_place(result).isel(season=slice(-last, None))
     title = f"Chance of each tercile of the {shown.attrs['outcome']}"
-    figure = new_figure(title, size=(9.5, 4), **crop_headings(shown, _method(shown)))
+    figure = new_figure(title, size=(9.5, 4), **_place_headings(shown))
     axes, places = figure.add_subplot(), np.arange(shown.sizes["season"])
     chances = 100 * shown["probability_of_tercile"].transpose("category", ...).values
     floors = chances.cumsum(axis=0) - chances
     colours = LESS, "#EDEDED", MORE
     for row, name in enumerate(THIRDS.values()):
         axes.bar(places, chances[row], bottom=floors[row], color=colours[row], label=name)
+    if grey and not is_skilful(shown):
+        axes.bar(places[-1], 100, color=GREY, label=NO_SKILL)
     came = (shown["truth"] > shown["tercile_edge"]).sum("edge").values
     middles = (floors + chances / 2)[came, places]
     middles[shown["truth"].isnull().values] = np.nan
@@ -130,9 +147,13 @@ def predictor_search_plot(result: xr.Dataset) -> Figure:
     axes = figure.add_subplot()
     dots = axes.scatter(rmse, skill, np.clip(4e3 / len(sizes), 3, 30), sizes, linewidths=0)
     figure.colorbar(dots, label="Predictors in the set", ticks=np.unique(sizes), shrink=0.8)
-    axes.plot(rmse[best], skill[best], "*", color="#C0281F", markersize=14)
+    axes.plot(rmse[best], skill[best], "*", color="#D55E00", markersize=14)
     axes.axhline(0, color=FAINT, linewidth=0.8)
-    tidy(axes, f"RMSE ({scores['rmse'].attrs['units']})", "Ranked probability skill (%)")
+    tidy(
+        axes,
+        f"Root mean square error ({scores['rmse'].attrs['units']})",
+        "Ranked probability skill (%)",
+    )
     return figure
 
 
@@ -146,14 +167,14 @@ def rank_correlation_map(
         legend="rank-correlation",
         title=f"Correlation of the {attrs['outcome']} with {attrs['field']} in {attrs['months']}",
         stipple=result["p_value"] < 0.05,
-        stipple_label="P < 0.05, as one cell\nin 20 is by chance",
+        stipple_label="stands out, as one cell\nin 20 does by chance",
         boundaries=boundaries,
         **crop_headings(result, "{}-{}".format(*attrs["seasons"])),
     )
     for west, south, east, north in boxes if is_grid(result) else ():
         for turn in (-360, 0, 360):
             shape = (west + turn, south), (east - west) % 360 or 360, north - south
-            outline = Rectangle(*shape, fill=False, edgecolor="#00A03C", linewidth=1.8, zorder=5)
+            outline = Rectangle(*shape, fill=False, edgecolor="#000000", linewidth=1.8, zorder=5)
             figure.axes[0].add_artist(outline).set_in_layout(False)
     return figure
 
@@ -170,14 +191,15 @@ def _method(result: xr.Dataset) -> str:
 
 
 def _forecast_map(
-    result: xr.Dataset, field: Any, legend: str, title: str, boundaries: Boundaries
+    result: xr.Dataset, panels: Panels, legend: str, title: str, boundaries: Boundaries, grey: bool
 ) -> Figure:
-    """Dotted where the hindcast did better than climatology in the test years."""
     look = crop_headings(result, _method(result))
-    if "test" in result.attrs:
-        look["stipple"] = result["rps_skill"].sel(period="test") > 0
-        look["stipple_label"] = "beat climatology\nin {}-{}".format(*result.attrs["test"])
-    return draw_map(field, legend=legend, title=title, boundaries=boundaries, **look)
+    look |= {"title": title, "boundaries": boundaries}
+    return forecast_map(panels, result.get("skilful"), grey=grey, legend=legend, **look)
+
+
+def _place_headings(shown: xr.Dataset, *details: str) -> dict[str, Any]:
+    return crop_headings(shown, _method(shown), *details, skill_detail(shown.get("skilful")) or "")
 
 
 def _season_axis(axes: Axes, shown: xr.Dataset) -> None:

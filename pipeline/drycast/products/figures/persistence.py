@@ -27,11 +27,20 @@ from drycast.products.drawing import (
     scaled_name,
     tidy,
 )
+from drycast.products.figures.skill import (
+    GREY,
+    NO_SKILL,
+    forecast_map,
+    is_skilful,
+    lead_text,
+    preliminary_detail,
+    reasons,
+)
 
 Shown = Literal["forecast", "probability_below", "value_at_probability"]
 Score = Literal["bias", "rmse", "brier_skill"]
 
-_BLUE, _RED = "#225EA8", "#C2410C"
+_BLUE, _RED = "#225EA8", "#D55E00"
 _LEGENDS = {
     "forecast": "spi-forecast",
     "probability_below": "chance",
@@ -100,6 +109,7 @@ def persistence_forecast_map(
     variable: Shown = "forecast",
     lead: int | None = None,
     boundaries: Boundaries = None,
+    grey: bool = True,
 ) -> Figure:
     """One lead of `persistence_forecast`, with a panel for each threshold or probability."""
     choice("forecast map", variable, get_args(Shown))
@@ -112,8 +122,17 @@ def persistence_forecast_map(
     else:
         what, panels = f"Best estimate of {name}", {"": values}
     title = f"{what or name}, {period_text(own['time'].values, 'month', own.attrs['scale'])}"
-    issued = f"data to {own.attrs['as_of']}, lead {int(own['lead'])}"
-    return _map(own, panels, _LEGENDS[variable], title, boundaries, issued)
+    issued = f"{lead_text(int(own['lead']))} of data to {own.attrs['as_of']}"
+    return forecast_map(
+        panels,
+        own.get("skilful"),
+        grey=grey,
+        legend=_LEGENDS[variable],
+        title=title,
+        **index_headings(own, _baseline(own), issued, preliminary_detail(own)),
+        boundaries=boundaries,
+        overlays=reasons(own["status"]),
+    )
 
 
 def persistence_skill_map(
@@ -127,22 +146,24 @@ def persistence_skill_map(
     """One score of `persistence_hindcast`, for one start month and lead."""
     choice("score", score, get_args(Score))
     own, name = one_of(result, month=month, lead=lead), _name(result)
-    what = {"bias": "Bias of", "rmse": "RMSE of", "brier_skill": "Brier skill for"}[score]
+    what = {"bias": "Bias of", "rmse": "Typical error of", "brier_skill": "Brier skill for"}[score]
     what, panels = f"{what} {name}", {"": own[score]}
     if score == "brier_skill":
         single, panels = _panels(own[score], "threshold", f"{what} below {{:g}}")
         what = single or what
-    title = f"{what}, lead {int(own['lead'])} from {calendar.month_name[int(own['month'])]}"
+    title = f"{what}, {lead_text(int(own['lead']))} from {calendar.month_name[int(own['month'])]}"
     years = "cross-validated, {}-{}".format(*own.attrs["seasons"])
     return _map(own, panels, _LEGENDS[score], title, boundaries, years)
 
 
-def persistence_density_plot(result: xr.Dataset) -> Figure:
+def persistence_density_plot(result: xr.Dataset, *, grey: bool = True) -> Figure:
     """The forecast's density at each lead, for one place, as it spreads towards climatology."""
     own = one_place(result)
     figure = new_figure(
         f"Forecast of {_name(own)}",
-        **index_headings(own, _baseline(own), f"data to {own.attrs['as_of']}"),
+        **index_headings(
+            own, _baseline(own), f"data to {own.attrs['as_of']}", preliminary_detail(own)
+        ),
     )
     axes, spi = figure.add_subplot(), np.linspace(-4, 4, 401)
 
@@ -150,9 +171,11 @@ def persistence_density_plot(result: xr.Dataset) -> Figure:
         axes.plot(spi, np.exp(-(((spi - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi)), **style)
 
     colours = colormaps["viridis"](np.linspace(0, 0.85, own.sizes["lead"]))
-    for lead, colour in zip(own["lead"].values, colours, strict=True):
-        one = own.sel(lead=lead)
+    for number, lead in enumerate(own["lead"].values):
+        one, colour = own.sel(lead=lead), colours[number]
         label = period_text(one["time"].values, "month") + (": no value" if one["status"] else "")
+        if not (one["status"] or is_skilful(one)):
+            label, colour = f"{label}: {NO_SKILL}", GREY if grey else colour
         curve(float(one["forecast"]), max(float(one["sd"]), 0.02), color=colour, label=label)
     curve(0, 1, color=FAINT, linestyle="--", linewidth=0.9, label="climatology")
     if own["initial"].notnull():
@@ -160,6 +183,11 @@ def persistence_density_plot(result: xr.Dataset) -> Figure:
     tidy(axes, _name(own), "Probability density").legend(frameon=False, fontsize=8)
     axes.set(xlim=(-4, 4), ylim=(0, None))
     return figure
+
+
+def index_period(one: xr.Dataset) -> str:
+    """Of one lead, such as "SPI-6 for April to September 2002"."""
+    return f"{_name(one)} for {period_text(one['time'].values, 'month', one.attrs['scale'])}"
 
 
 def _name(result: xr.Dataset) -> str:

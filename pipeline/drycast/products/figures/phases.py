@@ -31,6 +31,8 @@ from drycast.products.drawing import (
     tidy,
     worst_stations,
 )
+from drycast.products.figures.skill import NO_SKILL, forecast_map, is_skilful, reasons, season_text
+from drycast.products.figures.verification import COLOURS
 
 Measure = Literal["kruskal_wallis", "leps", "roc_above", "roc_below"]
 
@@ -43,20 +45,22 @@ MEASURE_NAMES: dict[Measure, str] = {
 MOST_PANELS = 12
 
 
-def phase_forecast_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
-    """The chance of rain above the median, dotted where the system has shown skill."""
+def phase_forecast_map(
+    result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True
+) -> Figure:
+    """The chance of rain above the median, grey where the system has demonstrated no skill."""
     attrs = result.attrs
-    no_analogue = Overlay("no year in this phase", result["no_analogue"], "#B8A9D1")
+    no_analogue = Overlay("no year in this phase", result["no_analogue"], "#FF00A8")
     phase = f"{attrs['forecast_phase_name']} on {attrs['issued']}, as in {analogue_years(result)}"
-    return draw_map(
-        100 * result["probability_above_median"],
+    return forecast_map(
+        {"": 100 * result["probability_above_median"]},
+        result.get("skilful"),
+        grey=grey,
         legend="above-median",
-        title=f"Chance of above-median rain, {attrs['months']} {attrs['season']}",
+        title=f"Chance of above-median rain, {season_text(result)}",
         **_headings(result, phase),
         boundaries=boundaries,
-        overlays=[*reason_overlays(result["status"]), no_analogue],
-        stipple=result["significant"].sel(measure="leps"),
-        stipple_label="significant past skill (LEPS)",
+        overlays=[*reasons(result["status"]), no_analogue],
     )
 
 
@@ -67,7 +71,7 @@ def phase_skill_map(
     one = one_of(result, measure=measure)
     field, legend, title = {
         "kruskal_wallis": (one["p_value"], "p-value", "Kruskal-Wallis test by phase"),
-        "leps": (100 * one["score"], "leps", "LEPS skill"),
+        "leps": (100 * one["score"], "leps", "Skill (linear error in probability space)"),
     }.get(measure, (one["score"], "roc-area", MEASURE_NAMES[measure]))
     evidence = f"field significance P = {float(one['field_p_value']):.3f}"
     if one["p_value"].size == 1:
@@ -80,7 +84,7 @@ def phase_skill_map(
         boundaries=boundaries,
         overlays=reason_overlays(result["hindcast_status"]),
         stipple=one["significant"],
-        stipple_label=f"significant (FDR {result.attrs['alpha']:.0%})",
+        stipple_label=f"significant, with under\n{result.attrs['alpha']:.0%} of these by chance",
     )
 
 
@@ -92,9 +96,9 @@ def phase_box_plot(result: xr.Dataset) -> Figure:
     elif "station" in total.dims:
         worst, left_out = worst_stations(result["probability_above_median"], MOST_PANELS)
         stations = total.transpose("station", ...)[worst]
-        panels = {str(x["station"].item()): x for x in stations}
+        panels = {_verdict(result.sel(station=x["station"]), named=True): x for x in stations}
     else:
-        panels = {"": total}
+        panels = {_verdict(result): total}
     names = list(result["phase"].attrs["names"])
     fitting = 1 if len(names) > 5 else 2 if len(names) > 3 or len(panels) == 4 else 3
     columns = min(len(panels), fitting)
@@ -105,12 +109,17 @@ def phase_box_plot(result: xr.Dataset) -> Figure:
         **_headings(result, f"{shown}blue is the phase of {attrs['season']}, dashes the median"),
         size=(max(7.5, columns * (1.0 + 0.85 * len(names))), 0.6 + 2.9 * rows),
     )
-    label = "Rain (mm)" if total.attrs["units"] == "mm" else "Rainfall index (sd)"
+    label = "Rain (mm)" if total.attrs["units"] == "mm" else "Rainfall index (standard deviations)"
     for number, (name, values) in enumerate(panels.items(), 1):
         axes = tidy(figure.add_subplot(rows, columns, number), ylabel=label)
         panel_title(axes, name)
         _draw_boxes(axes, values.to_numpy(), result["phase"].values, names, attrs["forecast_phase"])
     return figure
+
+
+def _verdict(place: xr.Dataset, *, named: bool = False) -> str:
+    name = str(place["station"].item()) if named else ""
+    return name if is_skilful(place) else f"{name}: {NO_SKILL}".removeprefix(": ")
 
 
 def _draw_boxes(
@@ -154,7 +163,8 @@ def phase_comparison_plot(result: xr.Dataset, *, measure: Measure = "kruskal_wal
         if few:
             _draw_p_values(panels[number], system["p_value"], label)
         else:
-            panels[0].plot(one["months"], 100 * system["share_by_months"], "o-", label=label)
+            share, style = 100 * system["share_by_months"], f"{'osD^'[number % 4]}-"
+            panels[0].plot(one["months"], share, style, color=COLOURS[number], label=label)
     if few:
         legend = catalog.legend("p-value")
         keys = list(map(swatch, legend.colours, class_labels(legend)))

@@ -20,10 +20,10 @@ from drycast.products.drawing import (
     literal,
     new_figure,
     one_place,
-    reason_overlays,
     tidy,
     worst_stations,
 )
+from drycast.products.figures.skill import GREY, NO_SKILL, reasons, season_text, skill_note
 
 # Each score's name and legend.
 SCORES = {
@@ -34,15 +34,10 @@ SCORES = {
 }
 NAMES = {"below": "below normal", "normal": "near normal", "above": "above normal"}
 FAVOURED = 40  # per cent, from which a tercile is said to be the likeliest
-_COLOURS = {"below": "#D8A350", "normal": "#F2F0E6", "above": "#5AB4AC"}
-_NO_SKILL, _GREY = "no demonstrated skill", "#9A9A9A"
+_COLOURS = {"below": "#D8A350", "normal": "#F2F0E6", "above": "#5AA5D8"}
 _RANGE, _EXPECTED = "#B9D5E8", "#0B4687"
 _KEY_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
 _KEY_ABOVE |= {"frameon": False, "fontsize": 8.5}
-
-
-def season_name(result: xr.Dataset) -> str:
-    return f"{result.attrs['months']} {result.attrs['season']}"
 
 
 def leaning(result: xr.Dataset) -> xr.DataArray:
@@ -52,10 +47,10 @@ def leaning(result: xr.Dataset) -> xr.DataArray:
     return lean.where((abs(lean) > normal) | lean.isnull(), 0)
 
 
-def tercile_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+def tercile_map(result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True) -> Figure:
     """The likeliest tercile and its chance. Stations get the chances of all three."""
     if not is_grid(result):
-        return _tercile_bars(result)
+        return _tercile_bars(result, grey)
     lean, normal = leaning(result), 100 * result["probability"].sel(category="normal", drop=True)
     middle = Overlay(
         f"near normal, {FAVOURED} or more", (lean == 0) & (normal >= FAVOURED), "#FFF7A8"
@@ -63,29 +58,31 @@ def tercile_map(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
     return draw_map(
         lean,
         legend="likeliest-tercile",
-        title=f"Likeliest tercile of the rain, {season_name(result)}",
-        **_forecast_headings(result),
+        title=f"Likeliest tercile of the rain, {season_text(result)}",
+        **_forecast_headings(result, grey),
         boundaries=boundaries,
-        overlays=[middle, *_masks(result)],
+        overlays=[middle, *_masks(result, grey)],
     )
 
 
-def probability_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+def probability_maps(
+    result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True
+) -> Figure:
     chances = 100 * result["probability"]
     return draw_map(
         {name.capitalize(): chances.sel(category=x, drop=True) for x, name in NAMES.items()},
         legend="tercile-chance",
-        title=f"Chance of each tercile of the rain, {season_name(result)}",
-        **_forecast_headings(result),
+        title=f"Chance of each tercile of the rain, {season_text(result)}",
+        **_forecast_headings(result, grey),
         boundaries=boundaries,
-        overlays=_masks(result),
+        overlays=_masks(result, grey),
     )
 
 
-def total_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
+def total_maps(result: xr.Dataset, *, boundaries: Boundaries = None, grey: bool = True) -> Figure:
     """The expected total, between the lowest and the highest quantile."""
     if not is_grid(result):
-        return _range_bars(result)
+        return _range_bars(result, grey)
     low, high = (result["quantiles"].isel(quantile=at) for at in (0, -1))
     panels = {
         f"{float(low['quantile']):.0%} chance of less": low,
@@ -95,10 +92,10 @@ def total_maps(result: xr.Dataset, *, boundaries: Boundaries = None) -> Figure:
     return draw_map(
         panels,
         legend="season-rain",
-        title=f"Expected rain and its range, {season_name(result)}",
-        **_forecast_headings(result),
+        title=f"Expected rain and its range, {season_text(result)}",
+        **_forecast_headings(result, grey),
         boundaries=boundaries,
-        overlays=_masks(result),
+        overlays=_masks(result, grey),
     )
 
 
@@ -110,18 +107,22 @@ def score_map(result: xr.Dataset, score: str, *, boundaries: Boundaries = None) 
         title=f"{name}, {result.attrs['months']} rain",
         **hindcast_headings(result),
         boundaries=boundaries,
-        overlays=_reasons(result),
-        stipple=result["significant"] if score == "rps_skill" else None,
-        stipple_label=f"demonstrated (P ≤ {result.attrs['alpha']:g})",
+        overlays=reasons(result["status"]),
+        stipple=result["skilful"] if score == "rps_skill" else None,
+        stipple_label="demonstrated",
     )
 
 
-def hindcast_plot(result: xr.Dataset) -> Figure:
+def hindcast_plot(result: xr.Dataset, *, grey: bool = True) -> Figure:
     """One place's hindcasts against what happened, and its forecast."""
     one = one_place(result)
     years, skill = one["season"].values, float(one["rps_skill"])
-    verdict = "demonstrated" if one["significant"] else "could be chance"
-    detail = "no forecast here" if np.isnan(skill) else f"RPS skill {skill:z.2f}, {verdict}"
+    verdict = "demonstrated" if one["skilful"] else NO_SKILL
+    detail = (
+        "no forecast here"
+        if np.isnan(skill)
+        else f"ranked probability skill {skill:z.2f}, {verdict}"
+    )
     title = f"Hindcasts of {one.attrs['months']} rain, and what fell"
     figure = new_figure(title, **hindcast_headings(one, detail), size=(9, 4.2))
     axes = tidy(figure.add_subplot(), ylabel="Rain (mm)")
@@ -130,8 +131,9 @@ def hindcast_plot(result: xr.Dataset) -> Figure:
     axes.plot(years, one["hindcast_expected_total"], "_", color=_EXPECTED, mew=2, label="expected")
     axes.plot(years, one["total"], "o", color=INK, markersize=4, label="observed")
     if (target := one.attrs["season"]) not in years:
-        axes.vlines(target, *one["quantiles"].values[[0, -1]], color="#F5C98B", linewidth=5)
-        axes.plot(target, one["expected_total"], "_", color="#D55E00", mew=2, label=str(target))
+        bar, mark = (GREY, INK) if grey and not one["skilful"] else ("#F5C98B", "#D55E00")
+        axes.vlines(target, *one["quantiles"].values[[0, -1]], color=bar, linewidth=5)
+        axes.plot(target, one["expected_total"], "_", color=mark, mew=2, label=str(target))
     for edge, said in zip(one["edges"].values, ("tercile edges", None), strict=True):
         axes.axhline(edge, color=FAINT, linewidth=0.8, linestyle="--", label=said)
     axes.set_ylim(bottom=0)
@@ -140,31 +142,36 @@ def hindcast_plot(result: xr.Dataset) -> Figure:
     return figure
 
 
-def _station_rows(result: xr.Dataset, title: str, xlabel: str) -> tuple[Figure, Axes, xr.Dataset]:
+def _station_rows(
+    result: xr.Dataset, grey: bool, title: str, xlabel: str
+) -> tuple[Figure, Axes, xr.Dataset]:
     """Axes with a row for each station, and what to draw in those that are not masked."""
     shown = result.drop_dims("season")
     if "station" not in shown.dims:
         shown = shown.drop_vars("station", errors="ignore").expand_dims(station=[""])
-    dry = shown["probability"].sel(category="below").where(shown["significant"])
+    shown["drawn"] = shown["skilful"] if grey else shown["status"] == 0
+    dry = shown["probability"].sel(category="below").where(shown["drawn"])
     worst, left_out = worst_stations(-dry, MOST_BARS)
     shown, size = shown.isel(station=worst).compute(), (8, 1.2 + 0.26 * len(worst))
-    title = f"{title}, {season_name(result)}"
-    figure = new_figure(title, **_forecast_headings(result, left_out), size=size)
+    title = f"{title}, {season_text(result)}"
+    figure = new_figure(title, **_forecast_headings(result, grey, left_out), size=size)
     axes = tidy(figure.add_subplot(), xlabel)
-    covers = [Overlay("no data", ~shown["significant"], "white"), *_masks(shown)]
+    covers = [Overlay("no data", ~shown["drawn"], "white"), *_masks(shown, grey)]
     across = axes.get_yaxis_transform()
-    for row in np.flatnonzero(~shown["significant"].values).tolist():
+    for row in np.flatnonzero(~shown["drawn"].values).tolist():
         said, _, colour = [cover for cover in covers if cover.where.values[row]][-1]
         axes.axhspan(row - 0.4, row + 0.4, color=colour, linewidth=0)
         axes.text(0.5, row, said, transform=across, ha="center", va="center", fontsize=8)
     axes.set_yticks(range(len(worst)), [literal(name) for name in shown["station"].values])
     axes.set_ylim(len(worst) - 0.4, -0.6)
     axes.grid(False)
-    return figure, axes, shown.where(shown["significant"]).transpose(..., "station")
+    return figure, axes, shown.where(shown["drawn"]).transpose(..., "station")
 
 
-def _tercile_bars(result: xr.Dataset) -> Figure:
-    figure, axes, shown = _station_rows(result, "Chance of each tercile of the rain", "Chance (%)")
+def _tercile_bars(result: xr.Dataset, grey: bool) -> Figure:
+    figure, axes, shown = _station_rows(
+        result, grey, "Chance of each tercile of the rain", "Chance (%)"
+    )
     chances = 100 * shown["probability"].values
     for (name, said), own, end in zip(NAMES.items(), chances, chances.cumsum(0), strict=True):
         style: dict[str, Any] = {"color": _COLOURS[name], "edgecolor": FAINT, "linewidth": 0.5}
@@ -176,8 +183,8 @@ def _tercile_bars(result: xr.Dataset) -> Figure:
     return figure
 
 
-def _range_bars(result: xr.Dataset) -> Figure:
-    figure, axes, shown = _station_rows(result, "Expected rain and its range", "Rain (mm)")
+def _range_bars(result: xr.Dataset, grey: bool) -> Figure:
+    figure, axes, shown = _station_rows(result, grey, "Expected rain and its range", "Rain (mm)")
     rows, (low, high) = range(shown.sizes["station"]), shown["quantiles"].values[[0, -1]]
     axes.hlines(rows, low, high, color=_RANGE, linewidth=9, label=_range_name(result))
     axes.plot(shown["expected_total"], rows, "|", color=_EXPECTED, mew=2, ms=11, label="expected")
@@ -191,27 +198,18 @@ def _range_name(result: xr.Dataset) -> str:
     return "-".join(f"{100 * level:g}" for level in result["quantile"].values[[0, -1]]) + "% range"
 
 
-def _masks(result: xr.Dataset) -> list[Overlay]:
-    unproven = (result["status"] == 0) & ~result["significant"]
-    return [Overlay(_NO_SKILL, unproven, _GREY), *_reasons(result)]
+def _masks(result: xr.Dataset, grey: bool) -> list[Overlay]:
+    unproven = (result["status"] == 0) & ~result["skilful"]
+    return [Overlay(NO_SKILL, unproven & grey, GREY), *reasons(result["status"])]
 
 
-def _reasons(result: xr.Dataset) -> list[Overlay]:
-    """Not in their usual greys, which would pass for a lack of skill."""
-    return [
-        cover._replace(colour="#E4C6E8" if cover.label == "dry season" else "#5B6FA8")
-        for cover in reason_overlays(result["status"])
-    ]
-
-
-def _forecast_headings(result: xr.Dataset, detail: str = "") -> dict[str, Any]:
+def _forecast_headings(result: xr.Dataset, grey: bool, detail: str = "") -> dict[str, Any]:
     attrs, (first, last) = result.attrs, result.attrs["seasons"]
     issued = "A hindcast, as it would have been issued" if attrs["on_record"] else "Issued"
     found = headings(result, f"{issued} on {attrs['issued']} from {attrs['issued_from']}", detail)
     masks = (
-        f"Dark grey: the hindcasts of {first}-{last} could be chance, or were no better than "
-        f"climatology. Dry season: a median under {attrs['dry_below']:g} "
-        "mm a month. Below and above normal are the driest and the wettest third of those years."
+        f"{skill_note(True, grey)} Dry season: a median under {attrs['dry_below']:g} mm a month. "
+        f"Below and above normal are the driest and the wettest third of {first}-{last}."
     )
     return found | {"note": f"{masks} {found['note']}".strip()}
 

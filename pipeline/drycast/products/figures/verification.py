@@ -10,7 +10,14 @@ from matplotlib.figure import Figure
 from drycast.errors import DrycastError
 from drycast.products.drawing import FAINT, headings, literal, new_figure, panel_title, tidy
 
-_COLOURS = ("#0B4687", "#D55E00", "#009E73", "#CC79A7", "#E6A800", "#56B4E9")
+COLOURS = (
+    "#0B4687",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E6A800",
+    "#56B4E9",
+)  # for the colour-blind too
 
 
 def reliability_plot(
@@ -32,7 +39,7 @@ def reliability_plot(
     curve, counts = figure.subplots(2, sharex=True, height_ratios=(4, 1))
     curve.plot([0, 100], [0, 100], color=FAINT, linewidth=0.8, linestyle="--")
     for number, (name, table) in enumerate(tables.items()):
-        table, colour = table.compute(), _COLOURS[number % len(_COLOURS)]
+        table, colour = table.compute(), COLOURS[number % len(COLOURS)]
         cases = _by_bin(table["cases"])
         x, y = (100 * table[key].values[cases > 0] for key in ("probability", "frequency"))
         curve.plot(x, y, color=colour, linewidth=1, label=literal(name))

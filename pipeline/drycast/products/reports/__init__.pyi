@@ -1,10 +1,12 @@
 from . import by_date as by_date
+from . import by_district as by_district
 from . import cdi as cdi
 from . import crop_notes as crop_notes
 from . import demo as demo
 from . import gaps as gaps
 from . import hindcast as hindcast
 from . import index as index
+from . import index_finding as index_finding
 from . import knn as knn
 from . import monitor as monitor
 from . import persistence as persistence

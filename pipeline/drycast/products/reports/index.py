@@ -12,20 +12,16 @@ from drycast.cube.time import date_text
 from drycast.errors import warn
 from drycast.products.drawing import (
     index_name,
-    period_text,
     step_holding,
     step_of,
 )
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps
-from drycast.products.reports.places import (
-    as_table,
-    share_of_places,
-)
+from drycast.products.reports.index_finding import NORMAL_YEARS
+from drycast.products.reports.places import as_table
 from drycast_kernels.indices import MIN_YEARS
 from drycast_kernels.reasons import Reason
 
-_NORMAL_YEARS = 30
 _RECENT = {"month": 120, "dekad": 180, "pentad": 216, "day": 730}  # steps
 
 
@@ -35,31 +31,45 @@ def mapped_steps(values: xr.DataArray, dates: Sequence[Any]) -> list[Any]:
 
 
 def maps(
-    bulletin: Bulletin, layer: xr.Dataset, variable: str, times: Sequence[Any], legend: str | None
+    bulletin: Bulletin,
+    layer: xr.Dataset,
+    variable: str,
+    times: Sequence[Any],
+    legend: str | None,
+    *,
+    main: bool,
 ) -> None:
-    """A variable at one scale, on each of `times`."""
+    """A variable at one scale, on each of `times`. Only the last may be `main`."""
     values = layer[variable]
     for time in times:
         date = date_text(time)[: 7 if step_of(values) == "month" else 10]
         figure = products.index_map(
             layer, variable=variable, date=time, legend=legend, boundaries=bulletin.boundaries
         )
-        bulletin.map(f"{_file_name(values)}_{date}", figure, f"{index_name(values)}, {date}")
+        label, shown = f"{index_name(values)}, {date}", main and time == times[-1]
+        bulletin.map(f"{_file_name(values)}_{date}", figure, label, main=shown)
         bulletin.raster(f"{_file_name(values)}_{date}", values.sel(time=time))
 
 
 def series(
-    bulletin: Bulletin, layer: xr.Dataset, variable: str, last_map: Any, legend: str | None
+    bulletin: Bulletin,
+    layer: xr.Dataset,
+    variable: str,
+    last_map: Any,
+    legend: str | None,
+    *,
+    main: bool,
 ) -> None:
     """The whole record and, if that is too long to show single events, its recent part."""
     values = layer[variable]
     stem, label, steps = _file_name(values), index_name(values), _RECENT[step_of(values)]
+    long = layer.sizes["time"] > 5 * steps
     figure = products.index_plot(layer, variable=variable, legend=legend, date=last_map)
-    bulletin.plot(f"{stem}_series", figure, f"{label} through time")
-    if layer.sizes["time"] > 5 * steps:
+    bulletin.plot(f"{stem}_series", figure, f"{label} through time", main=main and not long)
+    if long:
         recent = layer.sel(time=slice(None, last_map)).tail(time=steps)
         figure = products.index_plot(recent, variable=variable, legend=legend)
-        bulletin.plot(f"{stem}_recent", figure, f"{label} up to the last map")
+        bulletin.plot(f"{stem}_recent", figure, f"{label} up to the last map", main=main)
 
 
 def yearly_rasters(bulletin: Bulletin, values: xr.DataArray) -> None:
@@ -91,24 +101,13 @@ def lost_years(bulletin: Bulletin, result: xr.Dataset, inputs: gaps.Inputs) -> N
 
 def doubt_calibration(years: Sequence[int]) -> None:
     count = years[1] - years[0] + 1
-    if count < _NORMAL_YEARS:
+    if count < NORMAL_YEARS:
         effect = "gives no values" if count < MIN_YEARS else "leaves the extremes uncertain"
         warn(
             f"The calibration period {years[0]}-{years[1]} is short, which {effect}: "
-            f"{MIN_YEARS} years are needed and {_NORMAL_YEARS} are usual."
+            f"{MIN_YEARS} years are needed and {NORMAL_YEARS} are usual."
         )
 
 
 def _file_name(values: xr.DataArray) -> str:
     return f"{values.name}{int(values['scale']) if 'scale' in values.coords else ''}"
-
-
-def finding(field: xr.DataArray, dry: float) -> str:
-    field, step = field.compute(), field.attrs.get("step", "month")
-    period = period_text(field["time"].values, step, int(field.coords.get("scale", 1)))
-    subject = f"{index_name(field)} for {period}"
-    if field.isnull().all():
-        return f"{subject} has no value; the status gives the reason."
-    if field.size == 1:
-        return f"{subject} is {field.item():.2f}."
-    return f"{subject} is {dry:g} or less {share_of_places(field, field <= dry)}."

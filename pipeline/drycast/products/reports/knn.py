@@ -7,14 +7,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast.cube import meanings
+from drycast import catalog
+from drycast.cube import label, meanings
 from drycast.cube.space import Box, place_dims
 from drycast.errors import warn
 from drycast.forecasts.knn import AfterIssue, Predictor, last_months
+from drycast.indices.deficit import CUBIC_METRES_PER_HECTARE
 from drycast.products.drawing import one_place
 from drycast.products.figures import knn as figures
 from drycast.products.output import Bulletin
-from drycast.products.reports.places import at_place
+from drycast.products.reports import trust
+from drycast.products.reports.by_district import Zoning, worst_named
+from drycast.products.reports.headline import Headline, name_of
+from drycast.products.reports.places import (
+    at_place,
+    how_much,
+    in_classes,
+    nearest_break,
+    sentences,
+    whereabouts,
+)
 
 _BEST_SHOWN = 15
 _SCORES = {
@@ -31,6 +43,11 @@ _SCORES = {
     "correlation": "correlation",
 }
 _SHARES = {"rps_skill": "RPSS", "crps_skill": "CRPSS", "storage_sufficed": "storage sufficed"}
+_SHOWN = {x: x.capitalize() for x in ("years", "seasons", "hits", "misses", "false alarms")}
+_SHOWN |= {"hits by climatology": "Hits by the usual odds", "RPSS (%)": "Skill (%)"}
+_SHOWN |= {"storage sufficed (%)": "Storage was enough (%)"}
+_DETAILS = ("below mean", "IQR", "observed anomaly", *figures.THIRDS.values())  # in the file only
+_LIKELY = 60  # per cent
 
 
 def places_without_forecast(result: xr.Dataset, outcomes: xr.DataArray) -> None:
@@ -42,47 +59,60 @@ def places_without_forecast(result: xr.Dataset, outcomes: xr.DataArray) -> None:
         )
 
 
-def maps(bulletin: Bulletin, result: xr.Dataset) -> None:
+def maps(bulletin: Bulletin, result: xr.Dataset, *, grey: bool) -> None:
     if not place_dims(result):
         return
-    for name, figure, label in (
+    look: dict[str, Any] = {"boundaries": bulletin.boundaries}
+    for name, draw, heading in (
         ("probability_above_mean", figures.knn_probability_map, "Chance above the mean"),
-        ("terciles", figures.knn_tercile_maps, "Terciles"),
         ("storage", figures.knn_storage_map, "Storage"),
-        ("skill", figures.knn_skill_maps, "Skill"),
+        ("terciles", figures.knn_tercile_maps, "Chance of each third of past years"),
     ):
-        bulletin.map(name, figure(result, boundaries=bulletin.boundaries), label)
+        bulletin.map(name, draw(result, grey=grey, **look), heading, main=name != "terciles")
+    bulletin.map("skill", figures.knn_skill_maps(result, **look), "Skill", main=False)
     coming = result.sel(season=result.attrs["season"])
     chances = "probability_above_mean", "probability_of_tercile"
     for name in ("forecast", "anomaly", *chances, "storage_volume"):
         bulletin.raster(name, coming[name])
     bulletin.raster("rps_skill", result["rps_skill"])
+    trust.save_mask(bulletin, "knn", result["skilful"])
 
 
 def at_one_place(
-    bulletin: Bulletin, result: xr.Dataset, outcomes: xr.DataArray, ending: str
+    bulletin: Bulletin,
+    result: xr.Dataset,
+    outcomes: xr.DataArray,
+    ending: str,
+    *,
+    grey: bool,
+    main: bool,
 ) -> None:
-    for name, figure, label in (
-        ("boxes", figures.knn_box_plot(result), "Forecasts and what came"),
-        ("tercile_probabilities", figures.knn_tercile_plot(result), "Tercile chances"),
-    ):
-        bulletin.plot(name + ending, figure, at_place(label, result))
+    """`main` if the report is of this place alone."""
+    figure = figures.knn_box_plot(result, grey=grey)
+    bulletin.plot(f"boxes{ending}", figure, at_place("Forecasts and what came", result), main=main)
+    figure, heading = (
+        figures.knn_tercile_plot(result, grey=grey),
+        at_place("Chance of each third", result),
+    )
+    bulletin.plot(f"tercile_probabilities{ending}", figure, heading, main=False)
     judged = (
         "A hit is a season on the likelier side of the mean. A miss is a deficit above the mean "
-        "that was forecast below it, and a false alarm the reverse. Strong is 60% or more."
+        "that was forecast below it, and a false alarm the reverse."
     )
-    for name, table, label, caption, decimals in (
-        ("scores", _score_table(result), "Hits, misses and skill", judged, 2),
-        ("seasons", _season_table(result), "Season by season", "", 0),
-        ("analogues", _analogue_table(result, outcomes), "Nearest years", "", 1),
-    ):
-        bulletin.table(name + ending, table, at_place(label, result), caption, decimals=decimals)
+    table, heading = _score_table(result), at_place("How it did in past years", result)
+    bulletin.table(f"scores{ending}", table, heading, judged, decimals=0, shown=_SHOWN, main=main)
+    table, heading = _season_table(result), at_place("Season by season", result)
+    shown = {x: x[0].upper() + x[1:] for x in table if not x.startswith(_DETAILS)}
+    shown["above mean (%)"] = "Chance above the mean (%)"
+    bulletin.table(f"seasons{ending}", table, heading, decimals=0, shown=shown, main=False)
+    table, heading = _analogue_table(result, outcomes), at_place("Nearest years", result)
+    bulletin.table(f"analogues{ending}", table, heading, decimals=1, main=False)
 
 
 def search(bulletin: Bulletin, scores: xr.Dataset, ending: str) -> None:
     label, table = at_place("Best sets of predictors", scores), _subset_table(scores)
-    bulletin.plot(f"search{ending}", figures.predictor_search_plot(scores), label)
-    bulletin.table(f"best_subsets{ending}", table.head(_BEST_SHOWN), label)
+    bulletin.plot(f"search{ending}", figures.predictor_search_plot(scores), label, main=False)
+    bulletin.table(f"best_subsets{ending}", table.head(_BEST_SHOWN), label, main=False)
     bulletin.csv(f"subsets{ending}", table)
 
 
@@ -97,49 +127,97 @@ def predictors(bulletin: Bulletin, result: xr.Dataset) -> None:
         "value": result["predictors"].sel(season=season).values,
         "used at (% of places)": 100 * chosen.sum(axis=1) // max(1, chosen.any(axis=0).sum()),
     }
-    bulletin.table("predictors", pd.DataFrame(columns), f"Predictors for {season}")
+    bulletin.table("predictors", pd.DataFrame(columns), f"Predictors for {season}", main=False)
 
 
 def correlation(
     bulletin: Bulletin, found: xr.Dataset, boxes: Sequence[Box], name: str, label: str
 ) -> None:
     figure = figures.rank_correlation_map(found, boxes=boxes, boundaries=bulletin.boundaries)
-    bulletin.plot(name, figure, label, "The test years are left out.")
+    bulletin.plot(name, figure, label, "The test years are left out.", main=False)
 
 
-def share_with_skill(result: xr.Dataset) -> str:
-    """The mean of an area is easier to forecast than its places are, so say how they did."""
-    period = str(result["period"].values[-1])
-    skill = result["rps_skill"].sel(period=period).values
-    return (
-        f"Place by place, {(skill > 0).sum():,} of {np.isfinite(skill).sum():,} beat climatology "
-        f"in {figures.period_label(result, period)}."
+def finding(
+    bulletin: Bulletin,
+    result: xr.Dataset,
+    outcomes: xr.DataArray,
+    zoning: Zoning | None,
+    hectares: float | None,
+    *,
+    grey: bool,
+) -> tuple[str, str]:
+    """The finding and its trust. It publishes the worst places."""
+    attrs, season = result.attrs, result.attrs["season"]
+    coming, last = result.sel(season=season, drop=True), result.isel(period=-1, drop=True)
+    data = coming[["probability_above_mean", "forecast", "normal", "storage_volume", "skilful"]]
+    data = data.assign(skill=last["rps_skill"].where("test" in attrs))
+    columns = {"probability_above_mean": "Chance of a deficit above its mean (%)"}
+    columns |= {"normal": "Mean deficit (mm)", "storage_volume": "Storage (m³ per hectare)"}
+    if hectares:
+        said = label(f"storage for {hectares:g} hectares", "m3")
+        data["storage_total"] = (hectares * data["storage_volume"]).assign_attrs(said)
+        columns["storage_total"] = f"For {hectares:g} hectares (m³)"
+    headline = Headline(
+        "knn",
+        data,
+        columns=columns | {"skill": "Skill (%)"},
+        legend=catalog.legend("deficit-chance"),
+        title=f"Chance that the deficit is above its mean in {season}",
+        worst="The chance is highest",
+        what="The chance",
+        averaged=f"{trust.EXPECTED_SHARE} Its storage is the mean of what each place needs alone.",
+        high_is_worst=True,
+        grey=grey,
     )
-
-
-def finding(result: xr.Dataset, hectares: float | None) -> str:
-    """The forecast at one place, and how far to trust it."""
-    season, period = result.attrs["season"], str(result["period"].values[-1])
-    now, scores = result.sel(season=season), result.sel(period=period)
-    if np.isnan(volume := float(now["storage_volume"])):
-        return f"{season} has no forecast, because too many of the earlier years lack data."
-    total = f", or {volume * hectares:,.0f} m³ for {hectares:g} ha" if hectares else ""
-    chance = float(now["probability_above_mean"])
-    said = (
-        f"In {season} the deficit has a {chance:.0%} chance of passing its mean "
-        f"of {float(now['normal']):.0f} mm. Storage for the {result.attrs['storage_quantile']:.0%} "
-        f"quantile is {volume:,.0f} m³ per hectare{total}."
-    )
-    if np.isnan(skill := float(scores["rps_skill"])):
-        return f"{said} Its skill could not be scored."
-    caution = " (no better than climatology)" if skill <= 0 else ""
-    judged = scores["scored"] | (result["season"] == season)
+    worst = worst_named(bulletin, headline, zoning)
+    subject = f"the {attrs['crop']} crop's water deficit in {season}"
+    found = trust.unannounced(headline, subject) or _odds(headline, subject)
+    cautions = []
+    judged = last["scored"] | (result["season"] == season)
     if (judged & (result["after_issue"] == AfterIssue.PREDICTOR)).any():
-        caution += ". Not a true forecast: it uses data from after the issue date"
-    return (
-        f"{said} Hindcast of {figures.period_label(result, period)}: {int(scores['hits'])} hits in "
-        f"{int(scores['cases'])}, RPSS {skill:+.2f}{caution}."
-    )
+        cautions.append(
+            "Not a true forecast: it uses data from after the issue date, and the years in which "
+            "it does cannot demonstrate skill."
+        )
+    if "search" in attrs:
+        cautions.append(
+            "The years that chose the predictors ({}-{}) do not count.".format(*attrs["search"])
+        )
+    storage = _storage(headline, outcomes, hectares)
+    return sentences(found, worst, storage), trust.record(headline, attrs.get("test"), *cautions)
+
+
+def _odds(headline: Headline, subject: str) -> str:
+    chance, normal = headline.trusted, headline.now["normal"]
+    if chance.size == 1:
+        mean = f"its mean of {normal.item():.0f} mm"
+        return f"{subject} has a chance of {chance.item():.0f}% of passing {mean}."
+    limit, land = nearest_break(headline.legend, _LIKELY), normal.notnull()
+    likely = in_classes(chance, headline.legend, limit, above=True)
+    if not likely.any():
+        odds = f"under a {limit:g}% chance of passing its mean"
+        return f"Where the forecast has skill, {subject} has {odds}."
+    where = f"{how_much(likely, land)}{whereabouts(likely, land)}"
+    return f"{subject} has a {limit:g}% chance or more of passing its mean {where}."
+
+
+def _storage(headline: Headline, outcomes: xr.DataArray, hectares: float | None) -> str:
+    """At the worst place with skill. A single place with none gets what past seasons needed."""
+    level = headline.data.attrs["storage_quantile"]
+    earlier = outcomes.sel(season=slice(headline.data.attrs["season"] - 1))
+    if worst := headline.worst_places():
+        at = {dim: worst[0][dim] for dim in headline.trusted.dims}
+        volume = headline.now["storage_volume"].sel(at).item()
+        where = f" at {name_of(worst[0])}" * (headline.trusted.size > 1)
+        outcome = f"has a chance of {level:.0%} of being enough{where}"
+    elif headline.trusted.size == 1 and earlier.count():
+        needed = np.nanquantile(earlier, level, method="inverted_cdf")
+        volume = CUBIC_METRES_PER_HECTARE * float(needed)
+        outcome = f"would have been enough in {level:.0%} of past seasons"
+    else:
+        return ""
+    total = f", or {volume * hectares:,.0f} m³ for {hectares:g} ha," if hectares else ""
+    return f"Storing {volume:,.0f} m³ per hectare{total} {outcome}."
 
 
 def _season_table(result: xr.Dataset) -> pd.DataFrame:

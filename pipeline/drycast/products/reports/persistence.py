@@ -1,37 +1,71 @@
 """What `drycast forecast persistence` publishes."""
 
 import calendar
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import xarray as xr
-from matplotlib.figure import Figure
 
+from drycast import catalog
 from drycast.cube.space import area_mean
-from drycast.products.drawing import period_text
 from drycast.products.figures import persistence as figures
+from drycast.products.figures.skill import lead_text
 from drycast.products.output import Bulletin
-from drycast.products.reports import gaps
-from drycast.products.reports.places import (
-    as_table,
-    share_of_places,
-)
+from drycast.products.reports import gaps, trust
+from drycast.products.reports.by_district import Zoning, worst_named
+from drycast.products.reports.headline import Headline
+from drycast.products.reports.places import as_table, class_name, named_place, sentences
 from drycast_kernels.reasons import Reason
 
-_FORECAST_MAPS = {
+Places = Sequence[Mapping[str, Any]]
+
+_FORECAST_MAPS: dict[figures.Shown, str] = {
+    "probability_below": "Chance of being below the threshold",
     "forecast": "Best estimate",
-    "probability_below": "Chance of drought",
-    "value_at_probability": "Value at a probability",
+    "value_at_probability": "A dry outcome",
 }
-_SCORES = {"brier_skill": "Brier skill", "rmse": "RMSE", "bias": "Bias"}
+_SCORES: dict[figures.Score, str] = {
+    "brier_skill": "Skill of the chances (Brier)",
+    "rmse": "Typical error",
+    "bias": "Bias",
+}
 
 
-def publish(bulletin: Bulletin, results: dict[str, xr.Dataset], months: tuple[int, ...]) -> None:
+def publish(
+    bulletin: Bulletin,
+    results: dict[str, xr.Dataset],
+    months: tuple[int, ...],
+    *,
+    zoning: Zoning | None,
+    asked: Places,
+    grey: bool,
+) -> None:
     """Whichever results there are, and the memory from each of `months`."""
-    finding = _forecast(bulletin, results["forecast"]) if "forecast" in results else ""
-    if "hindcast" in results:
-        finding += _skill(bulletin, results["hindcast"].squeeze("month"))
-    finding += _memory(bulletin, results["correlation"], months)
-    bulletin.report("Persistence baseline", finding)
+    if "forecast" not in results:
+        said = _memory_finding(bulletin, results["correlation"], months[0], zoning, asked)
+        _memory(bulletin, results["correlation"], months, asked, main=True)
+        bulletin.report("How long the index remembers", *said)
+        return
+    forecast, hindcast = results["forecast"], results.get("hindcast")
+    headline = _headline(trust.with_skill(forecast), grey)
+    subject = figures.index_period(forecast.sel(lead=headline.at["lead"]))
+    event = _below(headline.at["threshold"])
+    land = (forecast["status"] != Reason.MISSING_INPUT).any("lead").compute()
+    found = trust.likely(headline, subject, event, land)
+    worst = worst_named(bulletin, headline, zoning, asked)
+    _forecast(bulletin, forecast, headline.at["lead"], asked, grey)
+    if hindcast:
+        _skill(bulletin, hindcast.squeeze("month"))
+        trust.save_mask(bulletin, "persistence", forecast["skilful"])
+    _memory(bulletin, results["correlation"], months, asked, main=False)
+    source = "That comes from the rain that has fallen: it knows nothing of the rain to come."
+    years = hindcast.attrs["seasons"] if hindcast else None
+    record = trust.record(
+        headline, years, source * bool(headline.trusted.count()), trust.preliminary(forecast)
+    )
+    bulletin.report(
+        "Forecast from the rain that has fallen (persistence)", sentences(found, worst), record
+    )
 
 
 def lost_years(
@@ -46,60 +80,117 @@ def lost_years(
     gaps.tell(bulletin, loss, inputs)
 
 
-def _forecast(bulletin: Bulletin, result: xr.Dataset) -> str:
-    _map_leads(bulletin, result, "variable", _FORECAST_MAPS, figures.persistence_forecast_map)
-    if result["initial"].size == 1:
-        bulletin.plot(
-            "density", figures.persistence_density_plot(result), "The forecast at each lead"
-        )
-    chance, scale = result["probability_below"][0, -1].compute(), result.attrs["scale"]
-    subject = f"SPI-{scale} for {period_text(chance['time'].values, 'month', scale)}"
-    if chance.isnull().all():
-        return f"{subject} has no forecast; the status gives the reason. "
-    event = f"below {chance['threshold'].item():g}"
-    if chance.size == 1:
-        return f"{subject} has a {chance.item():.0%} chance of being {event}. "
-    where = share_of_places(chance, chance > 0.5)
-    return f"{subject} is more likely than not to be {event} {where}. "
+def _below(threshold: float) -> str:
+    """With the words of the SPI map, if it has a class that ends there."""
+    legend = catalog.legend("spi")
+    named = threshold < 0 and threshold in legend.breaks
+    words = class_name(legend, legend.breaks.index(threshold)) if named else ""
+    return f"below {threshold:g}{f' ({words} or worse)' * bool(words)}"
 
 
-def _skill(bulletin: Bulletin, hindcast: xr.Dataset) -> str:
-    _map_leads(bulletin, hindcast, "score", _SCORES, figures.persistence_skill_map)
-    means = area_mean(hindcast[list(_SCORES)]).compute()
-    table = as_table(means, "threshold", "lead")
-    bulletin.table("skill", table, "Hindcast scores", "Means over the places with a value.")
-    brier = means["brier_skill"][0, -1]
-    return f"In past years its Brier skill was {brier.item():.2f}. " if brier.notnull() else ""
+def _headline(forecast: xr.Dataset, grey: bool) -> Headline:
+    """The chance of the mildest threshold, at the furthest lead that has skill."""
+    lead, threshold = trust.telling_lead(forecast), forecast["threshold"].values[-1]
+    name, subject = f"SPI-{forecast.attrs['scale']}", figures.index_period(forecast.sel(lead=lead))
+    return Headline(
+        "persistence",
+        forecast[["probability_below", "forecast", "initial", "skill", "skilful"]],
+        columns={
+            "probability_below": f"Chance of {name} below {threshold:g} (%)",
+            "forecast": "Best estimate",
+            "initial": f"{name} now",
+            "skill": "Skill (%)",
+        },
+        legend=catalog.legend("chance"),
+        title=f"Chance that {subject} is below {threshold:g}",
+        worst="The chance is highest",
+        what="The chance",
+        averaged=trust.EXPECTED_SHARE,
+        high_is_worst=True,
+        at={"lead": lead, "threshold": threshold},
+        grey=grey,
+    )
 
 
-def _memory(bulletin: Bulletin, result: xr.Dataset, months: tuple[int, ...]) -> str:
-    bulletin.plot("correlogram", figures.correlogram_plot(result, month=months), "Correlograms")
+def _forecast(
+    bulletin: Bulletin, result: xr.Dataset, leading: int, asked: Places, grey: bool
+) -> None:
+    look: dict[str, Any] = {"boundaries": bulletin.boundaries, "grey": grey}
+    single = result["initial"].size == 1
+    for lead in result["lead"].values:
+        for name, label in _FORECAST_MAPS.items():
+            figure = figures.persistence_forecast_map(result, variable=name, lead=lead, **look)
+            main = lead == leading and name != "value_at_probability" and not single
+            bulletin.map(f"{name}_lead{lead}", figure, f"{label}, {lead_text(lead)}", main=main)
+        for name in ("forecast", "probability_below", "value_at_probability"):
+            bulletin.raster(f"{name}_lead{lead}", result[name].sel(lead=lead))
+    for number, at in enumerate(asked or [{}] * single, 1):
+        figure = figures.persistence_density_plot(result.sel(at), grey=grey)
+        name_ending = f"_{number}" * (len(asked) > 1)
+        bulletin.plot(f"density{name_ending}", figure, named_place("The forecast at each lead", at))
+
+
+def _skill(bulletin: Bulletin, hindcast: xr.Dataset) -> None:
+    for lead in hindcast["lead"].values:
+        for name, label in _SCORES.items():
+            figure = figures.persistence_skill_map(
+                hindcast, score=name, lead=lead, boundaries=bulletin.boundaries
+            )
+            bulletin.map(f"{name}_lead{lead}", figure, f"{label}, {lead_text(lead)}", main=False)
+            bulletin.raster(f"{name}_lead{lead}", hindcast[name].sel(lead=lead))
+    table = as_table(area_mean(hindcast[list(_SCORES)]).compute(), "threshold", "lead")
+    shown = {"lead": "Months ahead", "threshold": "Threshold"}
+    shown |= _SCORES.items()
+    caption = (
+        "Means over the places with a value. The usual odds have a skill of 0 and an error of 1."
+    )
+    bulletin.table("skill", table, "How it did in past years", caption, shown=shown)
+
+
+def _memory(
+    bulletin: Bulletin, result: xr.Dataset, months: tuple[int, ...], asked: Places, *, main: bool
+) -> None:
     for month in months:
         figure = figures.persistence_duration_maps(
             result, month=month, boundaries=bulletin.boundaries
         )
-        bulletin.map(f"duration_{month:02}", figure, f"Memory from {calendar.month_name[month]}")
+        label = f"Memory from {calendar.month_name[month]}"
+        bulletin.map(f"duration_{month:02}", figure, label, main=main and month == months[0])
         for name in ("duration", "observed_duration"):
             bulletin.raster(f"{name}_{month:02}", result[name].sel(month=month))
-    mean = area_mean(result["duration"].sel(month=months[0])).compute()
-    start = calendar.month_name[months[0]]
-    if mean.isnull():
-        return f"The index has no value in {start}; the status gives the reason."
-    return (
-        f"From {start}, the baseline correlation stays above {result.attrs['level']:g} "
-        f"for {mean.item():.1f} months on average."
+    for number, at in enumerate(asked or [{}], 1):
+        figure = figures.correlogram_plot(result.sel(at), month=months)
+        label = named_place("How the memory fades", at)
+        bulletin.plot("correlogram" + f"_{number}" * (len(asked) > 1), figure, label, main=main)
+
+
+def _memory_finding(
+    bulletin: Bulletin, result: xr.Dataset, month: int, zoning: Zoning | None, asked: Places
+) -> tuple[str, str]:
+    start, level = calendar.month_name[month], result.attrs["level"]
+    headline = Headline(
+        "persistence",
+        result[["duration", "observed_duration"]],
+        columns={"duration": "Months of memory", "observed_duration": "As observed"},
+        legend=catalog.legend("persistence-months"),
+        title=f"Months for which the index keeps a correlation above {level:g}, from {start}",
+        worst="A dry spell would last longest",
+        averaged="A district's memory is the mean of its places' memories.",
+        high_is_worst=True,
+        units=" months",
+        at={"month": month},
     )
-
-
-def _map_leads(
-    bulletin: Bulletin,
-    result: xr.Dataset,
-    option: str,
-    labels: dict[str, str],
-    draw: Callable[..., Figure],
-) -> None:
-    for lead in result["lead"].values:
-        for name, label in labels.items():
-            figure = draw(result, **{option: name}, lead=lead, boundaries=bulletin.boundaries)
-            bulletin.map(f"{name}_lead{lead}", figure, f"{label}, lead {lead}")
-            bulletin.raster(f"{name}_lead{lead}", result[name].sel(lead=lead))
+    worst = worst_named(bulletin, headline, zoning, asked)
+    first, last = result.attrs["calibration"]
+    caveat = (
+        f"This is no forecast. It is what {first}-{last} would give if each month's weather were "
+        "independent of the last; the observed memory is drawn beside it."
+    )
+    mean = area_mean(headline.trusted)
+    if mean.isnull():
+        return f"The index has no value in {start}: data are missing, or it is too dry.", caveat
+    said = (
+        f"From {start}, the index stays a guide to its later values (a correlation above "
+        f"{level:g}) for {mean.item():.1f} months{' on average' * (headline.trusted.size > 1)}."
+    )
+    return sentences(said, worst), caveat

@@ -1,42 +1,77 @@
 """What `drycast forecast phases` publishes."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast import products
-from drycast.cube.space import area_mean, is_grid
+from drycast import catalog, products
+from drycast.catalog import Legend
+from drycast.cube.space import is_grid
 from drycast.forecasts import Period
 from drycast.products.figures import phases as figures
+from drycast.products.figures.skill import season_text
 from drycast.products.output import Bulletin
-from drycast.products.reports import gaps
-from drycast.products.reports.places import as_table
+from drycast.products.reports import gaps, trust
+from drycast.products.reports.by_district import Zoning, worst_named
+from drycast.products.reports.headline import Headline
+from drycast.products.reports.places import (
+    as_table,
+    how_much,
+    in_classes,
+    nearest_break,
+    sentences,
+    whereabouts,
+)
 from drycast_kernels.reasons import Reason
 
+Places = Sequence[Mapping[str, Any]]
 
-def forecast(bulletin: Bulletin, result: xr.Dataset, reliability: xr.Dataset) -> None:
+_FEW_YEARS = 10
+
+
+def forecast(
+    bulletin: Bulletin,
+    result: xr.Dataset,
+    reliability: xr.Dataset,
+    asked: Places,
+    *,
+    grey: bool,
+    main: bool,
+) -> None:
+    """Its map is folded away unless it is the `main` one."""
     borders = bulletin.boundaries
     caption = "The share of the earlier years in this phase that were wetter than the median."
-    figure = figures.phase_forecast_map(result, boundaries=borders)
-    bulletin.map("probability_above_median", figure, "Chance above the median", caption)
+    figure = figures.phase_forecast_map(result, boundaries=borders, grey=grey)
+    bulletin.map("probability_above_median", figure, "Chance above the median", caption, main=main)
     chances = "probability_above_median", "probability_below_median"
     for name in (*chances, "median_total", "analogues", "quantiles"):
         bulletin.raster(name, result[name])
     for measure, label in figures.MEASURE_NAMES.items():
         figure = figures.phase_skill_map(result, measure=measure, boundaries=borders)
-        bulletin.map(measure, figure, label, "Each past year is forecast from the others.")
+        bulletin.map(
+            measure, figure, label, "Each past year is forecast from the others.", main=False
+        )
         bulletin.raster(measure, result["score"].sel(measure=measure, drop=True))
         bulletin.raster(f"{measure}_p_value", result["p_value"].sel(measure=measure, drop=True))
+    trust.save_mask(bulletin, "phases", result["skilful"])
     caption = "Boxes span the quartiles; dots lie more than 1.5 box lengths beyond them."
-    bulletin.plot("boxes", figures.phase_box_plot(result), "Rain by phase", caption)
+    stations = [at["station"] for at in asked if "station" in at]
+    plotted = result.sel({"station": stations} if stations else asked[0] if asked else {})
+    bulletin.plot(
+        "boxes", figures.phase_box_plot(plotted), "Rain by phase", caption, main=main or bool(asked)
+    )
     title = "Reliability of the chance of above-median rain"
     figure = products.reliability_plot(reliability.assign_attrs(result.attrs), title=title)
-    bulletin.plot("reliability", figure, "Reliability", "The hindcasts of all places together.")
-    caption = "The chance that so many places pass their tests if phases say nothing about rain."
-    bulletin.table("field", _field_table(result), "Field significance", caption, decimals=3)
+    caption = "The hindcasts of all places together."
+    bulletin.plot("reliability", figure, "Reliability", caption, main=False)
+    caption = "The last column is the chance that so many pass if phases say nothing about rain."
+    _show_field(bulletin, "field", result, "Tests of the phases", caption, main=False)
     years = _years_table(result)
     if is_grid(result) or result.sizes.get("station", 1) <= figures.MOST_PANELS:
-        bulletin.table("years", years, "Past years")
+        bulletin.table("years", years, "Past years", main=False)
     else:
         bulletin.csv("years", years)
 
@@ -52,39 +87,91 @@ def lost_seasons(bulletin: Bulletin, result: xr.Dataset, inputs: gaps.Inputs) ->
 def systems_compared(bulletin: Bulletin, comparison: xr.Dataset) -> None:
     first, last = comparison.attrs["seasons"]
     caption = f"Places and three-month seasons that pass each test, in {first}-{last}."
-    bulletin.table("comparison", _field_table(comparison), "Systems compared", caption, decimals=3)
+    _show_field(bulletin, "comparison", comparison, "Systems compared", caption, main=True)
     for measure, label in figures.MEASURE_NAMES.items():
         figure = figures.phase_comparison_plot(comparison, measure=measure)
-        bulletin.plot(f"comparison_{measure}", figure, f"Systems compared: {label}")
+        bulletin.plot(
+            f"comparison_{measure}", figure, f"Systems compared: {label}", main=measure == "leps"
+        )
     if not is_grid(comparison):
         bulletin.csv("p_values", _frame(comparison["p_value"].to_dataset("months")))
 
 
-def finding(result: xr.Dataset) -> str:
-    attrs, chance = result.attrs, 100 * result["probability_above_median"].compute()
-    if "station" in chance.dims and 1 < chance.size <= 6:
-        pairs = zip(chance["station"].values, chance.values, strict=True)
-        said = ", ".join(f"{x:.0f}% for {name}" for name, x in pairs if not np.isnan(x))
-    else:
-        said = f"{area_mean(chance).item():.0f}%" + " on average" * (chance.size > 1)
-    leps = result.sel(measure="leps")
-    tested, passed = int(leps["p_value"].count()), int(leps["significant"].sum())
-    if tested > 1:
-        trust = (
-            f"Past skill (LEPS) is significant at {passed:,} of {tested:,} places, with field "
-            f"significance P = {float(leps['field_p_value']):.3f}"
-        )
-    elif tested:
-        verdict = "significant" if passed else "no better than chance"
-        trust = f"Past skill is {verdict} (LEPS, P = {float(leps['p_value'].max()):.3f})"
-    else:
-        trust = "There are too few wet years to test its skill"
-    return (
-        f"The {attrs['weighting']} phase on {attrs['issued']} was {attrs['forecast_phase_name']}, "
-        f"as in {figures.analogue_years(result)}. "
-        f"The chance of above-median rain in {attrs['months']} {attrs['season']} is "
-        f"{said}. {trust}."
+def finding(
+    bulletin: Bulletin,
+    result: xr.Dataset,
+    zoning: Zoning | None,
+    asked: Places,
+    *,
+    grey: bool,
+    noun: str,
+) -> tuple[str, str]:
+    """The finding and its trust. It publishes the worst places, which are districts if zoned."""
+    attrs, legend = result.attrs, catalog.legend("above-median")
+    season = season_text(result)
+    kept = ["probability_above_median", "probability_below_median", "skilful", "share_with_data"]
+    data = result[[name for name in kept if name in result]]
+    data["skill"] = (
+        result["score"].sel(measure="leps", drop=True).assign_attrs(long_name="LEPS skill")
     )
+    headline = Headline(
+        "phases",
+        data,
+        columns={
+            "probability_above_median": "Chance of above-median rain (%)",
+            "skill": "Skill (%)",
+        },
+        legend=legend,
+        title=f"Chance of above-median rain, {season}",
+        worst="The chance of above-median rain is lowest",
+        what="The chance of above-median rain",
+        averaged="Each district is forecast and tested on its own mean rain.",
+        grey=grey,
+    )
+    places = headline.over(data.rename(station="district")) if zoning else headline
+    worst = worst_named(bulletin, places, zoning, () if zoning else asked)
+    chance, subject = headline.trusted, f"the rain of {season}"
+    if not (said := trust.unannounced(headline, subject)):
+        land = (result["status"] != Reason.MISSING_INPUT).compute()
+        said = _odds(chance, legend, land, season, noun)
+    phase = (
+        f"On {attrs['issued']} the phase was {attrs['forecast_phase_name']}, as in "
+        f"{figures.analogue_years(result)} (by the {attrs['weighting']} system)."
+    )
+    few = chance.notnull() & (result["analogues"] < _FEW_YEARS)
+    rough = f"Chances from under {_FEW_YEARS} years are rough." * bool(few.any())
+    return sentences(said, worst, phase), trust.record(headline, attrs["seasons"], rough, noun=noun)
+
+
+def _odds(chance: xr.DataArray, legend: Legend, land: xr.DataArray, season: str, noun: str) -> str:
+    if chance.size == 1:
+        return f"The chance of above-median rain in {season} is {chance.item():.0f}%."
+    dry, wet = (nearest_break(legend, limit) for limit in (40, 60))
+    sides = {
+        f"a dry season is favoured (under a {dry:g}% chance of above-median rain)": in_classes(
+            chance, legend, dry
+        ),
+        f"a wet season is favoured (a {wet:g}% chance or more of above-median rain)": in_classes(
+            chance, legend, wet, above=True
+        ),
+    }
+    favoured = [
+        f"{words} {how_much(chosen, land, noun)}{whereabouts(chosen, land)}"
+        for words, chosen in sides.items()
+        if chosen.any()
+    ]
+    neither = "neither a dry nor a wet season is favoured where the forecast has skill"
+    return f"For {season}, {', and '.join(favoured) or neither}."
+
+
+def _show_field(
+    bulletin: Bulletin, name: str, result: xr.Dataset, label: str, caption: str, *, main: bool
+) -> None:
+    table = _field_table(result)
+    shown = {"measure": "Test", "system": "System", "significant": "Passed", "tested": "Tested"}
+    shown |= {"share significant": "Share that passed", "field P-value": "Chance of that by luck"}
+    shown = {column: heading for column, heading in shown.items() if column in table}
+    bulletin.table(name, table, label, caption, decimals=3, shown=shown, main=main)
 
 
 def _years_table(result: xr.Dataset) -> pd.DataFrame:

@@ -7,13 +7,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from drycast import products
+from drycast import catalog, products
 from drycast.cube import label, meanings
 from drycast.cube.space import area_mean, is_grid
 from drycast.products.drawing import MOST_PLOTTED, place_name
 from drycast.products.figures import regression as figures
+from drycast.products.figures.skill import season_text
 from drycast.products.output import Bulletin
-from drycast.products.reports.places import as_table, typical_place, worst_few
+from drycast.products.reports import trust
+from drycast.products.reports.by_district import Zoning, worst_named
+from drycast.products.reports.headline import Headline
+from drycast.products.reports.places import (
+    as_table,
+    how_much,
+    in_classes,
+    nearest_break,
+    sentences,
+    typical_place,
+    whereabouts,
+    worst_few,
+)
 from drycast_kernels.reasons import Reason
 
 _SLIGHT = 0.05  # RPS skill
@@ -24,54 +37,72 @@ def publish(
     result: xr.Dataset,
     reliability: Mapping[str, xr.Dataset],
     places: Sequence[dict[str, Any]],
+    *,
+    grey: bool,
 ) -> None:
     """`places` are those whose hindcasts are to be plotted, if any were chosen."""
-    _maps(bulletin, result)
+    _maps(bulletin, result, grey)
     _rasters(bulletin, result)
-    shown = _series(bulletin, result, places)
+    shown = _series(bulletin, result, places, grey)
     title = f"Reliability of the chances of {result.attrs['months']} rain"
     curves = {name: curve.assign_attrs(result.attrs) for name, curve in reliability.items()}
     figure = products.reliability_plot(curves, title=title)
-    bulletin.plot("reliability", figure, "Reliability", "The hindcasts of all places together.")
-    caption = "Without skill, RPS skill and correlation are 0 and a ROC area is 0.5."
-    bulletin.table("skill", _skill_table(result), "Skill of the hindcasts", caption, decimals=3)
+    bulletin.plot(
+        "reliability", figure, "Reliability", "The hindcasts of all places together.", main=False
+    )
+    caption = "Without skill, the skill and the correlation are 0, and a ROC area is 0.5."
+    table = _skill_table(result)
+    headings = {x: x[0].upper() + x[1:] for x in table} | {"RPS skill": "Ranked probability skill"}
+    bulletin.table("skill", table, "How it did in past years", caption, shown=headings)
     if is_grid(result):
         bulletin.table(
-            "years", _years_table(shown[0]), f"Past years: {_name(shown[0])}", decimals=0
+            "years",
+            _years_table(shown[0]),
+            f"Past years: {_name(shown[0])}",
+            decimals=0,
+            main=False,
         )
     elif result.sizes.get("station", 1) <= MOST_PLOTTED:
-        bulletin.table("years", _years_table(result), "Past years", decimals=0)
+        bulletin.table("years", _years_table(result), "Past years", decimals=0, main=False)
     else:
         bulletin.csv("years", _years_table(result))
 
 
-def _maps(bulletin: Bulletin, result: xr.Dataset) -> None:
+def _maps(bulletin: Bulletin, result: xr.Dataset, grey: bool) -> None:
     borders = bulletin.boundaries
-    caption = "By chance alone, each tercile has one year in three."
-    bulletin.map("terciles", figures.tercile_map(result, boundaries=borders), "Terciles", caption)
+    caption = "A tercile is a third of past years: the driest, the middle or the wettest."
+    bulletin.map(
+        "terciles",
+        figures.tercile_map(result, boundaries=borders, grey=grey),
+        "Dry, normal or wet",
+        caption,
+    )
     if is_grid(result):
-        figure = figures.probability_maps(result, boundaries=borders)
-        bulletin.map("probabilities", figure, "Chance of each tercile", caption)
-    bulletin.map("total", figures.total_maps(result, boundaries=borders), "Expected rain")
+        figure = figures.probability_maps(result, boundaries=borders, grey=grey)
+        bulletin.map("probabilities", figure, "Chance of each tercile", caption, main=False)
+    bulletin.map(
+        "total", figures.total_maps(result, boundaries=borders, grey=grey), "Expected rain"
+    )
     for score, (name, _) in figures.SCORES.items():
         figure = figures.score_map(result, score, boundaries=borders)
-        bulletin.map(score, figure, name, "Each past year is forecast from the others.")
+        bulletin.map(score, figure, name, "Each past year is forecast from the others.", main=False)
 
 
 def _rasters(bulletin: Bulletin, result: xr.Dataset) -> None:
-    """`outlook` is masked as the map is. The others are not, and `significant` goes with them."""
+    """`outlook` has only the places that are `significant`. The others are not masked."""
     outlook = figures.leaning(result).where(result["significant"])
-    said = "chance of the likeliest tercile where skill is demonstrated: negative below, 0 normal"
+    said = "chance of the likeliest tercile where skill is significant: negative below, 0 normal"
     bulletin.raster("outlook", outlook.drop_attrs(deep=False).assign_attrs(label(said, "%")))
     for category, name in figures.NAMES.items():
         chance = result["probability"].sel(category=category, drop=True)
         bulletin.raster(f"probability_{category}", chance.assign_attrs(label(f"chance of {name}")))
     for name in ("expected_total", "quantiles", "edges", *figures.SCORES, "p_value", "significant"):
         bulletin.raster(name, result[name])
+    trust.save_mask(bulletin, "regression", result["skilful"])
 
 
 def _series(
-    bulletin: Bulletin, result: xr.Dataset, places: Sequence[dict[str, Any]]
+    bulletin: Bulletin, result: xr.Dataset, places: Sequence[dict[str, Any]], grey: bool
 ) -> list[xr.Dataset]:
     if places:
         shown, caption = {f"_{n}": result.sel(at) for n, at in enumerate(places, 1)}, ""
@@ -83,7 +114,13 @@ def _series(
     for ending, series in shown.items():
         name = f"hindcast{ending * (len(shown) > 1)}"
         heading = ": ".join(filter(None, ["Hindcasts", _name(series)]))
-        bulletin.plot(name, figures.hindcast_plot(series), heading, caption)
+        bulletin.plot(
+            name,
+            figures.hindcast_plot(series, grey=grey),
+            heading,
+            caption,
+            main=bool(places) or (not ending and not is_grid(result)),
+        )
     return list(shown.values())
 
 
@@ -94,7 +131,7 @@ def _name(series: xr.Dataset) -> str:
 def _skill_table(result: xr.Dataset) -> pd.DataFrame:
     scores = result[list(figures.SCORES)].compute()
     rows = {"all with a forecast": scores["rps_skill"].notnull()}
-    rows |= {"with demonstrated skill": result["significant"].compute()}
+    rows |= {"with demonstrated skill": result["skilful"].compute()}
     return pd.DataFrame(
         {"places": name, "count": int(chosen.sum())}
         | {
@@ -119,70 +156,87 @@ def _years_table(result: xr.Dataset) -> pd.DataFrame:
     return as_table(years, "station", "season").dropna(subset="observed (mm)")
 
 
-def finding(result: xr.Dataset) -> str:
-    """What is forecast and how far to trust it. If that is not far, it comes first."""
+def finding(
+    bulletin: Bulletin,
+    result: xr.Dataset,
+    zoning: Zoning | None,
+    asked: Sequence[dict[str, Any]],
+    *,
+    grey: bool,
+) -> tuple[str, str]:
+    """The finding and its trust. It publishes the worst places. Little skill is said first."""
     maps = result.drop_dims("season").compute()
-    attrs, season = result.attrs, figures.season_name(result)
-    scored, proven = maps["rps_skill"].notnull(), maps["significant"]
-    skill = float(area_mean(maps["rps_skill"]))
-    record = f"the hindcasts of {'-'.join(map(str, attrs['seasons']))}"
-    score = (
-        f"RPS skill {skill:z.2f}{' on average' * (int(scored.sum()) > 1)}, where 0 is climatology"
+    attrs, season, headline = result.attrs, season_text(result), _headline(maps, grey)
+    worst, land = (
+        worst_named(bulletin, headline, zoning, asked),
+        maps["status"] != Reason.MISSING_INPUT,
     )
-    if proven.any():
-        slight = skill < _SLIGHT
-        verdict = "There is little skill" if slight else "The forecast has skill"
-        said = [_outlook(maps, season), f"{verdict}: {_trust(maps, scored, record, score)}"]
-        said = said[::-1] if slight else said
-    else:
-        anywhere = " anywhere" * (scored.size > 1)
+    if maps["skilful"].any():
+        slight = float(area_mean(maps["rps_skill"])) < _SLIGHT
         said = [
-            f"There is no demonstrated skill for {attrs['months']} rain{anywhere}: "
-            f"{record} did no better than they could by chance ({score}).",
-            f"So these predictors give no grounds for expecting a dry {season}, or a wet one.",
+            "There is little skill in this forecast." * slight,
+            _outlook(maps, season, land),
+            worst,
         ]
-    if (dry := maps["status"] == Reason.DRY_SEASON).any():
-        land = dry | (maps["status"] == Reason.VALID)
-        said.append(f"The season is too dry to forecast {_share(dry, land)}.")
+    else:
+        anywhere = " anywhere" * (land.size > 1)
+        said = [
+            f"There is no demonstrated skill for {attrs['months']} rain{anywhere}.",
+            f"So these predictors give no grounds for expecting {season} to be dry, or wet.",
+        ]
+    dry = maps["status"] == Reason.DRY_SEASON
+    too_dry = f"The season is too dry to forecast {how_much(dry, land)}." if dry.any() else ""
     issued = "That season is over; this could have been issued" if attrs["on_record"] else "Issued"
-    return " ".join([*said, f"{issued} on {attrs['issued']}, from {attrs['issued_from']}."])
+    source = f"{issued} on {attrs['issued']}, from {attrs['issued_from']}."
+    return sentences(*said), trust.record(headline, attrs["seasons"], too_dry, source)
 
 
-def _outlook(maps: xr.Dataset, season: str) -> str:
-    proven, lean = maps["significant"], figures.leaning(maps)
-    chances = area_mean(100 * maps["probability"].where(proven)).values
-    odds = ", ".join(f"{x:.0f}% {y}" for x, y in zip(chances, figures.NAMES.values(), strict=True))
-    if proven.size == 1:
+def _headline(maps: xr.Dataset, grey: bool) -> Headline:
+    data = maps[["expected_total", "mean_total"]]
+    for category, name in figures.NAMES.items():
+        chance = maps["probability"].sel(category=category, drop=True)
+        data[f"probability_{category}"] = chance.assign_attrs(label(f"chance of {name}"))
+    return Headline(
+        "regression",
+        data.assign(skill=maps["rps_skill"], skilful=maps["skilful"]),
+        columns={
+            "probability_below": "Chance of below-normal rain (%)",
+            "probability_above": "Of above-normal rain (%)",
+            "expected_total": "Expected (mm)",
+            "mean_total": "Usual (mm)",
+            "skill": "Skill (%)",
+        },
+        legend=catalog.legend("tercile-chance"),
+        title=f"Chance of below-normal rain, {season_text(maps)}",
+        worst="The chance of below-normal rain, usually 33%, is highest",
+        what="The chance of below-normal rain, usually 33%,",
+        averaged=trust.EXPECTED_SHARE,
+        high_is_worst=True,
+        grey=grey,
+    )
+
+
+def _outlook(maps: xr.Dataset, season: str, land: xr.DataArray) -> str:
+    if land.size == 1:
+        chances = zip(100 * maps["probability"].values.ravel(), figures.NAMES.values(), strict=True)
+        odds = ", ".join(f"{chance:.0f}% {name}" for chance, name in chances)
         low, high = maps["quantiles"].values.ravel()[[0, -1]]
         return (
             f"The chances for the rain of {season} are {odds}. {maps['expected_total'].item():.0f} "
             f"mm are expected (likely {low:.0f} to {high:.0f}), against a mean of "
             f"{maps['mean_total'].item():.0f}."
         )
-    sides = {"below": lean <= -figures.FAVOURED, "above": lean >= figures.FAVOURED}
-    scored = maps["rps_skill"].notnull()
+    lean = figures.leaning(maps).where(maps["skilful"])
+    legend = catalog.legend("likeliest-tercile")
+    limit = nearest_break(legend, figures.FAVOURED)
+    sides = {
+        "below": in_classes(lean, legend, -limit),
+        "above": in_classes(lean, legend, limit, above=True),
+    }
     favoured = [
-        f"{side}-normal rain is favoured {_share(chosen & proven, scored)}"
+        f"{side}-normal rain is favoured {how_much(chosen, land)}{whereabouts(chosen, land)}"
         for side, chosen in sides.items()
-        if (chosen & proven).any()
+        if chosen.any()
     ]
-    said = ", and ".join(favoured) or "neither a dry nor a wet season is favoured"
-    return f"For {season}, {said}. Where there is skill, the chances average {odds}."
-
-
-def _trust(maps: xr.Dataset, scored: xr.DataArray, record: str, score: str) -> str:
-    verdict = f"{record} beat climatology"
-    if scored.size == 1:
-        return f"{verdict} ({score}; P = {maps['p_value'].item():.3f})."
-    rest = ", and the rest is greyed" * bool((scored & ~maps["significant"]).any())
-    return (
-        f"{verdict} {_share(maps['significant'], scored)}{rest} ({score}; field significance "
-        f"P = {float(maps['field_p_value']):.3f})."
-    )
-
-
-def _share(chosen: xr.DataArray, among: xr.DataArray) -> str:
-    if not is_grid(among):
-        return f"at {int(chosen.sum())} of {int(among.sum())} stations"
-    share = float(area_mean(chosen.where(among)))
-    return "in under 1% of the area" if share < 0.01 else f"over {share:.0%} of the area"
+    neither = "neither a dry nor a wet season is favoured where the forecast has skill"
+    return f"For {season}, {', and '.join(favoured) or neither}."
