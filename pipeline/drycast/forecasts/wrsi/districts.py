@@ -31,37 +31,61 @@ def district_table(
     """
     result = result.sortby(["lat", "lon"]) if is_grid(result) else result
     districts = Districts(zones, result["status"], cropland)
+    return worst_first(district_columns(result, districts).compute()).drop(columns="standing")
+
+
+def district_columns(result: xr.Dataset, districts: Districts) -> xr.Dataset:
     columns = _forecasts(result, districts) | _state(result, districts)
-    found = xr.Dataset(columns | {"standing": _standing(result, districts)}).compute()
-    table = pd.DataFrame({name: found[name].values for name in ("district", *columns)})
-    order = np.lexsort((found["standing"].values, table["percent_missing_input"] > 75))
+    return xr.Dataset(columns | {"standing": _standing(result, districts)})
+
+
+def worst_first(columns: xr.Dataset) -> pd.DataFrame:
+    table = pd.DataFrame({name: columns[name].values for name in ("district", *columns.data_vars)})
+    order = np.lexsort((table["standing"], table["percent_missing_input"] > 75))
     return table.iloc[order].reset_index(drop=True)
+
+
+def mean_outlook(result: xr.Dataset, districts: Districts) -> Columns:
+    outlook, mean = result["outlook"], districts.mean
+    compared = (outlook + _median(result)).notnull()
+    usual = mean(like_median(result, "before_start" in result.attrs), compared)
+    percent = 100 * mean(outlook, compared) / usual.where(usual > 0)
+    columns = {"outlook": mean(outlook), "outlook_percent_of_median": percent}
+    whole = _mostly_forecast(result, districts)
+    return {name: values.where(whole) for name, values in columns.items()}
+
+
+def _median(result: xr.Dataset) -> xr.DataArray:
+    median, early = result["median_wrsi"], "before_start" in result.attrs
+    return usual_wrsi(median, result["no_start_share"]) if early else median
+
+
+def _mostly_forecast(result: xr.Dataset, districts: Districts) -> xr.DataArray:
+    """A forecast for a small part of the land that has started says nothing of the district."""
+    lacking = districts.mean(1.0 * result["outlook"].isnull(), result["wrsi_to_date"].notnull())
+    return ~(lacking > 0.5)
 
 
 def _forecasts(result: xr.Dataset, districts: Districts) -> Columns:
     outlook, outcomes, weights = result["outlook"], result["scenario_wrsi"], result["weights"]
-    mean, median, failed = districts.mean, result["median_wrsi"], failed_to_start(result)
+    mean, median, failed = districts.mean, _median(result), failed_to_start(result)
     started = years = whole_years(districts, outcomes, outlook, weights)
-    if "before_start" in result.attrs:
-        median = usual_wrsi(median, result["no_start_share"])
-    else:
+    if "before_start" not in result.attrs and failed.any():
         zeroed = outcomes.where(~failed, 0), outlook.where(~failed, 0)
         years = whole_years(districts, *zeroed, weights)
-    compared, spread = (outlook + median).notnull(), ensemble.quantiles(*started, (0.1, 0.9))
-    normal = mean(median, compared | failed) * DRY_BELOW / 100
-    usual = mean(like_median(result, "before_start" in result.attrs), compared)
+    spread, means = ensemble.quantiles(*started, (0.1, 0.9)), mean_outlook(result, districts)
+    normal = mean(median, (outlook + median).notnull() | failed) * DRY_BELOW / 100
     columns = {
-        "outlook": mean(outlook),
+        "outlook": means["outlook"],
         "outlook_10": spread.isel(quantile=0, drop=True),
         "outlook_90": spread.isel(quantile=1, drop=True),
-        "outlook_percent_of_median": 100 * mean(outlook, compared) / usual.where(usual > 0),
+        "outlook_percent_of_median": means["outlook_percent_of_median"],
         "probability_of_failure": ensemble.chance_below(*years, FAILURE_BELOW),
         "probability_below_normal": ensemble.chance_below(*years, normal),
         "extended": mean(result["extended"]),
     }
-    # A forecast for a small part of the land that has started says nothing of the district.
-    partial = mean(1.0 * outlook.isnull(), result["wrsi_to_date"].notnull()) > 0.5
-    return {name: values.where(~partial) for name, values in columns.items()}
+    whole = _mostly_forecast(result, districts)
+    return {name: values.where(whole) for name, values in columns.items()}
 
 
 def _state(result: xr.Dataset, districts: Districts) -> Columns:

@@ -11,8 +11,8 @@ from drycast.cube.time import Date
 from drycast.forecasts import ensemble
 from drycast.forecasts.weights import weights_note
 from drycast.forecasts.wrsi.by_date import LABELS as HINDCAST_LABELS
-from drycast.forecasts.wrsi.by_date import replay_on
-from drycast.forecasts.wrsi.hindcast import APPROACHES, FEWEST_SEASONS, QUANTILES, axis, replay
+from drycast.forecasts.wrsi.hindcast import QUANTILES, axis
+from drycast.forecasts.wrsi.past_errors import PastErrors, skilful
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, usable_weights
 from drycast.forecasts.wrsi.season import Season
 from drycast.indices.wrsi import Cropping, Lgp, Map, Model, UsualStart
@@ -52,6 +52,7 @@ LABELS = HINDCAST_LABELS | {
     "largest_surplus": label("largest surplus in one dekad", "mm"),
     "rmse": label("RMSE of past forecasts at this cell's present lead", "percent"),
     "bias": label("bias of past forecasts at this cell's present lead", "percent"),
+    "skilful": label("1 where the forecast has demonstrated skill, or its outcome is settled"),
 }
 LABELS |= {
     f"{name}_by_stage": label(f"{LABELS[name]['long_name']}, by growth stage", "mm")
@@ -94,48 +95,62 @@ def outlook(
             season's `filled_days` and `filled_dekads`, and a count of `filled_past_dekads`.
         before_start: Also forecast where no start is confirmed. Every scenario year then finds its
             own start, and gives WRSI 0 if it finds none; so does a window that closed without one.
-            It adds `awaiting_confirmation`, and such a start is not overdue. Between two windows,
+            A start that awaits confirmation then has no `dekads_overdue`. Between two windows,
             the season shown is the nearer one, from three months before it opens.
         season: The season to show, by the year in which its window opens. With `before_start`,
             that may be up to three months away.
 
     Returns:
-        The state: `status`, `start`, `start_anomaly`, `dekads_overdue`, `progress`,
-        `wrsi_to_date`, `soil_water_index`, and `aet`, `requirement`, `deficit` and `surplus`, also
-        `_by_stage`.
+        The state: `status`, `start`, `start_anomaly`, `dekads_overdue`, `awaiting_confirmation`,
+        `progress`, `wrsi_to_date`, `soil_water_index`, and `aet`, `requirement`, `deficit` and
+        `surplus`, also `_by_stage`.
         The forecasts: `extended`, `outlook`, `quantiles`, `probability_of_failure`,
         `probability_below_normal`, `probability_of_start`, percents of the median and of last year,
         and each scenario's `scenario_wrsi`, `weights`, `past_start` and `scenario_lost`. And
         `rmse(approach)` and `bias(approach)`, the hindcast's errors at each cell's present lead,
-        or before its start those of `hindcast_by_date` on this date. They are left out with
-        another model, restart or wilting, which the hindcasts do not run.
+        or before its start those of `hindcast_by_date` on this date, and `climatology_rmse`. They
+        are left out with another model, restart or wilting, which the hindcasts do not run.
+        `skilful(approach)` is 0 where maps show a forecast in grey.
 
     With the same scenario years, `outlook` equals the hindcasts'. `extended` differs slightly,
     because the hindcast's mean weather includes the season that it forecasts.
     """
     cropping = Cropping.of(locals(), monitoring=True)
     now = Season.on(as_of, cropping, seasons, season, before_start)
-    state = _state(now)
+    result = with_errors(forecast_of(now, weights, forecast, quantiles), PastErrors(now, weights))
+    return labelled(result, LABELS, describe_run(now, weights, forecast))
+
+
+def forecast_of(
+    now: Season,
+    weights: Weights | None,
+    forecast: xr.DataArray | None = None,
+    quantiles: Sequence[float] = QUANTILES,
+) -> xr.Dataset:
+    """`outlook` on checked inputs, without its hindcast."""
+    cropping, state = now.cropping, _state(now)
     ends = apply_kernel(season_scenarios, *now.arguments(forecast))
     if not len(now.scenarios):  # the cells already harvested are no fair sample of the rest
         ends = ends.assign({name: ends[name] * np.nan for name in ("extended", "scenario_wrsi")})
         ends["scenario_lost"] = xr.zeros_like(ends["scenario_lost"])
-    unsaid = ["scenario_starts", "median_start"] + ["awaiting_confirmation"] * (not before_start)
-    result = state.assign(ends.drop_vars(unsaid).data_vars)
+    result = state.assign(ends.drop_vars(["scenario_starts", "median_start"]).data_vars)
     result.update(_forecasts(ends, now.weights(weights), quantiles, weights is not None))
-    result = result.assign(
+    usual = like_median(result, now.before_start)
+    return result.assign(
         start=cropping.dekad_of_year(state["start"]),
         past_start=cropping.dekad_of_year(ends["past_start"]),
         start_anomaly=state["start"] - ends["median_start"],
         dekads_overdue=_overdue(now, state, ends),
         percent_of_median=_percent(ends["extended"], ends["median_wrsi"]),
-        outlook_percent_of_median=_percent(result["outlook"], like_median(result, before_start)),
+        outlook_percent_of_median=_percent(result["outlook"], usual),
         percent_of_last_year=_percent(ends["extended"], ends["last_year_wrsi"]),
-    ).assign(now.cropping.maps | now.what_was_filled(state["start"]))
-    enough = cropping.longest_lgp > FIRST_FORECAST and len(now.scenarios) >= FEWEST_SEASONS
-    if enough and cropping.options.can_hindcast:
-        result = result.assign(_past_errors(now, state, weights).data_vars)
-    return labelled(result, LABELS, describe_run(now, weights, forecast))
+    ).assign(cropping.maps | now.what_was_filled(state["start"]))
+
+
+def with_errors(result: xr.Dataset, past: PastErrors) -> xr.Dataset:
+    errors = past.today(result)
+    told = errors.drop_vars("seasons_scored").data_vars if past.known else {}
+    return result.assign(told).assign(skilful=skilful(result, errors))
 
 
 def describe_run(
@@ -196,6 +211,16 @@ def is_desert(result: xr.Dataset) -> xr.DataArray:
     return unstarted & (result["no_start_share"] > MOST_NO_STARTS)
 
 
+def is_overdue(result: xr.Dataset) -> xr.DataArray:
+    """Where a start is later than usual, and its first rain has not come either."""
+    return (result["dekads_overdue"] > 0) & ~is_awaiting(result)
+
+
+def is_awaiting(result: xr.Dataset) -> xr.DataArray:
+    """Where the first rain of a start has come. The first release's results do not say."""
+    return result.get("awaiting_confirmation", xr.zeros_like(result["status"])) > 0
+
+
 def like_median(result: xr.Dataset, before_start: bool) -> xr.DataArray:
     """What the Outlook is compared with. Before a start, both count the seasons with none as 0."""
     median = result["median_wrsi"]
@@ -208,27 +233,3 @@ def like_median(result: xr.Dataset, before_start: bool) -> xr.DataArray:
 
 def _percent(value: xr.DataArray, whole: xr.DataArray) -> xr.DataArray:
     return 100 * value / whole.where(whole > 0)
-
-
-def _past_errors(season: Season, state: xr.Dataset, weights: Weights | None) -> xr.Dataset:
-    if isinstance(weights, xr.DataArray) and "season" not in weights.dims:
-        weights = None  # one season's weights say nothing about the others
-    status, approach = state["status"], axis("approach", APPROACHES)["approach"]
-    errors = xr.Dataset(dict.fromkeys(("rmse", "bias"), _nothing(approach, state["start"])))
-    if season.elapsed >= FIRST_FORECAST:
-        past = replay(season.cropping, season.scenarios, weights)
-        past = past[["rmse", "bias"]].sel(subset="all", drop=True).rename(observed="lead")
-        errors = past.where(past["lead"] == state["observed"]).sum("lead", min_count=1)
-        errors = errors.where(status != Status.COMPLETE, 0).where(state["wrsi_to_date"].notnull())
-    if not season.before_start:
-        return errors
-    if season.elapsed < season.cropping.window_length + FIRST_FORECAST:
-        today = xr.DataArray([season.elapsed], dims="issued")
-        past = replay_on(season.cropping, season.scenarios, today, weights)[["rmse", "bias"]]
-        waiting = (status == Status.YET_TO_START) & (approach == "outlook")
-        errors = errors.where(~waiting, past.squeeze("issued"))
-    return errors.where((status != Status.NO_START) | (approach != "outlook"), 0)
-
-
-def _nothing(approach: xr.DataArray, like: xr.DataArray) -> xr.DataArray:
-    return xr.full_like(like, np.nan).expand_dims(approach=approach.values)

@@ -1,0 +1,196 @@
+"""All that a bulletin tells of: the Outlook, the rain so far, and how both stood a dekad ago."""
+
+import warnings
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import dask
+import numpy as np
+import xarray as xr
+
+from drycast import verify
+from drycast.cube import Districts, apply_kernel, as_cube, flag_label, label, labelled
+from drycast.cube.space import place_dims
+from drycast.cube.time import (
+    EARLIEST_OUTLOOK,
+    Numbers,
+    date_text,
+    dekad_number,
+    first_day,
+    last_day,
+    step_number,
+)
+from drycast.errors import DrycastError, DrycastWarning
+from drycast.forecasts.wrsi.condition import Condition, cell_signs, condition, district_signs
+from drycast.forecasts.wrsi.districts import district_columns
+from drycast.forecasts.wrsi.outlook import LABELS, describe_run, forecast_of, with_errors
+from drycast.forecasts.wrsi.past_errors import PastErrors, skilful
+from drycast.forecasts.wrsi.regions import Regions
+from drycast.forecasts.wrsi.season import Season
+from drycast.indices import against_record, rain_labels
+from drycast.indices.wrsi import LONGEST_LGP, Cropping
+from drycast_kernels.wrsi import season_plume
+
+# What the condition of a dekad ago needs, in a district as in a cell.
+_KEPT = ("status", "start", "wrsi_to_date", "dekads_overdue", "awaiting_confirmation")
+_KEPT += ("outlook", "outlook_percent_of_median", "skilful")
+_LABELS = LABELS | rain_labels("season_rain", "the season to date")
+_LABELS |= rain_labels("dekad_rain", "the last dekad")
+_LABELS |= {
+    "condition": flag_label(Condition, "how the season stands"),
+    "outlook_change": label("change in the Outlook over the last dekad", "percent"),
+}
+_LABELS |= {
+    f"previous_{name}": {**_LABELS[name], "long_name": f"a dekad ago: {_LABELS[name]['long_name']}"}
+    for name in (*_KEPT, "condition")
+}
+_SHOWN_AHEAD = 6  # dekads of past years' rain
+_LEAST_LAND = 0.9  # of what usually has rain, for a district's mean to be known
+
+
+class Summary(NamedTuple):
+    """The season by region, in memory."""
+
+    regions: Regions
+    columns: xr.Dataset  # over `district`: those of `district_table`, the rain and the condition
+    signs: xr.Dataset  # that the condition was judged by
+    rain: xr.DataArray  # since the window opened, over `district`, `season` and `dekad`
+    plume: xr.DataArray  # over `district`, `scenario` and `age`
+    whole: xr.Dataset  # the rain of all the regions together, with its `cumulative`
+
+
+class Monitoring:
+    """It takes the arguments of `outlook`."""
+
+    def __init__(self, **arguments: Any) -> None:
+        given = arguments.get
+        self._weights, self._forecast = given("weights"), given("forecast")
+        cropping = Cropping.of({"as_of": None} | arguments, monitoring=True)
+        chosen = given("seasons"), given("season"), bool(given("before_start"))
+        self.now = now = Season.on(given("as_of"), cropping, *chosen)
+        # The rain's record may begin before the RefET's.
+        rain = as_cube(arguments["precip"], "precip", step="dekad")
+        self._rain = rain.sel(time=slice(now.last_day)).drop_vars("preliminary", errors="ignore")
+        begins = int(step_number(rain["time"].values[0], "dekad"))
+        self._opens = dekad_number(now.year, cropping.window[0]) - begins
+        every = np.arange(self._opens // 36, 0, -1)
+        self._years_back: Numbers = now.year - now.scenarios if given("seasons") else every
+        self._longest = min(36, cropping.window_length + cropping.longest_lgp - 1)
+
+    def cells(self) -> xr.Dataset:
+        """`outlook`'s result and more, in one pass over the inputs. It is lazy if they are."""
+        past = PastErrors(self.now, self._weights)
+        result = with_errors(forecast_of(self.now, self._weights, self._forecast), past)
+        rain = self._in_tiles_of(result["status"])
+        result = result.assign(self._rain_to_date(rain))
+        result["condition"] = condition(cell_signs(result), result)
+        if (before := self._a_dekad_ago()) is not None:
+            before["skilful"] = skilful(before, past.of_crops(before))
+            before["condition"] = condition(cell_signs(before), self._season_rain(rain, ago=1))
+            result = result.assign({f"previous_{x}": before[x] for x in (*_KEPT, "condition")})
+            result["outlook_change"] = result["outlook"] - before["outlook"]
+        attrs = describe_run(self.now, self._weights, self._forecast) | self._rain_attrs()
+        return labelled(result, _LABELS, attrs)
+
+    def summary(self, result: xr.Dataset, regions: Regions, *, plumes: bool = True) -> Summary:
+        """From `cells`, once that is computed. A region's rain is ranked by its own mean series."""
+        cells, districts = regions.placed(result), regions.districts
+        rain = regions.placed(self._in_tiles_of(self._rain).isel(time=self._wanted))
+        sums = districts.totals(rain, of=lambda x: [np.nan_to_num(x), ~np.isnan(x)], count=2)
+        paths = self._paths(cells, districts) if plumes else xr.DataArray()
+        columns = district_columns(cells, districts)
+        (total, land), plume, columns = dask.compute(sums, paths, columns)  # type: ignore[attr-defined]
+        own, whole = (
+            self._mean(total, land),
+            self._mean(*(x.sum("district") for x in (total, land))),
+        )
+        signs, columns = district_signs(cells, districts), columns.assign(self._rain_to_date(own))
+        columns["condition"] = condition(signs, columns)
+        if "previous_status" in cells:
+            before = cells.assign({name: cells[f"previous_{name}"] for name in _KEPT})
+            then = district_signs(before, districts)
+            columns["previous_condition"] = condition(then, self._season_rain(own, ago=1))
+            columns["previous_outlook"] = then["outlook"]
+            columns["outlook_change"] = districts.mean(cells["outlook_change"])
+            signs["forecast_before"] = then["forecast"]
+        signs["observed"] = districts.mean(cells["observed"].fillna(0), cells["outlook"].notnull())
+        together = self._rain_to_date(whole).assign(cumulative=self._cumulative(whole))
+        return Summary(regions, columns, signs, self._cumulative(own), plume, together)
+
+    def _a_dekad_ago(self) -> xr.Dataset | None:
+        """From today's data. The rain forecast that was out then is not known, so none is used."""
+        now = self.now
+        if now.elapsed <= (-EARLIEST_OUTLOOK if now.before_start else 1):
+            return None
+        then = replace(now, cropping=now.cropping.until(now.cropping.dekads[1] - 1))
+        with warnings.catch_warnings(action="ignore", category=DrycastWarning):
+            try:
+                return forecast_of(then, self._weights)
+            except DrycastError:  # the weights rest on something that was not yet out
+                return forecast_of(then, now.weights(self._weights))
+
+    def _in_tiles_of(self, like: xr.DataArray) -> xr.DataArray:
+        if not self._rain.chunks:
+            return self._rain
+        return self._rain.chunk({dim: like.chunksizes[dim] for dim in place_dims(like)}, time=-1)
+
+    def _season_rain(self, rain: xr.DataArray, ago: int = 0) -> xr.Dataset:
+        dekads = min(self.now.elapsed - ago, self._longest)
+        return against_record(rain, "season_rain", self._opens, dekads, self._years_back)
+
+    def _rain_to_date(self, rain: xr.DataArray) -> xr.Dataset:
+        last = against_record(rain, "dekad_rain", rain.sizes["time"] - 1, 1, self._years_back)
+        return self._season_rain(rain).assign(last)
+
+    def _rain_attrs(self) -> dict[str, Any]:
+        now, attrs = self.now, dict[str, Any]()
+        if len(self._years_back):
+            attrs["rain_seasons"] = (now.year - self._years_back[[0, -1]]).tolist()
+        if now.elapsed > 0:
+            first = dekad_number(now.year, now.cropping.window[0])
+            last = last_day(first + min(now.elapsed, self._longest) - 1, "dekad")
+            attrs["season_rain_period"] = [date_text(first_day(first, "dekad")), date_text(last)]
+        return attrs
+
+    @cached_property
+    def _positions(self) -> Numbers:
+        """In the rain's record, over the seasons and the dekads that a chart shows."""
+        dekads = np.arange(np.clip(self.now.elapsed + _SHOWN_AHEAD, _SHOWN_AHEAD, self._longest))
+        return np.add.outer(self._opens - 36 * np.append(self._years_back, 0), dekads)
+
+    @property
+    def _wanted(self) -> Numbers:
+        count = self._rain.sizes["time"]
+        wanted = np.union1d(self._positions, count - 1 - 36 * np.append(self._years_back, 0))
+        return wanted[(wanted >= 0) & (wanted < count)]
+
+    def _mean(self, total: xr.DataArray, land: xr.DataArray) -> xr.DataArray:
+        """A gap in a district's wetter half must not pass for a drought."""
+        usual = land.where(land > 0).fillna(land.max("time")).median("time")
+        mean = verify.ratio(total, land).where(land >= _LEAST_LAND * usual)
+        return mean.reindex(time=self._rain["time"].values)
+
+    def _cumulative(self, rain: xr.DataArray) -> xr.DataArray:
+        at, count = xr.DataArray(self._positions, dims=("season", "dekad")), rain.sizes["time"]
+        dekads = rain.drop_vars("time").isel(time=at.clip(max=count - 1)).where(at < count)
+        of_year = (self.now.cropping.window[0] - 1 + np.arange(at.sizes["dekad"])) % 36 + 1
+        labels = {"season": self.now.year - np.append(self._years_back, 0), "dekad": of_year}
+        return dekads.cumsum("dekad", skipna=False).assign_coords(labels)
+
+    def _paths(self, cells: xr.Dataset, districts: Districts) -> xr.DataArray:
+        """Each scenario's WRSI at each age of the crop, over the land that has an Outlook."""
+        now, outlook = self.now, cells["outlook"]
+        ages = np.arange(1, now.cropping.longest_lgp + 1 + (now.cropping.options.model == "lis"))
+        age = xr.DataArray(ages, {"age": ages}, "age")
+        found = apply_kernel(season_plume, *now.arguments(self._forecast), LONGEST_LGP + 1, age)
+        found = Regions.placed(found)
+        # As in `whole_years`, a cell that dropped a year stands at its own Outlook in it.
+        ends = cells["scenario_wrsi"].fillna(outlook).where(outlook.notnull())
+        total = districts.total(found["scenario_wrsi"], found["actual"], ends, of=_carried_on)
+        return verify.ratio(total, districts.total(outlook.notnull()))
+
+
+def _carried_on(path: Any, actual: Any, end: Any) -> Any:
+    """A crop that is harvested sooner than its neighbours keeps its last WRSI."""
+    return np.where(np.isnan(path), np.where(np.isnan(actual), end, actual), path) + 0 * end

@@ -1,0 +1,58 @@
+"""The rain of some dekads, against that of the same dekads in past years."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from drycast.cube import label
+from drycast.cube.time import Numbers
+
+LEAST_NORMAL = 10  # mm, below which a percent or a rank would mislead
+FEWEST_YEARS = 5
+
+Values = NDArray[np.float32]
+
+
+def rain_labels(name: str, period: str) -> dict[str, dict[str, str]]:
+    return {
+        name: label(f"rain of {period}", "mm"),
+        f"{name}_normal": label(f"mean rain of {period} in past years", "mm"),
+        f"{name}_percent_of_normal": label(f"rain of {period} as a percent of normal", "percent"),
+        f"{name}_rank": label(f"rank of the rain of {period}, from 1 for the driest"),
+        f"{name}_years": label(f"years ranked by the rain of {period}, this one included"),
+    }
+
+
+def against_record(
+    rain: xr.DataArray, name: str, first: int, dekads: int, years_back: Numbers
+) -> xr.Dataset:
+    """The rain of `dekads` from the position `first`, with its normal, percent and rank.
+
+    A year with a gap in those dekads is left out, and years that tie share their middle rank.
+    `rain` has one chunk in time, if any.
+    """
+    firsts = first - 36 * np.append(0, years_back)
+    found = xr.apply_ufunc(
+        _against_record,
+        rain,
+        kwargs={"firsts": firsts[firsts >= 0], "dekads": dekads},
+        input_core_dims=[["time"]],
+        output_core_dims=[[]] * 5,
+        dask="parallelized",
+        output_dtypes=[np.float32] * 5,
+        keep_attrs="drop",
+    )
+    return xr.Dataset(dict(zip(rain_labels(name, ""), found, strict=True)))
+
+
+def _against_record(rain: Values, firsts: Numbers, dekads: int) -> tuple[Values, ...]:
+    if dekads < 1:
+        return (np.full(rain.shape[:-1], np.nan, np.float32),) * 5
+    totals = np.array([rain[..., at : at + dekads].sum(-1, np.float64) for at in firsts], "f4")
+    total, past = totals[0], totals[1:]
+    years = (~np.isnan(past)).sum(0)
+    normal = np.nansum(past, 0, np.float64) / np.where(years >= FEWEST_YEARS, years, np.nan)
+    telling = np.where((normal >= LEAST_NORMAL) & ~np.isnan(total), 1, np.nan)
+    rank = 1 + (past < total).sum(0) + (past == total).sum(0) // 2
+    found = total, normal, 100 * total / (normal * telling), rank * telling, (years + 1) * telling
+    return tuple(np.asarray(x, np.float32) for x in found)
