@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import datetime
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 import drycast
-from drycast import catalog, io
+from drycast import catalog, forecasts, io
 from drycast.commands.options import AsOf, CropJob, Files, Flag, Idle
 from drycast.errors import DrycastError
 from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from drycast.forecasts.wrsi import Regions
+    from drycast.io.opening import Shapes
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
 # The layers, by the files that they get.
@@ -25,16 +29,18 @@ _BYTES = (
 )
 _MAPPED = (
     "outlook_percent_of_median,probability_{of_failure,below_normal,of_start},start_anomaly,"
-    "aet,requirement,deficit,surplus"
+    "aet,requirement,deficit,surplus,condition,outlook_change,"
+    "{season,dekad}_rain{,_percent_of_normal,_rank}"
 )
 _UNMAPPED = (
     "{aet,requirement,deficit,surplus}_by_stage,largest_{deficit,surplus},{last_year,median}_wrsi,"
-    "dekads_overdue,no_start_share,observed,quantiles,bias,rmse,status,whc,lgp"
+    "dekads_overdue,no_start_share,observed,quantiles,bias,rmse,status,whc,lgp,"
+    "awaiting_confirmation,climatology_rmse,skilful,{season,dekad}_rain_{normal,years}"
 )
 
 
 class Monitor(CropJob):
-    """Map the season under way: WRSI to date, Extended WRSI, and the Outlook with its range."""
+    """Write the bulletin of the season under way: its rain, its crop's WRSI, and their Outlook."""
 
     as_of: AsOf = None
     """The last day of data to use, or its month. By default, the last on record."""
@@ -53,6 +59,8 @@ class Monitor(CropJob):
     """WRSI becomes 1 for good if the soil water index falls below this."""
     wilt_wrsi: _Percent = None
     """WRSI keeps its value for good if it falls below this."""
+    grey: bool = True
+    """Grey out forecasts that have no demonstrated skill. Stores and rasters are never masked."""
 
     product = "monitor"
     needs_past_outlooks = False
@@ -62,20 +70,25 @@ class Monitor(CropJob):
             "monitor.{zarr,nc}",
             "tables/scenario_gaps.csv",
             *(self.rasters("filled_{,past_}dekads") if self.fill_refet else []),
-            f"maps/{{{_BYTES},{_MAPPED},outlook_range,error,plume,plume_#}}.png",
+            f"maps/{{{_BYTES},{_MAPPED},outlook_range,error,state,rain_so_far,plume,plume_#}}.png",
             *self.rasters(f"{{{_BYTES},{_MAPPED},{_UNMAPPED}}}"),
             *([f"bil/{{{_BYTES}}}.{{bil,hdr,prj}}"] if self.on_grid else []),
-            *(["maps/state.png", *self.rasters("awaiting_confirmation")] * self.before_start),
             *(
                 ["maps/usual_start.png", *self.rasters("{usual,second}_start")]
                 if self.usual_start
                 else []
             ),
             *(["tables/districts.csv"] if self.zones else []),
+            *(
+                ["tables/summary.csv"]
+                if not self.zones
+                else self.for_stations("tables/summary.csv")
+            ),
         ]
 
     def idle(self) -> Idle:
-        yield from super().idle()
+        mapped = self.readings.main is not None and "lat" in self.readings.main.coords
+        yield from (x for x in super().idle() if not (x[0] == "boundaries" and mapped))
         if len(self.forecast) > 1 and self._forecast_is_a_source():
             yield "forecast", f"beyond {self.forecast[0]}, as a catalog forecast stands alone"
 
@@ -89,21 +102,41 @@ class Monitor(CropJob):
             inputs["weights"] = self.weighting(inputs["precip"])
             places = self.chosen_places(inputs["precip"])
             inputs["forecast"] = self._rain_forecast()
-            result = bulletin.store("monitor", drycast.outlook(**inputs))
+            season = forecasts.wrsi.Monitoring(**inputs)
+            result = bulletin.store("monitor", season.cells())
             small = [name for name, x in result.items() if "scenario" not in x.dims]
             result = result.assign(result[small].compute())
 
             reports.crop_notes.of_monitor(bulletin, result, inputs)
-            finding = reports.monitor.finding(result, inputs["precip"])
+            reports.monitor.require_data(result)
             if self.before_start and not self.season:
                 reports.crop_notes.other_season(result)
-            if districts:
-                table = drycast.district_table(result, **districts)
-                reports.monitor.districts(bulletin, table, before_start=self.before_start)
-            reports.monitor.layers(bulletin, result)
-            places = places or reports.monitor.notable_place(result)
-            reports.monitor.plumes(bulletin, [self.plume(result, inputs, x) for x in places])
-            bulletin.report("WRSI monitor", finding)
+            first, *others = self._regions(result, districts, bulletin.boundaries)
+            summaries = [season.summary(result, first)]
+            summaries += [season.summary(result, x, plumes=False) for x in others]
+            plotted = places or reports.monitor.notable_place(result)
+            paths = [self.plume(result, inputs, place) for place in plotted]
+            reports.monitor.plumes(bulletin, paths, main=bool(places))
+            reports.monitor.publish(bulletin, result, summaries, chosen=places, grey=self.grey)
+
+    def used_settings(self) -> dict[str, Any]:
+        return super().used_settings() | (
+            {"forecast": self.forecast[0]} if self.forecast and self._forecast_is_a_source() else {}
+        )
+
+    def _regions(
+        self, result: xr.Dataset, districts: dict[str, Any], borders: Shapes | None
+    ) -> list[Regions]:
+        """What the bulletin names: districts if there are any, and stations or parts of a grid."""
+        regions, status = forecasts.wrsi.Regions, result["status"]
+        found = [regions.of_zones(status, **districts)] if districts else []
+        if not self.on_grid:
+            return [*found, regions.of_stations(status)]
+        named = None
+        if self.boundaries and borders and borders.fields and not found:
+            with suppress(DrycastError):  # lines, or shapes with no names
+                named = drycast.open_zones(self.boundaries)
+        return found or [regions.of_parts(forecasts.wrsi.on_land(result), named)]
 
     def _forecast_is_a_source(self) -> bool:
         name = self.forecast[0]

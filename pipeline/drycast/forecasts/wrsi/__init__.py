@@ -7,6 +7,7 @@ from .by_date import hindcast_by_date as hindcast_by_date
 from .condition import LITTLE_RAIN_BELOW as LITTLE_RAIN_BELOW
 from .condition import MOST as MOST
 from .condition import Condition as Condition
+from .condition import on_land as on_land
 from .districts import district_table as district_table
 from .districts import worst_first as worst_first
 from .false_starts import clustered_starts as clustered_starts

@@ -33,6 +33,13 @@ class Condition(IntEnum):
     NO_START = 5
 
 
+def on_land(result: xr.Dataset) -> xr.DataArray:
+    """The places that have data this season or had any before. The sea has neither."""
+    status, rained = result["status"], result["dekad_rain"].notnull()
+    known = (status != Status.MISSING_INPUT) | result["no_start_share"].notnull() | rained
+    return known & (status != Status.MASKED)
+
+
 def cell_signs(result: xr.Dataset) -> xr.Dataset:
     """What a condition is judged by: shares of the land, which in a cell are 0 or 1, and WRSI."""
     status, started = result["status"], result["wrsi_to_date"].notnull()

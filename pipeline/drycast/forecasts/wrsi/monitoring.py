@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import dask
 import numpy as np
 import xarray as xr
 
@@ -22,12 +21,14 @@ from drycast.cube.time import (
     step_number,
 )
 from drycast.errors import DrycastError, DrycastWarning
+from drycast.forecasts import ensemble
 from drycast.forecasts.wrsi.condition import Condition, cell_signs, condition, district_signs
 from drycast.forecasts.wrsi.districts import district_columns
 from drycast.forecasts.wrsi.outlook import LABELS, describe_run, forecast_of, with_errors
 from drycast.forecasts.wrsi.past_errors import PastErrors, skilful
 from drycast.forecasts.wrsi.regions import Regions
 from drycast.forecasts.wrsi.season import Season
+from drycast.forecasts.wrsi.whole_years import whole_years
 from drycast.indices import against_record, rain_labels
 from drycast.indices.wrsi import LONGEST_LGP, Cropping
 from drycast_kernels.wrsi import season_plume
@@ -56,7 +57,7 @@ class Summary(NamedTuple):
     columns: xr.Dataset  # over `district`: those of `district_table`, the rain and the condition
     signs: xr.Dataset  # that the condition was judged by
     rain: xr.DataArray  # since the window opened, over `district`, `season` and `dekad`
-    plume: xr.DataArray  # over `district`, `scenario` and `age`
+    plume: xr.Dataset  # the `scenarios` and their `mean`, over `district` and `age`
     whole: xr.Dataset  # the rain of all the regions together, with its `cumulative`
 
 
@@ -97,14 +98,13 @@ class Monitoring:
         """From `cells`, once that is computed. A region's rain is ranked by its own mean series."""
         cells, districts = regions.placed(result), regions.districts
         rain = regions.placed(self._in_tiles_of(self._rain).isel(time=self._wanted))
-        sums = districts.totals(rain, of=lambda x: [np.nan_to_num(x), ~np.isnan(x)], count=2)
-        paths = self._paths(cells, districts) if plumes else xr.DataArray()
+        total, land = districts.totals(rain, of=lambda x: [np.nan_to_num(x), ~np.isnan(x)], count=2)
+        paths = self._paths(cells, districts) if plumes else {}
         columns = district_columns(cells, districts)
-        (total, land), plume, columns = dask.compute(sums, paths, columns)  # type: ignore[attr-defined]
-        own, whole = (
-            self._mean(total, land),
-            self._mean(*(x.sum("district") for x in (total, land))),
-        )
+        found = columns.assign({"total": total, "land": land, **paths}).compute()  # in one pass
+        columns, total, land = found[list(columns)], found["total"], found["land"]
+        own = self._mean(total, land)
+        whole = self._mean(total.sum("district"), land.sum("district"))
         signs, columns = district_signs(cells, districts), columns.assign(self._rain_to_date(own))
         columns["condition"] = condition(signs, columns)
         if "previous_status" in cells:
@@ -115,8 +115,10 @@ class Monitoring:
             columns["outlook_change"] = districts.mean(cells["outlook_change"])
             signs["forecast_before"] = then["forecast"]
         signs["observed"] = districts.mean(cells["observed"].fillna(0), cells["outlook"].notnull())
+        judged = cells["condition"] > Condition.NO_SEASON
+        signs["alert"] = districts.mean(1.0 * (cells["condition"] > Condition.NO_ALERT), judged)
         together = self._rain_to_date(whole).assign(cumulative=self._cumulative(whole))
-        return Summary(regions, columns, signs, self._cumulative(own), plume, together)
+        return Summary(regions, columns, signs, self._cumulative(own), found[list(paths)], together)
 
     def _a_dekad_ago(self) -> xr.Dataset | None:
         """From today's data. The rain forecast that was out then is not known, so none is used."""
@@ -133,7 +135,8 @@ class Monitoring:
     def _in_tiles_of(self, like: xr.DataArray) -> xr.DataArray:
         if not self._rain.chunks:
             return self._rain
-        return self._rain.chunk({dim: like.chunksizes[dim] for dim in place_dims(like)}, time=-1)
+        tiles = {dim: like.chunksizes[dim] for dim in place_dims(like)}
+        return self._rain.chunk({"time": -1, **tiles})
 
     def _season_rain(self, rain: xr.DataArray, ago: int = 0) -> xr.Dataset:
         dekads = min(self.now.elapsed - ago, self._longest)
@@ -178,7 +181,7 @@ class Monitoring:
         labels = {"season": self.now.year - np.append(self._years_back, 0), "dekad": of_year}
         return dekads.cumsum("dekad", skipna=False).assign_coords(labels)
 
-    def _paths(self, cells: xr.Dataset, districts: Districts) -> xr.DataArray:
+    def _paths(self, cells: xr.Dataset, districts: Districts) -> dict[str, xr.DataArray]:
         """Each scenario's WRSI at each age of the crop, over the land that has an Outlook."""
         now, outlook = self.now, cells["outlook"]
         ages = np.arange(1, now.cropping.longest_lgp + 1 + (now.cropping.options.model == "lis"))
@@ -188,9 +191,13 @@ class Monitoring:
         # As in `whole_years`, a cell that dropped a year stands at its own Outlook in it.
         ends = cells["scenario_wrsi"].fillna(outlook).where(outlook.notnull())
         total = districts.total(found["scenario_wrsi"], found["actual"], ends, of=_carried_on)
-        return verify.ratio(total, districts.total(outlook.notnull()))
+        years, weights = whole_years(districts, cells["scenario_wrsi"], outlook, cells["weights"])
+        paths = verify.ratio(total, districts.total(outlook.notnull())).where(years.notnull())
+        return {"scenarios": paths, "mean": ensemble.mean(paths, weights)}
 
 
 def _carried_on(path: Any, actual: Any, end: Any) -> Any:
     """A crop that is harvested sooner than its neighbours keeps its last WRSI."""
-    return np.where(np.isnan(path), np.where(np.isnan(actual), end, actual), path) + 0 * end
+    return (
+        np.where(np.isnan(path), np.where(np.isnan(actual), end, actual), path) + 0 * end
+    )  # or NaN

@@ -12,7 +12,15 @@ from pydantic import TypeAdapter, ValidationError
 from drycast import catalog
 from drycast.catalog import Crop, Window, Years, explain
 from drycast.cube import apply_kernel, as_cube, common_period, companion, provenance
-from drycast.cube.time import Date, Numbers, dekad_number, describe_period, last_whole, step_number
+from drycast.cube.time import (
+    Date,
+    Numbers,
+    date_text,
+    dekad_number,
+    describe_period,
+    last_whole,
+    step_number,
+)
 from drycast.errors import DrycastError, warn
 from drycast.indices.wrsi.crop_maps import (
     Lgp,
@@ -106,6 +114,7 @@ class Cropping:
         }
         if filled is not None:
             attrs["fill_refet"] = demand.attrs["fill_refet"]
+        attrs |= _preliminary(today, rain=rain, refet=demand)
         lead = int((rain["time"][-1].values - demand["time"][-1].values).astype(np.int64))
         rain, demand = common_period(rain=rain, RefET=demand)
         return cls(
@@ -261,6 +270,16 @@ def _today(as_of: Date | None, rain: xr.DataArray) -> int:
     """The number of the last dekad that a monitor may use."""
     last = int(step_number(rain["time"].values[-1], "dekad"))
     return last if as_of is None else last_whole("dekad", as_of)
+
+
+def _preliminary(today: int | None, **cubes: xr.DataArray) -> dict[str, str]:
+    """Attributes for the first day of each cube that awaits its final value."""
+    found = {}
+    for name, cube in cubes.items():
+        days = cube["time"].values[np.flatnonzero(cube.coords.get("preliminary", False))]
+        if len(days) and (today is None or step_number(days[0], "dekad") <= today):
+            found[f"preliminary_{name}"] = date_text(days[0])
+    return found
 
 
 def _demand(

@@ -42,6 +42,9 @@ class Bulletin:
     input_lines: Callable[[], dict[str, str]]
     _page: Page = field(default_factory=Page)
     _by_station: dict[str, xr.DataArray] = field(default_factory=dict)
+    _layout: str = "page"
+    _content: Mapping[str, Any] = field(default_factory=dict)
+    _findings: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -121,7 +124,24 @@ class Bulletin:
         self.csv(name, table)
         shown = shown or {column: str(column).replace("_", " ") for column in table.columns}
         on_page = table[list(shown)].set_axis(list(shown.values()), axis=1)
-        self._page.tables.append(Table(name, label, caption, on_page, decimals, main))
+        self.show(name, on_page, label, caption, decimals=decimals, main=main)
+
+    def show(
+        self,
+        name: str,
+        table: pd.DataFrame,
+        label: str,
+        caption: str,
+        *,
+        decimals: int,
+        main: bool = True,
+    ) -> None:
+        """Put a table on the page, for the CSV file of that `name`."""
+        self._page.tables.append(Table(name, label, caption, table, decimals, main))
+
+    def lay_out(self, layout: str, content: Mapping[str, Any], findings: Mapping[str, Any]) -> None:
+        """Use a page of its own, web/<layout>.html, and add to `findings.json`."""
+        self._layout, self._content, self._findings = layout, content, findings
 
     def report(self, title: str, finding: str, trust: str = "") -> None:
         """Write `report.html` and `findings.json`. Call this last.
@@ -133,16 +153,19 @@ class Bulletin:
             names = first["station"].values.ravel() if "station" in first.coords else ["series"]
             columns = {name: x.values.ravel() for name, x in self._by_station.items()}
             table = pd.DataFrame({"station": names} | columns)
-            self.table("stations", table, "Stations", main=len(columns) <= _SHORT_TABLE)
+            if self._content:  # such a page has a short table of its own
+                self.csv("stations", table)
+            else:
+                self.table("stations", table, "Stations", main=len(columns) <= _SHORT_TABLE)
         self._page.inputs = self.input_lines()
         given = {key.replace("_", " "): _text(value) for key, value in self.settings().items()}
         self._page.settings = given | self._page.settings
         title = f"{title}: {self.place}" if self.place else title
         words = {"title": title, "finding": finding, "trust": trust, "note": self.note}
-        self._page.write(self.folder.path("report.html"), words, "page")
+        self._page.write(self.folder.path("report.html"), words, self._layout, **self._content)
         as_of = self._page.settings.get("as of")
         found = words | {"product": self.folder.plan.product, "as_of": as_of, "notes": notes()}
-        _write_json(found, self.folder.path("findings.json"))
+        _write_json({**found, **self._findings}, self.folder.path("findings.json"))
         log.info("%s", f"{finding} {trust}".strip())
 
 

@@ -71,6 +71,10 @@ class Page:
     inputs: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def pictures_by_name(self) -> dict[str, Image]:
+        return {Path(image.name).stem: image for image in self.pictures}
+
     def write(self, path: Path, words: Mapping[str, str], layout: str, **content: Any) -> None:
         """`words` are the title, finding, trust and note; `content` is for the `layout`."""
         web = jinja2.Environment(
@@ -79,6 +83,7 @@ class Page:
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
         )
+        web.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
         page = web.get_template(f"{layout}.html")
         content |= {"report": self, "warnings": notes(), "terms": terms_in(self._text(words))}
         content |= {"version": __version__, "printed_rows": PRINTED_ROWS, **words}

@@ -2,6 +2,7 @@ from . import by_date as by_date
 from . import by_district as by_district
 from . import cdi as cdi
 from . import crop_notes as crop_notes
+from . import decisions as decisions
 from . import demo as demo
 from . import gaps as gaps
 from . import hindcast as hindcast

@@ -13,6 +13,7 @@ from drycast_kernels.wrsi import Status
 
 NAMES = {"extended": "Extended WRSI", "outlook": "WRSI Outlook"}
 COLOURS = {"extended": "#2166AC", "outlook": "#1B8A3A"}
+_LONG_LGP = 24  # dekads
 
 
 def dekad_name(dekad: int) -> str:
@@ -42,7 +43,28 @@ def season_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
         when += f", data to {day_name(attrs['as_of'])}"
     crop = str(attrs["crop"]).replace("_", " ").capitalize()
     crop = "" if str(attrs.get("place")).endswith(f", {crop.lower()}") else crop
-    return headings(result, crop, when, *details, *_departures(attrs), filled_text(result))
+    marks = filled_text(result), preliminary_text(result)
+    return headings(result, crop, when, *details, *_departures(attrs), *marks)
+
+
+def rain_headings(result: xr.Dataset, *details: str) -> dict[str, Any]:
+    """For a picture of the rain alone, which owes nothing to the crop or to RefET."""
+    years = result.attrs.get("rain_seasons")
+    past = years and "past years {}\N{EN DASH}{}".format(*years)
+    return headings(result, *details, past, preliminary_text(result, ("rain",)))
+
+
+def preliminary_text(result: xr.Dataset, inputs: tuple[str, ...] = ("rain", "RefET")) -> str:
+    """Which of the data that it used await their final values, if any do."""
+    attrs = result.attrs
+    since = {name: attrs[key] for name in inputs if (key := f"preliminary_{name.lower()}") in attrs}
+    if since and "as_of" not in attrs:  # the last crop of a hindcast may have been harvested before
+        opens, closes = attrs["window"]
+        longest = attrs["lgp"] if isinstance(attrs["lgp"], int | float) else _LONG_LGP
+        year = attrs["season"] if "season" in attrs else attrs["seasons"][1]
+        last = dekad_number(year, opens) + (closes - opens) % 36 + longest - 1
+        since = {name: day for name, day in since.items() if step_number(day, "dekad") <= last}
+    return " and ".join(f"preliminary {name} from {day_name(day)}" for name, day in since.items())
 
 
 def is_climate_alone(result: xr.Dataset) -> bool:

@@ -8,17 +8,20 @@ from matplotlib.figure import Figure
 
 from drycast.catalog import Legend
 from drycast.cube.space import is_grid
-from drycast.forecasts.wrsi import is_desert
+from drycast.forecasts.wrsi import is_awaiting, is_desert, is_overdue
 from drycast.products.drawing import CLASSES, Boundaries, Overlay, draw_map
 from drycast.products.figures.wrsi.captions import dekad_name, season_headings
 from drycast_kernels.wrsi import Status
 
+# None is blue or green, to any reader: those say early and wet.
 _STATES = {
-    Status.NO_START: ("no start", "#FFA6CE"),
-    Status.YET_TO_START: ("yet to start", "#7BFFF7"),
-    Status.MASKED: ("masked", "#B8B2A7"),
+    Status.NO_START: ("no start", "#24102E"),
+    Status.YET_TO_START: ("yet to start", "#CDBBA2"),
+    Status.MASKED: ("masked", "#E4E4E4"),
 }
-OFTEN_NO_START = "no start in over a third\nof seasons", "#8A8A8A"
+OVERDUE = "overdue to start", "#8F2450"
+_AWAITING = "start awaits confirmation", "#D17D75"
+OFTEN_NO_START = "no start in over a third\nof seasons", "#736D4D"
 STARTED = Legend(
     title="Start of season",
     breaks=(1,),
@@ -31,14 +34,11 @@ def start_overlays(result: xr.Dataset, *, forecast: bool) -> list[Overlay]:
     """The places with no crop. Before the start, a `forecast` shows through where one is due."""
     status = result["status"]
     covers = [Overlay(name, status == state, colour) for state, (name, colour) in _STATES.items()]
-    if "before_start" not in result.attrs:
-        return covers
-    overdue, awaiting = result["dekads_overdue"] > 0, result["awaiting_confirmation"] > 0
     covers += [
-        Overlay("overdue to start", overdue, "#8E0152"),
-        Overlay("start awaits confirmation", awaiting, "#9DB7E8"),
+        Overlay(OVERDUE[0], is_overdue(result), OVERDUE[1]),
+        Overlay(_AWAITING[0], is_awaiting(result), _AWAITING[1]),
     ]
-    covers = [covers[0], covers[2]] if forecast else covers
+    covers = [covers[0], covers[2]] if forecast and "before_start" in result.attrs else covers
     return [*covers, Overlay(OFTEN_NO_START[0], is_desert(result), OFTEN_NO_START[1])]
 
 

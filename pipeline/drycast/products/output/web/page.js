@@ -10,7 +10,7 @@ function sortBy(heading) {
     const a = first.cells[heading.cellIndex], b = second.cells[heading.cellIndex];
     if (!a.textContent || !b.textContent) return !a.textContent - !b.textContent;  // blanks last
     const numeric = "number" in a.dataset && "number" in b.dataset;
-    return sign * (numeric ? a.dataset.number - b.dataset.number : a.textContent.localeCompare(b.textContent));
+    return sign * (numeric ? a.dataset.number - b.dataset.number : a.textContent.localeCompare(b.textContent, "en", { numeric: true }));
   }));
 }
 
