@@ -91,8 +91,8 @@ def test_two_seasons_of_like_size_get_a_note_whose_fix_works(tmp_path, drycast_c
 
 def test_a_monitor_before_the_start(run, files, tmp_path):
     zones = "--zones", files / "zones.geojson"
-    said = run("monitor", "--before-start", "--as-of", "2014-12-10", *zones, "--point", 26, -20)
-    assert "started or not, the Outlook averages" in said and "awaits confirmation" in said
+    run("monitor", "--before-start", "--as-of", "2014-12-10", *zones, "--point", 26, -20)
+    assert "awaits confirmation" in (tmp_path / "report.html").read_text("utf-8")
     now = drycast.open_store(tmp_path / "monitor.zarr").compute()
     waiting = (now["status"] == 2) & (now["no_start_share"] <= 0.33)
     for name, expected in (("outlook", (now["outlook"] + 0.5) // 1), ("wrsi_to_date", 254)):
@@ -108,9 +108,9 @@ def test_a_monitor_before_the_start(run, files, tmp_path):
 
 def test_a_monitor_before_the_window_opens(run, tmp_path):
     said = run("monitor", "--before-start", "--as-of", "2014-08-10", "--fill-refet", "2001-2010")
-    assert "the 2014/15 season had started in 0%" in said
-    assert "had an RMSE of" in said and "only the usual climate" in said
-    assert "heading for" not in said
+    assert "the 2014/15 season has yet to open" in said
+    assert "only the usual climate" in said
+    assert "expected" not in said
     assert (tmp_path / "maps" / "outlook.png").exists()
     assert not (tmp_path / "maps" / "wrsi_to_date.png").exists()
 

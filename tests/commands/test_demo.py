@@ -3,7 +3,7 @@ import xarray as xr
 from PIL import Image
 
 import drycast
-from drycast.commands import Hindcast
+from drycast.commands import Demo, Hindcast, Monitor
 from drycast.cube import NOTE
 
 
@@ -25,7 +25,9 @@ def test_every_output_of_the_demo_says_that_it_is_synthetic(tmp_path, drycast_cl
 
 
 def test_the_demo_replaces_only_its_own_inputs(tmp_path, drycast_cli, monkeypatch):
-    monkeypatch.setattr(Hindcast, "run", lambda _: None)
+    for command in (Hindcast, Monitor):
+        monkeypatch.setattr(command, "run", lambda _: None)
+    monkeypatch.setattr(Demo, "_write_yields", lambda *_: None)
     few = {"time": slice(3)}
     weather = drycast.synthetic_weather
     monkeypatch.setattr(drycast, "synthetic_weather", lambda **x: weather(**x).isel(few))

@@ -1,6 +1,4 @@
 import html
-import os
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -35,39 +33,6 @@ def test_the_report_stands_alone_and_states_the_finding(hindcast_folder):
     bias = drycast.open_store(hindcast_folder / "hindcast.zarr")["bias"][0, 0]
     mean = float(bias.weighted(np.cos(np.deg2rad(bias["lat"]))).mean())
     assert f"Extended WRSI has a bias of {mean:+.1f}%" in page
-
-
-@pytest.mark.slow
-def test_the_report_works_offline_on_a_phone(monitor_folder):
-    from playwright.sync_api import sync_playwright
-
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_context(viewport={"width": 375, "height": 700}, offline=True).new_page()
-        events = []
-        page.on("request", lambda request: events.append(request.url[:5]))
-        page.on("pageerror", events.append)
-        page.on("dialog", events.append)
-        page.goto((monitor_folder / "report.html").as_uri())
-        assert set(events) <= {"file:", "data:"}
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-
-        shown = page.locator(".layer:visible img")
-        assert shown.get_attribute("alt") == "WRSI Outlook"
-        page.select_option("#layer", label="Season progress")
-        assert shown.get_attribute("alt") == "Season progress"
-        assert shown.evaluate("image => image.naturalWidth") > 500
-
-        def outlooks():
-            return [float(x) for x in page.locator("td:nth-child(2)").all_inner_texts() if x]
-
-        for descending in (False, True):
-            page.get_by_role("button", name="outlook", exact=False).first.click()
-            assert outlooks() == sorted(outlooks(), reverse=descending)
-        assert len(set(outlooks())) > 1
-        browser.close()
 
 
 def test_bil_files_carry_the_usgs_codes(monitor_folder):

@@ -54,6 +54,9 @@ from .stations import match_stations as match_stations
 from .stations import spelled_alike as spelled_alike
 from .synthetic import LAND as LAND
 from .synthetic import NOTE as NOTE
+from .synthetic_season import synthetic_districts as synthetic_districts
+from .synthetic_season import synthetic_yields as synthetic_yields
+from .synthetic_season import with_drought as with_drought
 from .terciles import CATEGORIES as CATEGORIES
 from .terciles import Outlook as Outlook
 from .terciles import as_outlook as as_outlook

@@ -37,7 +37,7 @@ def test_every_cell_has_one_and_those_that_started_keep_theirs(weather, more):
     early = drycast.outlook(*weather, **EARLY, **more, as_of="2014-12-10")
     started = late["start"].notnull()
     assert 0.2 < started.mean() < 0.8
-    assert "awaiting_confirmation" not in late
+    assert late["awaiting_confirmation"].equals(early["awaiting_confirmation"])
     for name in ("outlook", "quantiles", "probability_of_failure"):
         assert early[name].notnull().all()
     by_cell = [name for name, x in late.items() if "lat" in x.dims]

@@ -63,6 +63,10 @@ class CropJob(PlacesJob, WeightOptions, ZoneOptions):
             "fill_refet": self.fill_refet,
         }
 
+    def preliminary(self) -> dict[str, str]:
+        """The figures of WRSI know better whether their seasons reach the preliminary weather."""
+        return {x: day for x, day in super().preliminary().items() if x not in ("rain", "RefET")}
+
     def _stated(self, name: str) -> float | xr.DataArray | str:
         return "auto" if getattr(self, name) == "auto" else self.number_or_map(name)
 

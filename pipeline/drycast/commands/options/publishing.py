@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from drycast.cube.space import Data
 
 _SHARED_STORES = ("cdi.zarr",)  # of index cdi and forecast knn
+_INPUTS = {"precip": "rain", "refet": "RefET"}
 
 
 class PublishingJob(ReadingJob):
@@ -97,9 +98,20 @@ class PublishingJob(ReadingJob):
                 inputs=self.input_stamps(),
                 before_computing=self.check_inputs,
                 input_lines=self._input_lines,
+                preliminary=self.preliminary,
             )
             folder.plan = self.plan()
         log.info("Wrote %s", self.out / "report.html")
+
+    def preliminary(self) -> dict[str, str]:
+        """The first day of each input that awaits its final value, if that is by the job's date."""
+        found, until = dict[str, str](), str(getattr(self, "as_of", None) or "9999")
+        for name, data in self.readings.cubes.items():
+            flags = data.coords.get("preliminary")
+            if flags is not None and flags.dims == ("time",) and flags.values.any():
+                day = cube.time.date_text(data["time"].values[flags.values.argmax()])
+                found |= {_INPUTS.get(name, name.replace("_", " ")): day} if day <= until else {}
+        return found
 
     def used_settings(self) -> dict[str, Any]:
         """The options that had an effect. One that was given twice had, as its last value."""

@@ -70,6 +70,13 @@ def district_signs(result: xr.Dataset, districts: Districts) -> xr.Dataset:
     return signs.assign(mean_outlook(result, districts))
 
 
+def prospect(result: xr.Dataset) -> xr.DataArray:
+    """In percent of normal. A crop that is overdue can do no better than its chance of a start."""
+    percent = result["outlook_percent_of_median"].where(result["wrsi_to_date"].notnull())
+    percent = percent.where(~is_overdue(result), 100 * result["probability_of_start"])
+    return percent.where(~failed_to_start(result), 0)
+
+
 def condition(signs: xr.Dataset, rain: xr.Dataset) -> xr.DataArray:
     """A forecast raises an alert only once the crop has started, and where it has skill.
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from drycast import verify
 from drycast.cube import Districts, apply_kernel, as_cube, flag_label, label, labelled
-from drycast.cube.space import place_dims
+from drycast.cube.space import cell_area, place_dims
 from drycast.cube.time import (
     EARLIEST_OUTLOOK,
     Numbers,
@@ -22,7 +22,13 @@ from drycast.cube.time import (
 )
 from drycast.errors import DrycastError, DrycastWarning
 from drycast.forecasts import ensemble
-from drycast.forecasts.wrsi.condition import Condition, cell_signs, condition, district_signs
+from drycast.forecasts.wrsi.condition import (
+    Condition,
+    cell_signs,
+    condition,
+    district_signs,
+    prospect,
+)
 from drycast.forecasts.wrsi.districts import district_columns
 from drycast.forecasts.wrsi.outlook import LABELS, describe_run, forecast_of, with_errors
 from drycast.forecasts.wrsi.past_errors import PastErrors, skilful
@@ -34,8 +40,10 @@ from drycast.indices.wrsi import LONGEST_LGP, Cropping
 from drycast_kernels.wrsi import season_plume
 
 # What the condition of a dekad ago needs, in a district as in a cell.
-_KEPT = ("status", "start", "wrsi_to_date", "dekads_overdue", "awaiting_confirmation")
-_KEPT += ("outlook", "outlook_percent_of_median", "skilful")
+_KEPT = (
+    *("status", "start", "wrsi_to_date", "dekads_overdue", "awaiting_confirmation"),
+    *("outlook", "outlook_percent_of_median", "skilful"),
+)
 _LABELS = LABELS | rain_labels("season_rain", "the season to date")
 _LABELS |= rain_labels("dekad_rain", "the last dekad")
 _LABELS |= {
@@ -59,6 +67,7 @@ class Summary(NamedTuple):
     rain: xr.DataArray  # since the window opened, over `district`, `season` and `dekad`
     plume: xr.Dataset  # the `scenarios` and their `mean`, over `district` and `age`
     whole: xr.Dataset  # the rain of all the regions together, with its `cumulative`
+    alert_rain: float  # this season, in percent of normal, where there is an alert
 
 
 class Monitoring:
@@ -101,7 +110,8 @@ class Monitoring:
         total, land = districts.totals(rain, of=lambda x: [np.nan_to_num(x), ~np.isnan(x)], count=2)
         paths = self._paths(cells, districts) if plumes else {}
         columns = district_columns(cells, districts)
-        found = columns.assign({"total": total, "land": land, **paths}).compute()  # in one pass
+        with warnings.catch_warnings(action="ignore", category=DrycastWarning):  # told by `cells`
+            found = columns.assign({"total": total, "land": land, **paths}).compute()
         columns, total, land = found[list(columns)], found["total"], found["land"]
         own = self._mean(total, land)
         whole = self._mean(total.sum("district"), land.sum("district"))
@@ -117,8 +127,20 @@ class Monitoring:
         signs["observed"] = districts.mean(cells["observed"].fillna(0), cells["outlook"].notnull())
         judged = cells["condition"] > Condition.NO_SEASON
         signs["alert"] = districts.mean(1.0 * (cells["condition"] > Condition.NO_ALERT), judged)
+        signs["prospect"] = districts.mean(prospect(cells))
+        places = (
+            (result, cell_area(result)) if regions.kind == "part" else (columns, land.max("time"))
+        )
         together = self._rain_to_date(whole).assign(cumulative=self._cumulative(whole))
-        return Summary(regions, columns, signs, self._cumulative(own), found[list(paths)], together)
+        return Summary(
+            regions,
+            columns,
+            signs,
+            self._cumulative(own),
+            found[list(paths)],
+            together,
+            _alert_rain(*places),
+        )
 
     def _a_dekad_ago(self) -> xr.Dataset | None:
         """From today's data. The rain forecast that was out then is not known, so none is used."""
@@ -166,7 +188,7 @@ class Monitoring:
     def _wanted(self) -> Numbers:
         count = self._rain.sizes["time"]
         wanted = np.union1d(self._positions, count - 1 - 36 * np.append(self._years_back, 0))
-        return wanted[(wanted >= 0) & (wanted < count)]
+        return np.asarray(wanted[(wanted >= 0) & (wanted < count)])
 
     def _mean(self, total: xr.DataArray, land: xr.DataArray) -> xr.DataArray:
         """A gap in a district's wetter half must not pass for a drought."""
@@ -194,6 +216,12 @@ class Monitoring:
         years, weights = whole_years(districts, cells["scenario_wrsi"], outlook, cells["weights"])
         paths = verify.ratio(total, districts.total(outlook.notnull())).where(years.notnull())
         return {"scenarios": paths, "mean": ensemble.mean(paths, weights)}
+
+
+def _alert_rain(places: xr.Dataset, land: xr.DataArray) -> float:
+    counted = (places["condition"] > 0) & places["season_rain_percent_of_normal"].notnull()
+    rain, normal = (places[x] * land.where(counted) for x in ("season_rain", "season_rain_normal"))
+    return float(100 * verify.ratio(rain.sum(), normal.sum()))
 
 
 def _carried_on(path: Any, actual: Any, end: Any) -> Any:

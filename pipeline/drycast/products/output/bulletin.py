@@ -1,6 +1,7 @@
 """Everything that one run of a command publishes: stores, pictures, rasters, tables, report."""
 
 import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ from drycast.errors import first_few, notes, warn, without_secrets
 from drycast.io.opening import Shapes
 from drycast.io.store import Folder, Kind, claimed, open_store, write_claimed
 from drycast.products.drawing import DPI
+from drycast.products.output.footnote import footnote
 from drycast.products.output.netcdf import write_netcdf
 from drycast.products.output.page import Image, Page, Table
 from drycast.products.rasters import write_bil, write_geotiff
@@ -40,6 +42,7 @@ class Bulletin:
     before_computing: Callable[[], None]
     # A line for each input. It is asked for last, so that the report has every note.
     input_lines: Callable[[], dict[str, str]]
+    preliminary: Callable[[], dict[str, str]]  # the first such day, by the input's name
     _page: Page = field(default_factory=Page)
     _by_station: dict[str, xr.DataArray] = field(default_factory=dict)
     _layout: str = "page"
@@ -74,11 +77,25 @@ class Bulletin:
         """Save `maps/<name>.png`. The report shows the `main` ones in turn, and folds the rest."""
         name = f"maps/{name}.png"
         path = self.folder.path(name)
-        figure.savefig(path, dpi=DPI, metadata={"Title": label, "Description": self.note})
         words = " ".join(text.get_text() for text in figure.findobj(Text))
+        if "preliminary" not in words and (mark := self._preliminary_mark(path.stem)):
+            footnote(figure, mark)
+        figure.savefig(path, dpi=DPI, metadata={"Title": label, "Description": self.note})
         self._page.pictures.append(Image(name, label, caption, path, main, words))
 
     map = plot
+
+    def _preliminary_mark(self, picture: str) -> str:
+        """For figures that cannot tell for themselves. One that is named for a date ends then."""
+        dated = re.search(r"_(\d{4}-\d\d(-\d\d)?)$", picture)
+        ends = [x for x in (self._page.settings.get("as of"), dated and dated[1]) if x]
+        since = {
+            name: day
+            for name, day in self.preliminary().items()
+            if all(day[: len(end)] <= end for end in ends)
+        }
+        said = " and ".join(f"{name} from {day}" for name, day in since.items())
+        return f"Uses preliminary data, which may be revised: {said}." if since else ""
 
     def raster(self, name: str, values: xr.DataArray) -> None:
         """Save `geotiff/<name>.tif`. For stations, add a column to `stations.csv` instead."""

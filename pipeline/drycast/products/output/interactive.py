@@ -87,6 +87,7 @@ def interactive_map(
 ) -> dict[str, Any]:
     """`shapes` are those of the places to choose from, and `stations` the points of the layers."""
     like = next(x.codes for x in layers if x.codes is not None)
+    found: dict[str, Any]
     found = _grid(layers, like) if is_grid(like) else {"layers": [_sent(x, ...) for x in layers]}
     span = max(box[2] - box[0], box[3] - box[1])
     digits = max(2, math.ceil(-math.log10(span / 5000)))

@@ -114,6 +114,9 @@ def map_box(result: xr.Dataset, shapes: Sequence[Any]) -> tuple[float, float, fl
         rim = 0.02 * (box[2:] - box[:2]).max()
     else:
         box = shapely.total_bounds(shapes)
+        middle, halves = (box[:2] + box[2:]) / 2, (box[2:] - box[:2]) / 2
+        halves = np.maximum(halves, 0.6 * halves.max())  # a line of stations needs land beside it
+        box = np.append(middle - halves, middle + halves)
         rim = max(0.12 * (box[2:] - box[:2]).max(), 0.1)
     west, south, east, north = (box + np.array([-rim, -rim, rim, rim])).tolist()
     return west, south, east, north
@@ -124,7 +127,8 @@ def _draw_places(axes: Axes, shown: Shown, looks: Mapping[int, Look], named: int
     points = shapely.bounds(shapely.point_on_surface(shown.shapes))[:, :2]  # NaN for no place
     if dots := shapely.get_dimensions(shown.shapes[0]) == 0:
         size = 110 if len(points) < 100 else 30
-        axes.scatter(*points[::-1].T, size, colours[::-1], edgecolors=INK, linewidths=0.6)
+        x, y = points[::-1].T
+        axes.scatter(x, y, s=size, c=colours[::-1], edgecolors=INK, linewidths=0.6)
     else:
         paths = [_path(shape) for shape in shown.shapes]
         axes.add_collection(PathCollection(paths, facecolors=colours, edgecolors=FAINT, lw=0.25))

@@ -34,7 +34,8 @@ async function linesOf({ shape: [places, lines, steps], scale, codes }) {
 
 // `lines` have values, a kind (their CSS class) and a name. `ticks` name the steps.
 function lineChart(lines, ticks, least, most, title) {
-  const [width, height, left, right, top, bottom] = [460, 250, 40, 22, 8, 24];
+  const width = Math.min(Math.max(document.getElementById("rain-chart").clientWidth, 320), 600);
+  const [height, left, right, top, bottom] = [width * 0.42 + 60, 38, 28, 8, 24];
   const rough = (most - least) / 5, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find(times => times * power >= rough);
   [least, most] = [Math.floor(least / step) * step, Math.ceil(most / step) * step];
@@ -47,7 +48,7 @@ function lineChart(lines, ticks, least, most, title) {
       drawn("text", { x: left - 5, y: y(value) + 4, "text-anchor": "end" }, value),
     );
   }
-  const every = Math.ceil(ticks.length * Math.max(...ticks.map(tick => tick.length + 2)) / 55);
+  const every = Math.ceil(ticks.length * Math.max(...ticks.map(tick => tick.length + 2)) * 7.5 / (width - left - right));
   ticks.forEach((tick, i) => {
     if (i % every === every - 1) chart.append(drawn("text", { x: x(i), y: height - 6, "text-anchor": "middle" }, tick));
   });

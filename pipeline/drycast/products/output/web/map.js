@@ -15,6 +15,7 @@ class Explorer {
   }
 
   async open() {
+    Bokeh.set_log_level("warn");
     document.getElementById("explorer").hidden = false;
     this.build();
     this.zoomToAll();
@@ -231,23 +232,33 @@ class Explorer {
 
   // The chosen place, the worst, and then as many more as the zoom leaves room for.
   writeNames() {
-    const { labels, named, shapes } = this.map, taken = [], spans = [];
-    const few = labels.length <= 30 || this.scale < this.widest * 0.4;
-    const order = new Set([this.chosen, ...labels.keys()].slice(0, few ? undefined : named + 1));
+    const { labels, named, shapes } = this.map, { clientWidth: width, clientHeight: height } = this.frame;
+    const spots = labels.map(label => label ? this.toPixels(label) : [NaN, NaN]);
+    const roomy = labels.length <= 30 || this.scale < this.widest * 0.4;
+    const order = new Set([this.chosen, ...labels.keys()].slice(0, roomy ? undefined : named + 1));
+    // A name keeps off the stations, and off districts on alert that are too small to show around it.
+    const precious = !shapes.length ? spots : roomy ? [] : spots.slice(0, this.places.alerts);
+    const taken = [[width - 20, 55, 26, 55]], marks = [];  // the buttons
     for (const place of order) {
-      if (!labels[place]) continue;
-      const name = this.places.names[place].slice(0, 30), half = 3.4 * name.length + 5;
-      let [x, y] = this.toPixels(labels[place]);
-      if (x < 0 || y < 0 || x > this.frame.clientWidth || y > this.frame.clientHeight) continue;
-      x = Math.min(Math.max(x, half), this.frame.clientWidth - half);
-      const free = dy => taken.every(([a, b, reach]) => Math.abs(a - x) > half + reach || Math.abs(b - y - dy) > 15);
-      const shift = (shapes.length ? (place < named ? [0, -10, 10, -16, 16] : [0]) : [-18, 18]).find(free);
-      if (shift === undefined) continue;
-      taken.push([x, y + shift, half]);
-      const span = element("span", { className: place === this.chosen ? "chosen" : "" }, name);
-      Object.assign(span.style, { left: `${x}px`, top: `${y + shift}px` });
-      spans.push(span);
+      const [x, y] = spots[place] ?? [];
+      if (!(x >= 0 && y >= 0 && x <= width && y <= height) || taken.length > 60) continue;
+      const name = this.places.names[place].slice(0, 30), half = 3.5 * name.length + 2;
+      const ring = gap => [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]]
+        .map(([across, down]) => [x + across * (half + gap), y + down * (across ? gap / 2 + 4 : gap + 7)]);
+      const choices = !shapes.length ? [11, 22].flatMap(ring) : roomy ? [[x, y]] : [14, 32, 52].flatMap(ring);
+      const hidden = ([a, b]) => precious.filter(([c, d]) => Math.abs(a - c) < half + 6 && Math.abs(b - d) < 14).length;
+      const [at] = choices
+        .filter(([a, b]) => a > half && a < width - half && b > 7 && b < height - 7)
+        .filter(([a, b]) => taken.every(([c, d, wide, tall]) => Math.abs(a - c) > half + wide || Math.abs(b - d) > 7 + tall))
+        .sort((first, second) => hidden(first) - hidden(second));
+      if (!at) continue;
+      taken.push([...at, half, 7]);
+      if (shapes.length && !roomy) {
+        const end = Math.min(Math.max(x, at[0] - half), at[0] + half);
+        marks.unshift(drawn("path", { d: `M${x} ${y}L${end} ${at[1]}` }), drawn("circle", { cx: x, cy: y, r: 2 }));
+      }
+      marks.push(drawn("text", { x: at[0], y: at[1] + 4, class: place === this.chosen ? "chosen" : "" }, name));
     }
-    document.getElementById("names").replaceChildren(...spans);
+    document.getElementById("names").replaceChildren(...marks);
   }
 }

@@ -127,6 +127,7 @@ def places(
         "headings": facts.columns.tolist(),
         "facts": facts.to_numpy().tolist(),
         "charts": _charts(summary, result, rows),
+        "alerts": int((rows["condition"] > Condition.NO_ALERT).sum()),
         "unsure": (rows["sure"] == UNSURE).tolist(),
         "averaged": is_grid(result) or regions.kind == "district",
     }

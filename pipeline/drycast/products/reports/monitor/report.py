@@ -26,8 +26,9 @@ from drycast.products.figures.wrsi import (
 from drycast.products.output import Bulletin, interactive_map, near, outlines, plotting_library
 from drycast.products.reports.decisions import Decision
 from drycast.products.reports.monitor import explorer, files
-from drycast.products.reports.monitor.answers import Tally, answers, rain_numbers, worst
-from drycast.products.reports.monitor.rows import HEADINGS, for_csv, for_page
+from drycast.products.reports.monitor.answers import answers, rain_numbers, worst
+from drycast.products.reports.monitor.rows import HEADINGS, UNSURE, for_csv, for_page
+from drycast.products.reports.monitor.tally import Tally
 from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, Status
 
 _TITLES = {"district": "Districts", "station": "Stations", "part": "Parts of the area"}
@@ -113,7 +114,9 @@ def _table(bulletin: Bulletin, summary: Summary, result: xr.Dataset) -> pd.DataF
     kind, rows = summary.regions.kind, for_page(summary, result)
     name = "districts" if kind == "district" else "summary"
     bulletin.csv(name, for_csv(summary))
-    told = {x: words for x, words in HEADINGS.items() if x in rows and rows[x].any()}
+    told = {x: words for x, words in HEADINGS.items() if x in rows and rows[x].count()}
+    if not (rows["sure"] == UNSURE).any():
+        told.pop("sure", None)
     table = rows[list(told)].rename(columns=told).rename_axis(kind.capitalize()).reset_index()
     caption = "Worst first."
     if "outlook" in told:

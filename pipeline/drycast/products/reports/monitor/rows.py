@@ -19,17 +19,18 @@ HEADINGS = {
     "status": "Status",
     "season_rain_percent_of_normal": "Rain this season (% of normal)",
     "season_rank": "Rank on record",
+    "season": "The crop",
     "outlook": "Crop's water need met by harvest (%)",
     "outlook_percent_of_median": "Against a normal season (%)",
     "chance_below_normal": "Chance of a below-normal season (%)",
-    "outlook_change": "Change in the last dekad (points)",
-    "sure": "Forecast has skill",
+    "outlook_change": "Change in ten days (points)",
+    "sure": "Forecast is a fair guide",
 }
 MORE = {
     "season_rain": "Rain this season (mm)",
     "dekad_rain": "Rain in the last dekad (mm)",
     "dekad_rain_percent_of_normal": "Rain in the last dekad (% of normal)",
-    "dekad_rank": "Its rank on record",
+    "dekad_rank": "Rank of the last dekad",
     "range": "Need met in 8 of 10 scenarios (%)",
     "chance_of_failure": "Chance of crop failure (%)",
     "wrsi_to_date": "Crop's water need met so far (%)",
@@ -88,6 +89,7 @@ def for_page(summary: Summary, result: xr.Dataset) -> pd.DataFrame:
         rows[f"{name}_rank"] = list(
             map(rank_text, own[f"{name}_rain_rank"], own[f"{name}_rain_years"])
         )
+    rows = rows.mask(rows == "")
     low, high = (whole(own[name], "wrsi") for name in ("outlook_10", "outlook_90"))
     rows["range"] = [
         f"{a:.0f} to {b:.0f}" if a >= 0 else None for a, b in zip(low, high, strict=True)
@@ -109,11 +111,17 @@ def for_page(summary: Summary, result: xr.Dataset) -> pd.DataFrame:
     if is_grid(result):
         rows["started"] = signs["started"].map(portion).where(known)
 
-    by_crop = own["condition"].isin([Condition.CROP_FAILURE, Condition.CROP_BELOW_NORMAL])
-    by_crop |= signs["finished"] >= MOST
-    against_normal = own["outlook_percent_of_median"].where(by_crop)
-    against_normal = against_normal.fillna(own["season_rain_percent_of_normal"])
-    alert = own["condition"].clip(lower=0)
+    rows["season"] = _stage(signs).where(known)
+
+    # The three gravest alerts are ordered together, by their prospects and their rain.
+    alert, rain = (
+        own["condition"].clip(0, Condition.VERY_LATE),
+        own["season_rain_percent_of_normal"],
+    )
+    against_normal = pd.concat([signs["prospect"], rain], axis=1).mean(axis=1)
+    by_crop = (alert == Condition.CROP_BELOW_NORMAL) | (signs["finished"] >= MOST)
+    lesser = own["outlook_percent_of_median"].where(by_crop).fillna(rain)
+    against_normal = against_normal.where(alert == Condition.VERY_LATE, lesser)
     if summary.regions.kind == "part":  # too large to have one condition
         alert = signs["alert"].fillna(0)
         rows["status"] = [f"{portion(x).capitalize()} of it on alert" for x in alert]
@@ -121,3 +129,16 @@ def for_page(summary: Summary, result: xr.Dataset) -> pd.DataFrame:
         known = signs["alert"].notnull()
         rows.loc[~known, "status"] = own["condition"].map(words)
     return rows.iloc[np.lexsort((against_normal, -alert, ~known))]
+
+
+def _stage(signs: pd.DataFrame) -> pd.Series:
+    """That of the largest part of the land."""
+    shares = {
+        "no start": signs["no_start"],
+        "start overdue": signs["overdue"],
+        "start awaits confirmation": signs["awaiting"],
+        "growing": signs["started"] - (signs["finished"] - signs["no_start"]),
+        "harvested": signs["finished"] - signs["no_start"],
+    }
+    shares["yet to start"] = 1 - sum(shares.values())
+    return pd.DataFrame(shares).fillna(0).idxmax(axis=1)
