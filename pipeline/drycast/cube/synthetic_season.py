@@ -14,7 +14,7 @@ _DISTRICTS = 60
 
 
 def with_drought(weather: xr.Dataset) -> xr.Dataset:
-    """The record goes on to 20 February, and from November the rains fade in the region's middle."""
+    """On to 20 February, with rains that fade from November in the middle of the region."""
     cubes = weather[["precip", "refet"]]
     added = cubes.isel(time=slice(_ADDED_DEKADS))  # the weather of its first year
     last = int(step_number(weather["time"].values[-1], "dekad"))

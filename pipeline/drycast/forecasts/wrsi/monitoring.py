@@ -182,7 +182,8 @@ class Monitoring:
     def _positions(self) -> Numbers:
         """In the rain's record, over the seasons and the dekads that a chart shows."""
         dekads = np.arange(np.clip(self.now.elapsed + _SHOWN_AHEAD, _SHOWN_AHEAD, self._longest))
-        return np.add.outer(self._opens - 36 * np.append(self._years_back, 0), dekads)
+        opens: Numbers = self._opens - 36 * np.append(self._years_back, 0)
+        return opens[:, None] + np.asarray(dekads, np.int64)
 
     @property
     def _wanted(self) -> Numbers:
