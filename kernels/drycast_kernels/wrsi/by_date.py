@@ -67,7 +67,7 @@ def outlooks_by_date(
     """Forecasts issued `elapsed` dekads after each window opens.
 
     Each season has its own `lgps` and `usuals`, which the other years gave, for its truth too. The
-    scenarios themselves are returned only if `kept` has a place for each.
+    scenarios themselves are returned, in place of their spread, if `kept` has a place for each.
     """
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     seasons, dates = len(opens), len(elapsed)
@@ -111,6 +111,9 @@ def outlooks_by_date(
     totals = count_members(values, shares, stranded)
     _put(stranded, no_analogue)
     _put(means(values, shares, totals), outlook)
+    if len(kept) == seasons:
+        quantiles[:] = probability_of_failure[:] = probability_below_normal[:] = np.nan
+        return
     _put(chances_below(values, shares, totals, failure), probability_of_failure)
     _put(chances_below(values, shares, totals, normal), probability_below_normal)
     sort_lanes(values, shares, weighted > 0)

@@ -1,7 +1,12 @@
+from . import harvest as harvest
+from . import indicators as indicators
 from . import residuals as residuals
 from . import skill as skill
+from . import triggers as triggers
 from . import weights as weights
 from . import wrsi as wrsi
+from .harvest import harvest_forecast as harvest_forecast
+from .harvest import harvest_hindcast as harvest_hindcast
 from .knn import knn_forecast as knn_forecast
 from .knn import rank_correlation as rank_correlation
 from .knn import search_predictors as search_predictors

@@ -219,10 +219,12 @@ def test_a_gap_takes_its_land_out_of_a_district_s_normal_too(weather):
     precip, whole = weather[0].copy(), Zones(["all"] * 2, [shapely.box(24, -21, 30, -16)] * 2)
     precip.loc["2013-12-21", -18:] = np.nan
     options = MAIZE | {"seasons": (2000, 2013), "zones": whole}
-    found = drycast.hindcast_by_date(precip, weather[1], **options, issued=["11-01", "02-01"])
+    with pytest.warns(drycast.DrycastWarning, match="share a name"):
+        found = drycast.hindcast_by_date(precip, weather[1], **options, issued=["11-01", "02-01"])
     now = drycast.outlook(precip, weather[1], **MAIZE, as_of="2014-01-31", before_start=True)
     chances = found["probability_below_normal"].sel(issued="02-01", season=2013)
-    np.testing.assert_allclose(chances, drycast.district_table(now, whole)[chances.name], atol=1e-6)
+    expected = drycast.district_table(now, whole)[chances.name]
+    np.testing.assert_allclose(expected, chances.item(), atol=1e-6)
     assert drycast.skill_by_lead(found)["issued"].tolist() == ["11-01", "02-01"]
     assert drycast.forecasts.wrsi.reliability_by_event(found)["cases"].sum() > 0
 

@@ -3,6 +3,7 @@
 from .by_date import EVENTS as EVENTS
 from .by_date import STEADY_BELOW as STEADY_BELOW
 from .by_date import USEFUL_SKILL as USEFUL_SKILL
+from .by_date import district_seasons as district_seasons
 from .by_date import hindcast_by_date as hindcast_by_date
 from .condition import LITTLE_RAIN_BELOW as LITTLE_RAIN_BELOW
 from .condition import MOST as MOST
@@ -14,6 +15,8 @@ from .false_starts import clustered_starts as clustered_starts
 from .hindcast import ENOUGH_SEASONS as ENOUGH_SEASONS
 from .hindcast import QUANTILES as QUANTILES
 from .hindcast import hindcast as hindcast
+from .issue_dates import issue_axis as issue_axis
+from .issue_dates import monthly_dates as monthly_dates
 from .monitoring import Monitoring as Monitoring
 from .monitoring import Summary as Summary
 from .outlook import failed_to_start as failed_to_start
@@ -27,3 +30,4 @@ from .skill import reliability_by_event as reliability_by_event
 from .skill import skill_at_lead as skill_at_lead
 from .skill import skill_by_lead as skill_by_lead
 from .skill import weighting_gain as weighting_gain
+from .whole_years import districts_now as districts_now

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from drycast import verify
-from drycast.cube import Districts, apply_kernel, label, labelled
-from drycast.cube.space import Zones, chunked, tile_chunks
+from drycast.cube import Districts, apply_kernel, label, labelled, merged
+from drycast.cube.space import Zones, chunked, is_grid, joined, tile_chunks
 from drycast.cube.time import Numbers
 from drycast.errors import DrycastError
 from drycast.forecasts import ensemble
@@ -17,14 +17,13 @@ from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS, QUANTILES, axis, sea
 from drycast.forecasts.wrsi.hindcast import LABELS as HINDCAST_LABELS
 from drycast.forecasts.wrsi.issue_dates import issue_axis
 from drycast.forecasts.wrsi.scenario_weights import Weights, describe, weights_by_issue
-from drycast.forecasts.wrsi.whole_years import usual_wrsi, whole_years
+from drycast.forecasts.wrsi.whole_years import LEAST_LAND, district_scenarios, usual_wrsi
 from drycast.indices.wrsi import Cropping, Lgp, Map, UsualStart
 from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, Status, outlooks_by_date, skill_by_date
 
 EVENTS = ("failure", "below_normal")
 USEFUL_SKILL = 0.1
 STEADY_BELOW = 1  # WRSI points: where climatology errs by less, there is nothing to forecast
-_LEAST_LAND = 0.9  # of a district, for its season to be known
 _MOST_SCENARIOS = 2**23  # in one tile
 
 LABELS = HINDCAST_LABELS | {
@@ -84,7 +83,7 @@ def hindcast_by_date(
     cropping = cropping.in_climate_of(years)
     if zones is None and cropland is not None:
         raise DrycastError("cropland weighs the cells of districts. Add zones=, or leave it out.")
-    districts = zones and Districts(zones, cropping.precip.isel(time=0), cropland)
+    districts = zones and Districts(joined(zones), cropping.precip.isel(time=0), cropland)
     result = replay_on(cropping, years, elapsed, weights, quantiles, districts)
     if weights is not None:
         equal = replay_on(cropping, years, elapsed, None, quantiles, districts)
@@ -108,14 +107,37 @@ def replay_on(
 ) -> xr.Dataset:
     """`hindcast_by_date` on checked inputs, `elapsed` dekads after the window opens."""
     if districts:
-        tiled = _in_small_tiles(cropping, elapsed.size * len(years) ** 2)
-        cells = _cells(tiled, years, elapsed, weights, quantiles, keep=True)
-        result = _scored(_by_district(cells, districts))
+        cells = _with_scenarios(cropping, years, elapsed, weights)
+        result = _scored(_by_district(cells, districts, quantiles))
         return result if cropping.precip.chunks else result.compute()
     cells = _cells(cropping, years, elapsed, weights, quantiles, keep=False).drop_dims("scenario")
     failed, known = _starts(cells)
     cells["no_start_share"] = _share(failed.sum("season"), known.sum("season"))
     return _scored(cells if weights is not None else cells.drop_vars("no_analogue"))
+
+
+def district_seasons(
+    cropping: Cropping,
+    years: Numbers,
+    elapsed: xr.DataArray,
+    weights: Weights | None,
+    districts: Districts,
+) -> xr.Dataset:
+    """Only the districts' WRSI and scenarios, and the dekads from the opening to the usual end."""
+    cells = _with_scenarios(cropping, years, elapsed, weights)
+    ends = verify.average(cells["start"], ["season"]) + cropping.lgp
+    found = _seasons_of(cells, districts).assign(usual_end=districts.mean(ends))
+    attrs = {"seasons": years[[0, -1]].tolist(), "weighting": describe(weights)}
+    return found.assign_attrs(merged(cropping.attrs, attrs, weights_note(weights)))
+
+
+def _with_scenarios(
+    cropping: Cropping, years: Numbers, elapsed: xr.DataArray, weights: Weights | None
+) -> xr.Dataset:
+    tiled = _in_small_tiles(cropping, elapsed.size * len(years) ** 2)
+    cells = _cells(tiled, years, elapsed, weights, QUANTILES[:1], keep=True)
+    others = (cells["season"] != cells["scenario"]) / np.float32(len(years) - 1)
+    return cells if weights is not None else cells.assign(weights=others)
 
 
 def _cells(
@@ -138,32 +160,35 @@ def _in_small_tiles(cropping: Cropping, scenarios: int) -> Cropping:
     """In strips so narrow that one can hold all the `scenarios` of each of its cells."""
     rain = cropping.precip
     rain = rain if rain.chunks else chunked(rain, tile_chunks(rain))
-    rows = max(1, _MOST_SCENARIOS // (scenarios * max(rain.chunksizes["lon"])))
-    strips = [min(rows, n - at) for n in rain.chunksizes["lat"] for at in range(0, n, rows)]
-    return replace(cropping, precip=rain.chunk(time=-1, lat=tuple(strips)))
+    dim, width = ("lat", max(rain.chunksizes["lon"])) if is_grid(rain) else ("station", 1)
+    rows = max(1, _MOST_SCENARIOS // (scenarios * width))
+    strips = [min(rows, n - at) for n in rain.chunksizes[dim] for at in range(0, n, rows)]
+    return replace(cropping, precip=rain.chunk({"time": -1, dim: tuple(strips)}))
 
 
-def _by_district(cells: xr.Dataset, districts: Districts) -> xr.Dataset:
+def _seasons_of(cells: xr.Dataset, districts: Districts) -> xr.Dataset:
+    land = districts.total(cells["wrsi"].notnull())
+    wrsi = districts.mean(cells["wrsi"]).where(land >= LEAST_LAND * land.max("season"))
+    return district_scenarios(cells, districts).assign(wrsi=wrsi)
+
+
+def _by_district(cells: xr.Dataset, districts: Districts, quantiles: Sequence[float]) -> xr.Dataset:
     wrsi, outlook, mean = cells["wrsi"], cells["outlook"], districts.mean
-    years = whole_years(districts, cells["scenario_wrsi"], outlook, cells["weights"])
+    seasons = _seasons_of(cells, districts)
+    years = seasons["scenario_wrsi"], seasons["weights"]
     failed, known = _starts(cells)
     share = _share(failed.sum("season") - failed, known.sum("season") - known)
     usual = usual_wrsi(cells["median_wrsi"], share)
     normal = mean(usual, outlook.notnull()) * DRY_BELOW / 100  # of the land forecast on each date
-    land = districts.total(wrsi.notnull())
     found = {
-        "wrsi": mean(wrsi).where(land >= _LEAST_LAND * land.max("season")),
         "median_wrsi": mean(usual, wrsi.notnull()),
-        "outlook": mean(outlook),
-        "quantiles": ensemble.quantiles(*years, cells["quantile"].values.tolist()),
+        "quantiles": ensemble.quantiles(*years, quantiles),
         "probability_of_failure": ensemble.chance_below(*years, FAILURE_BELOW),
         "probability_below_normal": ensemble.chance_below(*years, normal),
         "started": mean(cells["started"], outlook.notnull()),
-        "scenario_wrsi": years[0],
-        "weights": years[1],
         "no_start_share": mean(_share(failed.sum("season"), known.sum("season"))),
     }
-    return xr.Dataset(found).astype(np.float32)
+    return seasons.assign(found).astype(np.float32)
 
 
 def _starts(cells: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:

@@ -6,12 +6,27 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.time import dekad_number, first_day, last_day, step_number, yearly_dates
+from drycast.cube.time import (
+    EARLIEST_OUTLOOK,
+    date_text,
+    dekad_number,
+    first_day,
+    last_day,
+    step_number,
+    yearly_dates,
+)
 from drycast.errors import DrycastError
 from drycast.indices.wrsi import Cropping
 
 _EARLIEST = np.timedelta64(90, "D")  # before the window opens
 _YEAR = 2002  # neither it nor the years beside it has a 29 February
+
+
+def monthly_dates(cropping: Cropping) -> list[str]:
+    """The first of each month after the window opens, for as long as `issue_axis` takes it."""
+    length = min(cropping.window_length + cropping.longest_lgp - 1, 36 - EARLIEST_OUTLOOK + 1)
+    dekads = dekad_number(_YEAR, cropping.window[0]) + np.arange(1, length)
+    return [date_text(first_day(number, "dekad"))[5:] for number in dekads if number % 3 == 0]
 
 
 def issue_axis(issued: str | Sequence[str], cropping: Cropping) -> xr.DataArray:

@@ -1,0 +1,207 @@
+"""What was known of each district's season on a date: its Outlook, its SPI and its rain so far."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+import xarray as xr
+from numpy.typing import NDArray
+
+from drycast import verify
+from drycast.cube import Districts, label, named
+from drycast.cube.space import Zones, cell_edges, is_grid, joined, place_dims
+from drycast.cube.time import (
+    Numbers,
+    date_text,
+    dekad_number,
+    first_day,
+    last_day,
+    last_whole,
+    year_of,
+)
+from drycast.errors import DrycastError, first_few, warn
+from drycast.forecasts.wrsi import (
+    STEADY_BELOW,
+    district_seasons,
+    districts_now,
+    issue_axis,
+    monthly_dates,
+    outlook,
+)
+from drycast.indices.standardized import spi
+from drycast.indices.wrsi import Cropping
+
+END = "end"  # in place of a date: when every crop has ended
+_WHOLE_AREA = "the whole area"
+_TRACE = 10  # mm, added before a logarithm, as a season's first dekads may have no rain
+_RULES = ("model", "restart", "wilt_soil_water", "wilt_wrsi")  # which no hindcast has verified
+
+
+class Indicators:
+    """From the arguments of `outlook`. Results are computed, over `issued`, `season`, `district`.
+
+    With no zones, a grid is one district, and so is each station.
+    """
+
+    def __init__(
+        self,
+        arguments: Mapping[str, Any],
+        zones: Zones | None = None,
+        cropland: xr.DataArray | None = None,
+    ) -> None:
+        self._arguments = {key: x for key, x in arguments.items() if key not in _RULES}
+        self._arguments["before_start"] = True
+        if not place_dims(rain := arguments["precip"]):
+            self._arguments["precip"] = rain.expand_dims(station=["the series"], axis=1)
+        as_of = arguments.get("as_of")
+        cropping = Cropping.of(self._arguments | {"as_of": as_of}, monitoring=True)
+        self.cropping = cropping.until(last_whole("dekad", as_of)) if as_of else cropping
+        like = cropping.precip.isel(time=0)
+        if zones is None and is_grid(like):
+            lat, lon = cell_edges(like)
+            zones = Zones([_WHOLE_AREA], [shapely.box(lon[0], lat[0], lon[-1], lat[-1])])
+        self.zones = zones and joined(zones)
+        self.districts = Districts(self.zones, like, cropland)
+        if len(cut := self.names[self.districts.on_grid < 0.5]):
+            warn(f"The grid reaches under half of {first_few(cut)}, and stands for the rest too.")
+
+    @property
+    def names(self) -> NDArray[Any]:
+        return self.districts.on_grid["district"].values
+
+    def holding(self, lon: float, lat: float) -> list[str]:
+        """The district at a point."""
+        shapes = dict(zip(*self.zones, strict=True)) if self.zones else {}
+        found = [
+            x for x in self.names if x in shapes and shapely.intersects_xy(shapes[x], lon, lat)
+        ]
+        if not found:
+            raise DrycastError(
+                f"No district holds the point {lon:g} {lat:g}. Give longitude first, or name the "
+                "district or station with --station."
+            )
+        return found
+
+    @property
+    def length(self) -> int:
+        """Dekads from the window's opening until every crop has ended."""
+        return self.cropping.window_length + self.cropping.longest_lgp - 1
+
+    def dates(self, issued: Sequence[str]) -> xr.DataArray:
+        """Whole dekads since the window opened, by `issued`, in order. By default, each month's."""
+        elapsed = issue_axis(list(issued) or monthly_dates(self.cropping), self.cropping)
+        return elapsed.sortby(elapsed)
+
+    @cached_property
+    def _outlook(self) -> xr.Dataset:
+        found = outlook(**self._arguments)
+        if "seasons" not in found.attrs:
+            raise DrycastError("Too few years: the record has no past seasons. Use a longer one.")
+        return found
+
+    @property
+    def season(self) -> int:
+        """The season that a monitor shows."""
+        return int(self._outlook.attrs["season"])
+
+    @property
+    def earlier_seasons(self) -> Numbers:
+        return self._outlook["scenario"].values
+
+    @property
+    def today(self) -> xr.DataArray:
+        """The date that the season has reached, in the form of `dates`."""
+        next_dekad = self.cropping.dekads[1] + 1
+        elapsed = min(next_dekad - dekad_number(self.season, self.cropping.window[0]), self.length)
+        name = END if elapsed == self.length else date_text(first_day(next_dekad, "dekad"))[5:]
+        return xr.DataArray([elapsed], {"issued": np.array([name], object)})
+
+    def with_today(self, dates: xr.DataArray) -> tuple[xr.DataArray, int]:
+        """`dates` with today's and the season's end, and the position of today's."""
+        end = xr.DataArray([self.length], {"issued": np.array([END], object)})
+        every = xr.concat([dates, self.today, end], "issued")
+        # Today is late in its season, and a date of the same name would come before the next one.
+        every = every.isel(issued=~every.indexes["issued"].duplicated("last"))
+        every = every.isel(issued=np.unique(every, return_index=True)[1])
+        return every, int(np.searchsorted(every, self.today.item()))
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """The crop, the season, the date and the inputs."""
+        return {key: x for key, x in self._outlook.attrs.items() if key != "before_start"}
+
+    def now(self) -> xr.Dataset:
+        """The season's `outlook`, `scenario_wrsi` and `weights`, today."""
+        return districts_now(self._outlook, self.districts).compute()
+
+    def outlook_on(self, elapsed: int) -> xr.DataArray:
+        """The season's Outlook on an earlier date, as it is replayed: with no forecast of rain."""
+        day = last_day(dekad_number(self.season, self.cropping.window[0]) + elapsed - 1, "dekad")
+        then: dict[str, Any] = {"as_of": date_text(day), "season": self.season, "forecast": None}
+        found = outlook(**self._arguments | then)
+        return districts_now(found, self.districts)["outlook"].compute()
+
+    def replay(self, years: Numbers, elapsed: xr.DataArray) -> xr.Dataset:
+        """The part of `hindcast_by_date` that a harvest or a trigger needs."""
+        cropping, weights = self.cropping.in_climate_of(years), self._arguments.get("weights")
+        found = district_seasons(cropping, years, elapsed, weights, self.districts).compute()
+        return found.assign_coords(elapsed=elapsed)
+
+    def past(self, name: str, years: Numbers, elapsed: xr.DataArray, months: int) -> xr.DataArray:
+        """The "outlook", the "spi" of so many `months`, or the "rain"."""
+        if name == "outlook":
+            return _informed(self.replay(years, elapsed))
+        return self.rain(years, elapsed) if name == "rain" else self.spi(years, elapsed, months)
+
+    def candidates(self, replay: xr.Dataset, months: int) -> xr.DataArray:
+        """All three, by `indicator`, on the seasons and dates of a `replay`."""
+        when = replay["season"].values, replay["elapsed"].reset_coords(drop=True)
+        found = _informed(replay), self.spi(*when, months), self.rain(*when)
+        every = xr.concat([x.reset_coords(drop=True) for x in found], "indicator")
+        names = np.array(["outlook", "spi", "rain"], object)
+        return every.assign_coords(indicator=names, elapsed=when[1])
+
+    def log_rain(self, years: Sequence[int] | Numbers, elapsed: xr.DataArray) -> xr.DataArray:
+        """A yield answers to rain's ratio to the usual, more than to its difference."""
+        rain = self.rain(np.asarray(years), elapsed).assign_coords(elapsed=elapsed)
+        return named(rain.copy(data=np.log(rain.values + _TRACE)), "rain", "seasonal rain")
+
+    def rain(self, years: Numbers, elapsed: xr.DataArray) -> xr.DataArray:
+        """From the window's opening to each date, or to the last day on which a crop may grow."""
+        longest = min(36, self.length)
+        dekads = xr.DataArray(np.arange(longest), dims="dekad")
+        totals = self._at(self._rain, years, dekads).cumsum("dekad", skipna=False)
+        found = totals.isel(dekad=elapsed.clip(1, longest) - 1).where(elapsed > 0)
+        return named(found, "rain", "rain since the window opened", "mm").transpose("issued", ...)
+
+    def spi(self, years: Numbers, elapsed: xr.DataArray, months: int) -> xr.DataArray:
+        """Of the district's rain in the `months` before each date."""
+        first, last = self._arguments.get("seasons") or self.cropping.years(None)[[0, -1]]
+        fitted = int(first), min(int(last), int(year_of(self._rain["time"].values[-1])))
+        index = spi(self._rain, scale=3 * months, step="dekad", calibration=fitted)
+        index = index.rename(station="district").reset_coords(drop=True)
+        found = self._at(index, years, elapsed - 1).transpose("issued", ...)
+        return found.drop_attrs().assign_attrs(label(f"{months}-month SPI"))
+
+    @cached_property
+    def _rain(self) -> xr.DataArray:
+        rain = self.cropping.precip
+        return self.districts.mean(rain).compute().assign_attrs(rain.attrs)
+
+    def _at(self, series: xr.DataArray, years: Numbers, dekads: xr.DataArray) -> xr.DataArray:
+        """Its values so many `dekads` after each window opens; NaN beyond the record."""
+        at = self.cropping.opens(years) + dekads
+        inside = (at >= 0) & (at < series.sizes["time"])
+        return series.drop_vars("time").isel(time=at.where(inside, 0)).where(inside)
+
+
+def _informed(replay: xr.Dataset) -> xr.DataArray:
+    """The Outlook, where it differs from year to year.
+
+    Before a season tells anything it is the mean of the others, and so lowest in the best years.
+    """
+    found = replay["outlook"].reset_coords(drop=True)
+    departures = (found - verify.average(found, ["season"])) ** 2
+    return found.where(verify.average(departures, ["season"]) >= STEADY_BELOW**2)
