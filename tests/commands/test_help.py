@@ -49,6 +49,8 @@ def test_help_has_short_groups_and_a_valid_example(command, drycast_cli, parsed)
 def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
     runpy.run_path(Path(__file__).parents[1] / "release/test_docs.py")["write_inputs"](folder)
+    rows = (f"{x},{n},{1 + n % 7 / 9:.2f}" for x in ("West", "East") for n in range(1982, 2020))
+    (folder / "yields.csv").write_text("\n".join(["district,year,yield_t_ha", *rows]))
     with Mirror(folder / "mirror", first="2009-01-01") as mirror:
         for source in ("chirps-v3-dekad-africa", "agera5-refet-dekad"):
             mirror.publish(source, "2009-01-01", "2020-01-21")

@@ -6,6 +6,7 @@ from .forecast.persistence import Persistence as Persistence
 from .forecast.phases import Phases as Phases
 from .forecast.regression import Regression as Regression
 from .forecast.residuals import Residuals as Residuals
+from .harvest import Harvest as Harvest
 from .hindcast import Hindcast as Hindcast
 from .index.anomalies import Percentile as Percentile
 from .index.anomalies import PercentOfMedian as PercentOfMedian
@@ -23,3 +24,4 @@ from .registry import Command as Command
 from .registry import job_class as job_class
 from .slips import nearest_commands as nearest_commands
 from .slips import nearest_flags as nearest_flags
+from .trigger import Trigger as Trigger

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 import drycast
-from drycast import cube, forecasts
+from drycast import forecasts
 from drycast.catalog import Many
-from drycast.commands.options import CropJob, Flag, Idle
+from drycast.commands.options import CropJob, Flag, Idle, IssueDate
 from drycast.errors import DrycastError
 from drycast.products import reports
 
@@ -21,12 +21,6 @@ if TYPE_CHECKING:
 Places = list[dict[str, Any]]
 
 
-def _issue_date(text: str) -> str:
-    """Checked with the options, so that a dry run finds a mistake."""
-    cube.time.yearly_dates(text, [], "An issue date")
-    return text
-
-
 class Hindcast(CropJob):
     """Replay Extended WRSI and the WRSI Outlook over past seasons, and map their bias and RMSE."""
 
@@ -34,7 +28,7 @@ class Hindcast(CropJob):
     """The lead to map, as dekads of the crop observed. The store and GeoTIFFs have every lead."""
     ranges: bool = False
     """Also verify the Outlook's 10-90% range: quantiles, CRPS and coverage. Weights imply it."""
-    issued: Annotated[Many[Annotated[str, AfterValidator(_issue_date)]], Flag("MM-DD")] = []
+    issued: Annotated[Many[IssueDate], Flag("MM-DD")] = []
     """Replay the Outlook on these dates of each season, such as 11-01 01-01, before the start too,
     in place of at each lead. A date is the first day not yet observed."""
 

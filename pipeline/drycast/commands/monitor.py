@@ -12,7 +12,7 @@ from pydantic import Field
 
 import drycast
 from drycast import catalog, forecasts, io
-from drycast.commands.options import AsOf, CropJob, Files, Flag, Idle
+from drycast.commands.options import AsOf, Files, Flag, HarvestOptions, Idle, WatchOptions
 from drycast.errors import DrycastError
 from drycast.products import reports
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from drycast.forecasts.wrsi import Regions
     from drycast.io.opening import Shapes
+    from drycast.products.reports.decisions import Decision
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
 # The layers, by the files that they get.
@@ -39,7 +40,7 @@ _UNMAPPED = (
 )
 
 
-class Monitor(CropJob):
+class Monitor(HarvestOptions, WatchOptions):
     """Write the bulletin of the season under way: its rain, its crop's WRSI, and their Outlook."""
 
     as_of: AsOf = None
@@ -79,6 +80,8 @@ class Monitor(CropJob):
                 else []
             ),
             *(["tables/districts.csv"] if self.zones else []),
+            *(["tables/harvest.csv"] if self.yields else []),
+            *(["tables/trigger.csv"] if self.trigger else []),
             *(
                 ["tables/summary.csv"]
                 if not self.zones
@@ -103,7 +106,9 @@ class Monitor(CropJob):
             places = self.chosen_places(inputs["precip"])
             inputs["forecast"] = self._rain_forecast()
             season = forecasts.wrsi.Monitoring(**inputs)
-            result = bulletin.store("monitor", season.cells())
+            cells = season.cells()
+            decisions = self._decisions(inputs | {"season": cells.attrs["season"]}, districts)
+            result = bulletin.store("monitor", cells)
             small = [name for name, x in result.items() if "scenario" not in x.dims]
             result = result.assign(result[small].compute())
 
@@ -117,12 +122,27 @@ class Monitor(CropJob):
             plotted = places or reports.monitor.notable_place(result)
             paths = [self.plume(result, inputs, place) for place in plotted]
             reports.monitor.plumes(bulletin, paths, main=bool(places))
-            reports.monitor.publish(bulletin, result, summaries, chosen=places, grey=self.grey)
+            reports.monitor.publish(
+                bulletin, result, summaries, chosen=places, decisions=decisions, grey=self.grey
+            )
 
     def used_settings(self) -> dict[str, Any]:
         return super().used_settings() | (
             {"forecast": self.forecast[0]} if self.forecast and self._forecast_is_a_source() else {}
         )
+
+    def _decisions(self, inputs: dict[str, Any], districts: dict[str, Any]) -> list[Decision]:
+        """Where the trigger is met, and the harvest, if they are asked for."""
+        if not (self.trigger or self.yields):
+            return []
+        agreed, yields = self.agreed_thresholds(), self.open_yields() if self.yields else None
+        known = forecasts.indicators.Indicators(inputs, **districts)
+        self.check_inputs()
+        found = [reports.trigger.decision(self.watch(known, agreed))] if self.trigger else []
+        if yields is not None:
+            past = self.harvest_record(known, yields, known.today, self.indicator).isel(issued=0)
+            found.append(reports.harvest.decision(self.harvest_now(known, past, yields)))
+        return found
 
     def _regions(
         self, result: xr.Dataset, districts: dict[str, Any], borders: Shapes | None

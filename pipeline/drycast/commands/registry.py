@@ -41,6 +41,16 @@ COMMANDS = {
         "Map the season under way, and its outlook",
         f"{_MAIZE} --as-of 2020-01-20 --zones districts.gpkg --out bulletin",
     ),
+    "harvest": Command(
+        "Harvest",
+        "Forecast yields and production by district, from past yields",
+        f"{_MAIZE} --zones districts.gpkg --yields yields.csv --harvest-year next --out harvest",
+    ),
+    "trigger": Command(
+        "Trigger",
+        "Compare triggers for early action against past bad years",
+        f"{_MAIZE} --bad-years 1992 1995 2002 2016 --harvest-year next --one-in 5 --out trigger",
+    ),
     "index spi": Command(
         "Spi", "Standardized Precipitation Index", "--precip rain.nc --scale 3 6 --out spi"
     ),

@@ -19,7 +19,8 @@ Options = dict[str, Any]
 
 _COMMANDS = {
     "cubes": ["ingest", "refet"],
-    "products": ["monitor", "hindcast", *(x for x in COMMANDS if x.split()[0] in GROUPS)],
+    "products": ["monitor", "hindcast", "harvest", "trigger"]
+    + [x for x in COMMANDS if x.split()[0] in GROUPS],
 }
 _NOT_IN_STEPS = dict.fromkeys((*HOW_RUN, "catalog"), "Give it at the top of the file") | {
     "quiet": "Use drycast run --quiet",

@@ -11,6 +11,7 @@ from .fields import Count as Count
 from .fields import Files as Files
 from .fields import Flag as Flag
 from .fields import Formats as Formats
+from .fields import IssueDate as IssueDate
 from .fields import Leads as Leads
 from .fields import Months as Months
 from .fields import NumberOrMap as NumberOrMap
@@ -18,6 +19,8 @@ from .fields import Seed as Seed
 from .fields import TraceRain as TraceRain
 from .fields import YearRange as YearRange
 from .fields import spelled as spelled
+from .harvests import HarvestOptions as HarvestOptions
+from .harvests import YieldOptions as YieldOptions
 from .headings import by_heading as by_heading
 from .index import IndexJob as IndexJob
 from .index import RainJob as RainJob
@@ -39,3 +42,5 @@ from .publishing import PublishingJob as PublishingJob
 from .spellings import bare as bare
 from .spellings import pieces as pieces
 from .terciles import TercileJob as TercileJob
+from .triggers import TriggerOptions as TriggerOptions
+from .triggers import WatchOptions as WatchOptions

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from drycast import cube
 from drycast.catalog import Many, Years
@@ -41,6 +41,12 @@ def input_pairs(value: Any) -> list[tuple[str, Any]]:
     return [(str(name).replace("-", "_"), given) for name, given in pairs]
 
 
+def _issue_date(text: str) -> str:
+    """Checked with the options, so that a dry run finds a mistake."""
+    cube.time.yearly_dates(text, [], "An issue date")
+    return text
+
+
 ByInput = Annotated[dict[str, str], BeforeValidator(_by_input)]
 NumbersByInput = Annotated[dict[str, list[float]], BeforeValidator(_several_by_input)]
 Count = Annotated[int, Field(ge=1)]
@@ -49,6 +55,7 @@ Date = Annotated[datetime.date, BeforeValidator(lambda given: cube.time.as_day(g
 AsOf = Annotated[Date | None, Flag("DATE")]
 Files = Annotated[Many[str], Flag("FILE")]
 Formats = Many[Literal["zarr", "netcdf", "geotiff"]]
+IssueDate = Annotated[str, AfterValidator(_issue_date)]
 Leads = Annotated[Many[Count], Field(min_length=1), Flag("MONTHS")]
 Months = Annotated[Many[Annotated[int, Field(ge=1, le=12)]], Flag("MONTH")]
 NumberOrMap = Annotated[str, Flag("NUMBER|FILE")]

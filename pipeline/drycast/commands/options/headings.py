@@ -11,13 +11,13 @@ _HEADINGS = {
     _REQUIRED: "",
     "Input data": "files source precip pet refet z awc forecast soi nino34 sst t(min|max|mean) "
     "radiation wind(_height)? dewpoint vapour_pressure humidity elevation latitude parameters",
-    "Yields and bad years": "yield.* harvest_year bad_.*",
+    "Yields and bad years": "yield.* harvest_year bad_.* shortfall indicator earlier_only",
     "Crop and season": "crop window usual_start planting days effective_rain before_start",
     "Dates and years": "as_of date issued observed seasons? years first_year calibration lead "
     "months backfill fill_refet",
     "GeoWRSI's options": "model restart wilt_.*",
     _OWN: "",
-    "Triggers": "trigger.*",
+    "Triggers": "trigger.* one_in spi_months",
     "Predictors, and weights for past years": "weights indices predictors forecasts correlate "
     "models terciles",
     "Testing on past years": "hindcast month ranges test search max_predictors pooled expanding "

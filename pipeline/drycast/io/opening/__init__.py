@@ -30,5 +30,6 @@ from .sources import steps_held as steps_held
 from .sources import within as within
 from .terciles import open_terciles as open_terciles
 from .terciles import read_terciles as read_terciles
+from .thresholds import read_thresholds as read_thresholds
 from .yields import open_yields as open_yields
 from .yields import read_bad_years as read_bad_years

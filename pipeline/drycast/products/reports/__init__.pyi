@@ -5,6 +5,7 @@ from . import crop_notes as crop_notes
 from . import decisions as decisions
 from . import demo as demo
 from . import gaps as gaps
+from . import harvest as harvest
 from . import hindcast as hindcast
 from . import index as index
 from . import index_finding as index_finding
@@ -15,3 +16,4 @@ from . import phases as phases
 from . import places as places
 from . import regression as regression
 from . import residuals as residuals
+from . import trigger as trigger

@@ -1,0 +1,224 @@
+"""What `drycast harvest` publishes, and what a monitor's bulletin says of the harvest."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from drycast import verify
+from drycast.cube.space import Zones
+from drycast.forecasts.harvest import Basis
+from drycast.products.figures.harvest import (
+    INDICATOR_NAMES,
+    harvest_history,
+    harvest_map,
+    harvest_skill_plot,
+    issue_name,
+)
+from drycast.products.figures.wrsi import day_name, season_name
+from drycast.products.output import Bulletin
+from drycast.products.reports.decisions import Decision
+from drycast.products.reports.places import as_table, listed
+from drycast.products.reports.unmatched import unmatched
+
+_NAMED = 5  # districts
+_NOTABLE = 3  # percent below trend, as on the map
+_BASES = {
+    Basis.INDICATOR: "this season's weather",
+    Basis.TREND_AS_NO_SKILL: "the trend: no skill",
+    Basis.TREND_AS_NO_INDICATOR: "the trend: no weather data",
+    Basis.TOO_FEW_YIELDS: "too few yields",
+}
+
+
+def decision(forecast: xr.Dataset) -> Decision:
+    table = _rows(forecast).sort_values("percent_from_trend", kind="stable")
+    shown = {
+        "district": "District",
+        "percent_from_trend": "Against trend (%)",
+        "percent_chance_of_shortfall": f"Chance of over {forecast.attrs['shortfall']:g}% below (%)",
+        "yield_and_range": "Yield (t/ha), with its 80% range",
+        "production_t": "Production (t)",
+        "basis": "Rests on",
+    }
+    shown = {name: words for name, words in shown.items() if name in table}
+    return Decision("harvest", "Harvest forecast", _total(forecast), table, shown)
+
+
+def publish(
+    bulletin: Bulletin,
+    forecast: xr.Dataset,
+    hindcasts: Mapping[str, xr.Dataset],
+    today: int,
+    zones: Zones | None,
+    places: Sequence[str],
+) -> None:
+    """The first of the `hindcasts` is of the forecast's own indicator; `today` is a date of it."""
+    forecast = forecast.assign_attrs(bulletin.labels)
+    hindcasts = {name: x.assign_attrs(bulletin.labels) for name, x in hindcasts.items()}
+    own, told = next(iter(hindcasts.values())), decision(forecast)
+    worst = told.table[told.table["percent_from_trend"] <= -_NOTABLE].head(_NAMED)
+    many, names = forecast.sizes["district"] > 1, list(worst["district"])
+
+    bulletin.map("harvest", harvest_map(forecast, zones, names), "Forecast yield", main=many)
+    figure = harvest_map(forecast, zones, names, chance=True)
+    bulletin.map("harvest_chance", figure, "Chance of a shortfall", main=False)
+    past = own.isel(issued=today)
+    whole = "all districts together" if many else forecast["district"].item()
+    figure = harvest_history(_of_total(past), _of_total(forecast), whole)
+    bulletin.plot("harvest_history", figure, "Past harvests and their forecasts")
+    for number, name in enumerate((x for x in places if x in forecast["district"]), 1):
+        figure = harvest_history(past.sel(district=name), forecast.sel(district=name), name)
+        bulletin.plot(f"harvest_history_{number}", figure, name)
+    bulletin.plot("harvest_skill", harvest_skill_plot(hindcasts), "Skill by date of issue")
+
+    label = "Districts, the worst first"
+    bulletin.table("harvest", told.table, label, decimals=0, shown=told.shown)
+    bulletin.csv("harvest_total", _rows(_of_total(forecast).expand_dims(district=[whole])))
+    _skill_tables(bulletin, hindcasts)
+    unmatched(bulletin, "harvest_unmatched", forecast)
+
+    crop = str(forecast.attrs["crop"]).replace("_", " ").capitalize()
+    season = season_name(forecast.attrs["season"], forecast.attrs["window"])
+    finding = f"{crop}, {season} season, with data to {day_name(forecast.attrs['as_of'])}. "
+    finding += told.finding
+    if many and names:
+        each = (f"{x.district} ({x.percent_from_trend:.0f}%)" for x in worst.itertuples())
+        finding += f" Furthest below trend: {listed(each)}."
+    bulletin.report("Harvest forecast", finding, _trust(forecast, hindcasts, today))
+
+
+def _of_total(result: xr.Dataset) -> xr.Dataset:
+    names = {x: str(x).removeprefix("total_") for x in result if str(x).startswith("total_")}
+    return result[list(names)].rename(names)
+
+
+def _rows(forecast: xr.Dataset) -> pd.DataFrame:
+    low, high = (forecast["quantiles"].isel(quantile=end).values for end in (0, -1))
+    mean, basis = forecast["forecast"].values, forecast["basis"].values
+    columns = {
+        "district": forecast["district"].values,
+        "season": forecast.attrs["season"],
+        "percent_from_trend": 100 * (mean / forecast["trend"].values - 1),
+        "percent_chance_of_shortfall": 100 * forecast["probability_of_shortfall"].values,
+        "yield_t_ha": mean,
+        "yield_10_t_ha": low,
+        "yield_90_t_ha": high,
+        "trend_t_ha": forecast["trend"].values,
+    }
+    if "area" in forecast:
+        area = columns["area_ha"] = forecast["area"].values
+        tonnes = {"production_t": mean, "production_10_t": low, "production_90_t": high}
+        columns |= {name: area * values for name, values in tonnes.items()}
+    spans = map("{:.2f} ({:.2f} to {:.2f})".format, mean, low, high)
+    columns["yield_and_range"] = np.where(np.isnan(mean), "", list(spans))
+    return pd.DataFrame(columns | {"basis": [_BASES[Basis(code)] for code in basis]})
+
+
+def _total(forecast: xr.Dataset) -> str:
+    total, count = _of_total(forecast), int(forecast["forecast"].count())
+    row = _rows(total.expand_dims(district=[""])).iloc[0]
+    whole = f"The yield of the {count} districts" if count > 1 else "The yield"
+    whole = whole if "area" in total or count == 1 else whole.replace("yield", "mean yield")
+    amount = f"{row['yield_t_ha']:.2f} t/ha"
+    amount += f" (80% range: {row['yield_10_t_ha']:.2f} to {row['yield_90_t_ha']:.2f})"
+    if "area" in total:
+        ends = " to ".join(_tonnes(row[f"production_{x}_t"]) for x in (10, 90))
+        amount += f", or {_tonnes(row['production_t'])} tonnes ({ends}) on the usual area"
+    chance = f"chance that it is over {forecast.attrs['shortfall']:g}% below trend"
+    chance += f" is {_odds(row['percent_chance_of_shortfall'])}"
+    if total["basis"] != Basis.INDICATOR:
+        why = "The weather shows no skill for the harvest on this date"
+        why = why if total["basis"] == Basis.TREND_AS_NO_SKILL else "This season lacks weather data"
+        return (
+            f"{why}, so the forecast is only the trend, and no sign of a normal year: {amount}. "
+            f"In any year, the {chance}."
+        )
+    change = row["percent_from_trend"]
+    against = f"{abs(change):.0f}% {'below' if change < 0 else 'above'}"
+    against = against if abs(change) >= 0.5 else "on"
+    return f"{whole} is forecast to be {against} trend: {amount}. The {chance}."
+
+
+def _odds(percent: float) -> str:
+    """A few dozen years cannot show that anything is certain."""
+    return "under 3%" if percent < 3 else "over 97%" if percent > 97 else f"{percent:.0f}%"
+
+
+def _tonnes(amount: float) -> str:
+    return f"{amount / 1e6:.3g} million" if amount >= 999_500 else f"{float(f'{amount:.3g}'):,.0f}"
+
+
+def _scores(hindcast: xr.Dataset) -> xr.Dataset:
+    seasons = hindcast["seasons_scored"]
+    return xr.Dataset(
+        {
+            "total_percent_less_error": 100 * hindcast["total_skill"],
+            "district_percent_less_error": 100 * verify.average(hindcast["skill"], ["district"]),
+            "total_percent_in_range": 100 * hindcast["total_coverage"],
+            "district_percent_in_range": 100
+            * hindcast["coverage"].weighted(seasons).mean("district"),
+            "districts_with_skill": hindcast["has_skill"].sum("district"),
+        }
+    )
+
+
+def _skill_tables(bulletin: Bulletin, hindcasts: Mapping[str, xr.Dataset]) -> None:
+    by_date = pd.concat(
+        as_table(_scores(x), "issued").assign(indicator=name) for name, x in hindcasts.items()
+    ).sort_index(kind="stable")
+    by_date["forecast"] = [
+        f"{issue_name(x.issued, short=True)}, from {INDICATOR_NAMES[x.indicator]}"
+        for x in by_date.itertuples()
+    ]
+    shown = {
+        "forecast": "Forecast",
+        "total_percent_less_error": "Total: less error than the trend (%)",
+        "district_percent_less_error": "Districts: less error (%)",
+        "total_percent_in_range": "Total: years in the 80% range (%)",
+        "district_percent_in_range": "Districts: years in the range (%)",
+        "districts_with_skill": "Districts with skill",
+    }
+    label, caption = "Skill by date of issue", "The error is the RMSE of the yield."
+    bulletin.table("harvest_skill", by_date, label, caption, decimals=0, shown=shown, main=False)
+    own = next(iter(hindcasts.values()))
+    scores = own[["skill", "has_skill", "rmse", "trend_rmse", "coverage", "seasons_scored"]]
+    bulletin.csv("harvest_district_skill", as_table(scores, "district", "issued"))
+    seasons = own[["truth", "trend", "forecast", "probability_of_shortfall"]]
+    for end, name in ((0, "forecast_10"), (-1, "forecast_90")):
+        seasons[name] = own["quantiles"].isel(quantile=end, drop=True)
+    table = as_table(seasons, "district", "season", "issued")
+    bulletin.csv("harvest_hindcast", table.dropna(subset=["truth", "trend"]))
+
+
+def _trust(forecast: xr.Dataset, hindcasts: Mapping[str, xr.Dataset], today: int) -> str:
+    (name, own), (other, rival) = hindcasts.items()
+    now, theirs = (_scores(x.isel(issued=today)) for x in (own, rival))
+    less, their_less = (x["total_percent_less_error"].item() for x in (now, theirs))
+    seasons, count = int(own["total_seasons_scored"]), own.sizes["district"]
+    said = (
+        f"Replayed on this date in {seasons} past seasons, forecasts of the total from "
+        f"{INDICATOR_NAMES[name]} had {_less(less)} error than the trend alone (from "
+        f"{INDICATOR_NAMES[other]}: {_less(their_less)}). "
+        if np.isfinite(less)
+        else "Too few past seasons have yields for most of the area to verify the total. "
+    )
+    if rival["total_has_skill"][today] and their_less > max(less, 0) + 2:
+        said += f"So try --indicator {other}. "
+    said += f"The 80% range held {now['district_percent_in_range'].item():.0f}% of the yields. "
+    if not own["total_has_skill"][today]:
+        later = own["issued"].values[today:][own["total_has_skill"].values[today:]]
+        said += f"Skill begins with {issue_name(later[0])}. " if len(later) else ""
+    elif plain := count - int(now["districts_with_skill"]):
+        said += f"{plain} of the {count} districts show no skill, so their forecast is the trend. "
+    if own["total_has_skill"][today] and forecast["total_slope"] < 0:
+        said += "Here yields were lower in wetter seasons, so this is no forecast of drought. "
+    said += "Pests, floods, prices and a change of area are not foreseen. "
+    return f"{said}Years: {str(forecast.attrs['harvest_years']).rpartition('; ')[2]}."
+
+
+def _less(percent: float) -> str:
+    if not abs(percent) >= 0.5:
+        return "no less"
+    return f"{abs(percent):.0f}% {'less' if percent > 0 else 'more'}"
