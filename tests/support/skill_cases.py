@@ -2,6 +2,9 @@
 
 import warnings
 
+import numpy as np
+import pandas as pd
+
 import drycast
 from drycast.cube import as_cube
 
@@ -56,3 +59,43 @@ def gain(arguments, weights):
     )
     worse = (weighted > 1.03 * equal).where(equal > 3)
     return float(100 - 100 * weighted.mean() / equal.mean()), float(100 * worse.mean())
+
+
+INDIAN_CROPS = {
+    "pearl_millet": ("millet", 9),
+    "maize": ("maize", 10),
+    "kharif_sorghum": ("sorghum", 12),
+    "rice": ("maize", 12),
+}
+
+
+def indian_harvests(data, weather, crop):
+    """Yields, areas and three indicators of the large, mostly rainfed districts, by nearest cell.
+
+    `weather` is what `india` gives.
+    """
+    rows = pd.read_csv(data / "india-yields" / "district_yields.csv")
+    rows = rows.query(
+        "crop == @crop and 1971 <= year <= 2004 and area_ha >= 2e4 and yield_t_ha > 0"
+    )
+    each = rows.groupby("district")
+    kept = (each.size() >= 28) & (each["irrigated_share"].mean() <= 0.25)
+    centres = each[["lat", "lon"]].first()[kept].rename_axis("station").to_xarray()
+    at = {
+        name: weather[name].sel(lat=centres["lat"], lon=centres["lon"], method="nearest")
+        for name in ("precip", "refet")
+    }
+    own = dict(zip(("crop", "lgp"), INDIAN_CROPS[crop], strict=True)) | {"window": (16, 24)}
+    past = drycast.hindcast(**weather | at | own)
+    started, rain = past["status"] != 1, at["precip"]
+    monsoon = rain.sel(time=rain["time"].dt.month.isin([6, 7, 8, 9])).groupby("time.year").sum()
+    table = rows.rename(columns={"year": "season", "district": "station"})
+    table = table.set_index(["season", "station"])[["yield_t_ha", "area_ha"]].to_xarray()
+    table = table.rename(yield_t_ha="yield", area_ha="area").sel(station=centres["station"])
+    return table, {
+        "WRSI": past["wrsi"].where(started, 0),
+        "Outlook at 6 dekads": past["forecast"]
+        .sel(approach="outlook", observed=6)
+        .where(started, 0),
+        "June-September rain": np.log(monsoon.rename(year="season").sel(season=past["season"])),
+    }
