@@ -141,7 +141,7 @@ class Knn(DeficitJob, ForecastOptions):
             predictors = self._predictors(indices, forecasts=foreseen)
             result = _stored(bulletin, self._forecast(outcomes, predictors))
             reports.knn.places_without_forecast(result, outcomes)
-            said = reports.knn.finding(
+            said = reports.knn_finding.finding(
                 bulletin, result, outcomes, zoning, self.hectares, grey=self.grey
             )
             reports.knn.maps(bulletin, result, grey=self.grey)

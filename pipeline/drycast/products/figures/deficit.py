@@ -22,7 +22,7 @@ from drycast.products.drawing import (
     tidy,
 )
 
-MORE, LESS = "#B9772B", "#0F5499"  # deficit
+MORE, LESS = "#B9772B", "#5AA5D8"  # deficit
 _SMOOTHING = 11  # years
 
 

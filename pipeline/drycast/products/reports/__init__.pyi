@@ -10,6 +10,7 @@ from . import hindcast as hindcast
 from . import index as index
 from . import index_finding as index_finding
 from . import knn as knn
+from . import knn_finding as knn_finding
 from . import monitor as monitor
 from . import persistence as persistence
 from . import phases as phases

@@ -58,8 +58,8 @@ def finding(
     dry, heading = nearest_break(classes, _LIMITS[name][0]), index_name(layers[0])
     share = in_classes(values, classes, dry).where(values.notnull()).astype("float32")
     averaged = (
-        f"A district's {heading} is the mean of its places' values, which is less extreme than "
-        f"the index of its mean rain would be. Dry is {_limit(classes, dry)}."
+        f"A district's {heading} is the mean of its places' values, and not the index of its "
+        f"mean rain, which can be more extreme. Dry is {_limit(classes, dry)}."
     )
     headline = Headline(
         name,

@@ -56,8 +56,9 @@ def publish(
     _forecast(bulletin, forecast, headline.at["lead"], asked, grey)
     if hindcast:
         _skill(bulletin, hindcast.squeeze("month"))
-        trust.save_mask(bulletin, "persistence", forecast["skilful"])
     _memory(bulletin, results["correlation"], months, asked, main=False)
+    if hindcast:
+        trust.save_mask(bulletin, "persistence", forecast["skilful"])
     source = "That comes from the rain that has fallen: it knows nothing of the rain to come."
     years = hindcast.attrs["seasons"] if hindcast else None
     record = trust.record(

@@ -30,6 +30,7 @@ from drycast_kernels.reasons import Reason
 Places = Sequence[Mapping[str, Any]]
 
 _FEW_YEARS = 10
+_TESTED = "Each past year is forecast from the others. P is the chance of doing as well by luck."
 
 
 def forecast(
@@ -51,9 +52,7 @@ def forecast(
         bulletin.raster(name, result[name])
     for measure, label in figures.MEASURE_NAMES.items():
         figure = figures.phase_skill_map(result, measure=measure, boundaries=borders)
-        bulletin.map(
-            measure, figure, label, "Each past year is forecast from the others.", main=False
-        )
+        bulletin.map(measure, figure, label, _TESTED, main=False)
         bulletin.raster(measure, result["score"].sel(measure=measure, drop=True))
         bulletin.raster(f"{measure}_p_value", result["p_value"].sel(measure=measure, drop=True))
     trust.save_mask(bulletin, "phases", result["skilful"])
@@ -91,7 +90,11 @@ def systems_compared(bulletin: Bulletin, comparison: xr.Dataset) -> None:
     for measure, label in figures.MEASURE_NAMES.items():
         figure = figures.phase_comparison_plot(comparison, measure=measure)
         bulletin.plot(
-            f"comparison_{measure}", figure, f"Systems compared: {label}", main=measure == "leps"
+            f"comparison_{measure}",
+            figure,
+            f"Systems compared: {label}",
+            _TESTED,
+            main=measure == "leps",
         )
     if not is_grid(comparison):
         bulletin.csv("p_values", _frame(comparison["p_value"].to_dataset("months")))
