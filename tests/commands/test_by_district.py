@@ -92,6 +92,7 @@ def test_a_forecast_of_stations_by_district(drycast_cli, saved, rain, zones, tmp
     assert "density" in pictures(out)
 
 
+@pytest.mark.slow
 def test_no_odds_are_announced_without_skill(drycast_cli, saved, rain, zones, tmp_path):
     words = "--precip", saved(rain), "--zones", zones, "--scale", 1, "--lead", 3, "--point", 11, 0.2
     drycast_cli("forecast", "residuals", *words, "--out", tmp_path / "out")
@@ -117,6 +118,7 @@ def test_zones_that_do_not_fit_are_refused_unless_inherited(drycast_cli, saved, 
     assert len(list((tmp_path / "out").glob("*/report.html"))) == 2
 
 
+@pytest.mark.slow
 def test_phases_keep_their_zone_index_and_add_the_mean_rain(drycast_cli, phase_files, tmp_path):
     index, out = phase_files / "indices.csv", tmp_path / "out"
     words = "--precip", phase_files / "rain.nc", "--nino34", f"{index}#nino34", "--as-of", "2018-08"

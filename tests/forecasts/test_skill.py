@@ -14,7 +14,7 @@ from colour_vision import distance
 from drycast import catalog, forecasts, products
 from drycast.products.drawing import NO_DATA
 from drycast.products.figures import regression
-from drycast.products.figures.skill import GREY, NO_SKILL, reasons
+from drycast.products.figures.forecast import GREY, NO_SKILL, reasons
 from rain import as_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::drycast.DrycastWarning")

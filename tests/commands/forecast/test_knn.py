@@ -28,7 +28,7 @@ def test_knn_of_a_grid_with_a_search(drycast_cli, deficit_files, tmp_path):
     for name in ("probability_above_mean", "storage_volume", "rps_skill"):
         np.testing.assert_allclose(result[name], expected[name], rtol=1e-6)
     np.testing.assert_array_equal(result["skilful"], expected["skilful"])
-    assert f"skill in {expected['skilful'].sum().item()} of 5 cells" in said
+    assert f"skill in {int(expected['skilful'].sum())} of 5 cells" in said
     assert "Tried on 2001-2010" in said and "(1990-2000) do not count" in said
     maps = {"probability_above_mean", "terciles", "storage", "skill"}
     assert pictures(out) == maps | {"boxes", "tercile_probabilities", "search", "correlation_1"}

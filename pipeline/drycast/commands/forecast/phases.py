@@ -25,7 +25,7 @@ from drycast.products import reports
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.products.reports.by_district import Zoning
+    from drycast.products.reports import Zoning
 
 System = Literal["soi5", "sst3", "soi3", "sst9"]
 
@@ -110,6 +110,8 @@ class Phases(ForecastOptions):
 
     def idle(self) -> Idle:
         yield from super().idle()
+        if self.zones and self.zones.lower().endswith(".csv"):
+            yield "zone_name", "unless --zones gives shapes"
         if self.zones:
             yield "point", "with --zones. Name a zone with --station"
         if self.zones and not self._zoning:

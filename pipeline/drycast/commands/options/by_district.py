@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from drycast.products.output import Bulletin
-    from drycast.products.reports.by_district import Zoning
+    from drycast.products.reports import Zoning
 
 
 class DistrictJob(PlacesJob, ZoneOptions):
@@ -64,7 +64,7 @@ class DistrictJob(PlacesJob, ZoneOptions):
                 )
             zones = drycast.open_zones(self.zones, name=self.zone_name)
             cropland = self.map("cropland") if self.cropland else None
-            self._zoning = reports.by_district.Zoning(like, zones, cropland)
+            self._zoning = reports.Zoning(like, zones, cropland)
         except DrycastError as error:
             if needed and "zones" not in self._inherited:
                 raise

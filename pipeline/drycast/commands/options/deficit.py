@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from drycast.products.output import Bulletin
-    from drycast.products.reports.by_district import Zoning
+    from drycast.products.reports import Zoning
 
 
 class DeficitJob(DistrictJob):

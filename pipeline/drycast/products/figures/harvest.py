@@ -23,7 +23,7 @@ from drycast.products.drawing import (
     tidy,
 )
 from drycast.products.figures.by_district import district_map
-from drycast.products.figures.skill import GREY
+from drycast.products.figures.forecast import GREY
 from drycast.products.figures.wrsi import date_name, season_headings
 
 INDICATOR_NAMES = {"outlook": "the WRSI Outlook", "spi": "SPI", "rain": "seasonal rain"}

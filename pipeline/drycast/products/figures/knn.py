@@ -21,7 +21,7 @@ from drycast.products.drawing import (
     tidy,
 )
 from drycast.products.figures.deficit import LESS, MORE, crop_headings
-from drycast.products.figures.skill import (
+from drycast.products.figures.forecast import (
     GREY,
     NO_SKILL,
     Panels,

@@ -31,7 +31,13 @@ from drycast.products.drawing import (
     tidy,
     worst_stations,
 )
-from drycast.products.figures.skill import NO_SKILL, forecast_map, is_skilful, reasons, season_text
+from drycast.products.figures.forecast import (
+    NO_SKILL,
+    forecast_map,
+    is_skilful,
+    reasons,
+    season_text,
+)
 from drycast.products.figures.verification import COLOURS
 
 Measure = Literal["kruskal_wallis", "leps", "roc_above", "roc_below"]

@@ -23,7 +23,7 @@ from drycast.products.drawing import (
     tidy,
     worst_stations,
 )
-from drycast.products.figures.skill import GREY, NO_SKILL, reasons, season_text, skill_note
+from drycast.products.figures.forecast import GREY, NO_SKILL, reasons, season_text, skill_note
 
 # Each score's name and legend.
 SCORES = {

@@ -25,7 +25,7 @@ from drycast.products.drawing import (
     scaled_name,
     tidy,
 )
-from drycast.products.figures.skill import (
+from drycast.products.figures.forecast import (
     GREY,
     NO_SKILL,
     forecast_map,

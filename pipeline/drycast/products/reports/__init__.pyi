@@ -1,5 +1,4 @@
 from . import by_date as by_date
-from . import by_district as by_district
 from . import cdi as cdi
 from . import crop_notes as crop_notes
 from . import decisions as decisions
@@ -18,3 +17,4 @@ from . import places as places
 from . import regression as regression
 from . import residuals as residuals
 from . import trigger as trigger
+from .by_district import Zoning as Zoning

@@ -9,8 +9,8 @@ import xarray as xr
 from drycast.cube import Districts, label, zone_means
 from drycast.cube.space import Zones, is_grid, joined, place_dims
 from drycast.products.drawing import NO_DATA, Overlay, headings
-from drycast.products.figures.by_district import district_map
-from drycast.products.figures.skill import GREY, NO_SKILL, skill_note
+from drycast.products.figures import by_district as figures
+from drycast.products.figures import forecast as shared
 from drycast.products.output import Bulletin
 from drycast.products.reports.headline import Headline, name_of
 from drycast.products.reports.places import as_table
@@ -102,11 +102,11 @@ def _map(
     values, notes = districts.now[districts.name], [districts.averaged]
     overlays = [Overlay("under half has a value", thin | values.isnull(), NO_DATA)]
     if districts.forecasts:
-        notes.append(skill_note(bool(districts.now["skill"].count()), districts.grey))
+        notes.append(shared.skill_note(bool(districts.now["skill"].count()), districts.grey))
         if districts.grey:
-            overlays.insert(0, Overlay(NO_SKILL, ~districts.now["skilful"], GREY))
+            overlays.insert(0, Overlay(shared.NO_SKILL, ~districts.now["skilful"], shared.GREY))
     look = headings(districts.data, "by district", "the worst are numbered" * bool(worst))
-    figure = district_map(
+    figure = figures.district_map(
         values,
         zoning.zones,
         legend=districts.legend,

@@ -36,7 +36,6 @@ def maps(
     variable: str,
     times: Sequence[Any],
     legend: str | None,
-    *,
     main: bool,
 ) -> None:
     """A variable at one scale, on each of `times`. Only the last may be `main`."""
@@ -57,7 +56,6 @@ def series(
     variable: str,
     last_map: Any,
     legend: str | None,
-    *,
     main: bool,
 ) -> None:
     """The whole record and, if that is too long to show single events, its recent part."""

@@ -8,8 +8,8 @@ import xarray as xr
 
 from drycast import catalog
 from drycast.cube.space import area_mean
+from drycast.products.figures import forecast as shared
 from drycast.products.figures import persistence as figures
-from drycast.products.figures.skill import lead_text
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps, trust
 from drycast.products.reports.by_district import Zoning, worst_named
@@ -122,7 +122,9 @@ def _forecast(
         for name, label in _FORECAST_MAPS.items():
             figure = figures.persistence_forecast_map(result, variable=name, lead=lead, **look)
             main = lead == leading and name != "value_at_probability" and not single
-            bulletin.map(f"{name}_lead{lead}", figure, f"{label}, {lead_text(lead)}", main=main)
+            bulletin.map(
+                f"{name}_lead{lead}", figure, f"{label}, {shared.lead_text(lead)}", main=main
+            )
         for name in ("forecast", "probability_below", "value_at_probability"):
             bulletin.raster(f"{name}_lead{lead}", result[name].sel(lead=lead))
     for number, at in enumerate(asked or [{}] * single, 1):
@@ -137,7 +139,9 @@ def _skill(bulletin: Bulletin, hindcast: xr.Dataset) -> None:
             figure = figures.persistence_skill_map(
                 hindcast, score=name, lead=lead, boundaries=bulletin.boundaries
             )
-            bulletin.map(f"{name}_lead{lead}", figure, f"{label}, {lead_text(lead)}", main=False)
+            bulletin.map(
+                f"{name}_lead{lead}", figure, f"{label}, {shared.lead_text(lead)}", main=False
+            )
             bulletin.raster(f"{name}_lead{lead}", hindcast[name].sel(lead=lead))
     table = as_table(area_mean(hindcast[list(_SCORES)]).compute(), "threshold", "lead")
     shown = {"lead": "Months ahead", "threshold": "Threshold"}

@@ -11,8 +11,8 @@ from drycast import catalog, products
 from drycast.catalog import Legend
 from drycast.cube.space import is_grid
 from drycast.forecasts import Period
+from drycast.products.figures import forecast as shared
 from drycast.products.figures import phases as figures
-from drycast.products.figures.skill import season_text
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps, trust
 from drycast.products.reports.by_district import Zoning, worst_named
@@ -111,7 +111,7 @@ def finding(
 ) -> tuple[str, str]:
     """The finding and its trust. It publishes the worst places, which are districts if zoned."""
     attrs, legend = result.attrs, catalog.legend("above-median")
-    season = season_text(result)
+    season = shared.season_text(result)
     kept = ["probability_above_median", "probability_below_median", "skilful", "share_with_data"]
     data = result[[name for name in kept if name in result]]
     data["skill"] = (

@@ -11,8 +11,8 @@ from drycast import catalog, products
 from drycast.cube import label, meanings
 from drycast.cube.space import area_mean, is_grid
 from drycast.products.drawing import MOST_PLOTTED, place_name
+from drycast.products.figures import forecast as shared
 from drycast.products.figures import regression as figures
-from drycast.products.figures.skill import season_text
 from drycast.products.output import Bulletin
 from drycast.products.reports import trust
 from drycast.products.reports.by_district import Zoning, worst_named
@@ -166,7 +166,7 @@ def finding(
 ) -> tuple[str, str]:
     """The finding and its trust. It publishes the worst places. Little skill is said first."""
     maps = result.drop_dims("season").compute()
-    attrs, season, headline = result.attrs, season_text(result), _headline(maps, grey)
+    attrs, season, headline = result.attrs, shared.season_text(result), _headline(maps, grey)
     worst, land = (
         worst_named(bulletin, headline, zoning, asked),
         maps["status"] != Reason.MISSING_INPUT,
@@ -207,7 +207,7 @@ def _headline(maps: xr.Dataset, grey: bool) -> Headline:
             "skill": "Skill (%)",
         },
         legend=catalog.legend("tercile-chance"),
-        title=f"Chance of below-normal rain, {season_text(maps)}",
+        title=f"Chance of below-normal rain, {shared.season_text(maps)}",
         worst="The chance of below-normal rain, usually 33%, is highest",
         what="The chance of below-normal rain, usually 33%,",
         averaged=trust.EXPECTED_SHARE,

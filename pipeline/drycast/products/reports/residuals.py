@@ -10,8 +10,8 @@ from drycast import catalog, products
 from drycast.cube.space import area_mean, is_grid
 from drycast.errors import warn
 from drycast.products.drawing import period_text
+from drycast.products.figures import forecast as shared
 from drycast.products.figures import residuals as figures
-from drycast.products.figures.skill import lead_text
 from drycast.products.output import Bulletin
 from drycast.products.reports import gaps, trust
 from drycast.products.reports.by_district import Zoning, worst_named
@@ -138,7 +138,7 @@ def skill(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset, forecast: 
         figure = figures.residual_hindcast_plot(one)
         bulletin.plot(f"hindcasts{ending}", figure, at_place("Hindcasts", one), caption, main=False)
     ranks = area_mean(issued["rank_histogram"]).compute().assign_attrs(result.attrs)
-    panels = {lead_text(lead): ranks.sel(lead=lead) for lead in result["lead"].values}
+    panels = {shared.lead_text(lead): ranks.sel(lead=lead) for lead in result["lead"].values}
     bulletin.plot(
         "rank_histograms",
         products.rank_histogram_plot(panels),

@@ -1,4 +1,4 @@
-"""Maps of a forecast, grey where it has no demonstrated skill."""
+"""What the figures of every forecast share: grey where it has no demonstrated skill, and words."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
