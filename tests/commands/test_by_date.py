@@ -108,7 +108,7 @@ def test_a_monitor_before_the_start(run, files, tmp_path):
 
 def test_a_monitor_before_the_window_opens(run, tmp_path):
     said = run("monitor", "--before-start", "--as-of", "2014-08-10", "--fill-refet", "2001-2010")
-    assert "the 2014/15 season has yet to open" in said
+    assert "the 2014/15 season has yet to begin" in said
     assert "only the usual climate" in said
     assert "expected" not in said
     assert (tmp_path / "maps" / "outlook.png").exists()

@@ -1,3 +1,5 @@
+import json
+
 import rasterio
 import xarray as xr
 from PIL import Image
@@ -22,6 +24,17 @@ def test_every_output_of_the_demo_says_that_it_is_synthetic(tmp_path, drycast_cl
             said.append(raster.tags()["note"])
     assert len(said) > 20
     assert all(NOTE in text for text in said)
+
+    found = json.loads((tmp_path / "bulletin/findings.json").read_text())
+    assert NOTE in found["note"] and "drought" in found["headline"].lower()
+    assert not found["headline"].startswith("No") and found["worst"][0]["name"].startswith(
+        "Synthetic"
+    )
+    yields = drycast.open_yields(tmp_path / "inputs/yields.csv", harvest_year="next")
+    zones = drycast.open_zones(tmp_path / "inputs/districts.geojson")
+    wrsi = drycast.zone_means(result["wrsi"].fillna(0).where(result["whc"] > 0), zones).compute()
+    assert yields["area"].notnull().all() and yields.sizes["season"] == 39
+    assert xr.corr(yields["yield"], wrsi, "season").median() > 0.3
 
 
 def test_the_demo_replaces_only_its_own_inputs(tmp_path, drycast_cli, monkeypatch):

@@ -48,7 +48,10 @@ def against_record(
 def _against_record(rain: Values, firsts: Numbers, dekads: int) -> tuple[Values, ...]:
     if dekads < 1:
         return (np.full(rain.shape[:-1], np.nan, np.float32),) * 5
-    totals = np.array([rain[..., at : at + dekads].sum(-1, np.float64) for at in firsts], "f4")
+    by_dekad = np.moveaxis(rain, -1, 0)
+    totals = by_dekad[firsts]
+    for later in range(1, dekads):
+        totals += by_dekad[firsts + later]
     total, past = totals[0], totals[1:]
     years = (~np.isnan(past)).sum(0)
     normal = np.nansum(past, 0, np.float64) / np.where(years >= FEWEST_YEARS, years, np.nan)

@@ -120,7 +120,11 @@ class PublishingJob(ReadingJob):
         for option in ("units", "variable", "fill", "station_column"):
             by_input = given[option].items()
             given[option] = {key: x for key, x in by_input if (option, key) in self.readings.used}
-        return {key: x for key, x in given.items() if x is not False and (x or x == 0)}
+        off = {key for key, x in given.items() if x is False and not self._is_on_by_default(key)}
+        return {key: x for key, x in given.items() if key not in off and (x or x == 0)}
+
+    def _is_on_by_default(self, option: str) -> bool:
+        return type(self).model_fields[option].default is True
 
     def _input_lines(self) -> dict[str, str]:
         self.note_idle()

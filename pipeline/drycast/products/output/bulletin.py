@@ -176,7 +176,8 @@ class Bulletin:
                 self.table("stations", table, "Stations", main=len(columns) <= _SHORT_TABLE)
         self._page.inputs = self.input_lines()
         given = {key.replace("_", " "): _text(value) for key, value in self.settings().items()}
-        self._page.settings = given | self._page.settings
+        switches = {key: text for key, text in given.items() if text == "yes"}
+        self._page.settings = given | self._page.settings | switches
         title = f"{title}: {self.place}" if self.place else title
         words = {"title": title, "finding": finding, "trust": trust, "note": self.note}
         self._page.write(self.folder.path("report.html"), words, self._layout, **self._content)
@@ -187,6 +188,8 @@ class Bulletin:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, dict):
         value = [f"{key}={item}".lstrip("=") for key, item in value.items()]
     if isinstance(value, list | tuple):

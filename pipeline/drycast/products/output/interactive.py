@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from drycast.cube.space import Box, cell_edges, is_grid
 from drycast.errors import DrycastError
 
-_MOST_BYTES = 3_600_000  # of all the layers together
+_MOST_BYTES = 4_800_000  # of all the layers together
 _MOST_CELLS = 1_500_000  # that a phone should paint
 _MOST_CORNERS = 30_000  # of the districts, and of the borders
 
@@ -44,7 +44,8 @@ def plotting_library() -> str:
 def packed(codes: ArrayLike) -> str:
     """16-bit numbers as text. The low bytes go before the high ones, which compresses better."""
     planes = np.ascontiguousarray(codes, "<u2").reshape(-1, 1).view(np.uint8).T
-    return base64.b64encode(zlib.compress(planes.tobytes(), 4)).decode()
+    zipper = zlib.compressobj(strategy=zlib.Z_RLE)  # maps have runs, but few repeats
+    return base64.b64encode(zipper.compress(planes.tobytes()) + zipper.flush()).decode()
 
 
 def near(shapes: Any, like: xr.Dataset) -> NDArray[Any]:

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 
 from drycast.cube.space import cell_edges, is_grid
 from drycast.forecasts.wrsi import Condition, on_land
-from drycast.products.drawing import FAINT, INK, NO_DATA, class_colours, literal, new_figure, swatch
+from drycast.products.drawing import INK, NO_DATA, class_colours, literal, new_figure, swatch
 from drycast.products.figures.wrsi.captions import season_headings
 from drycast_kernels.wrsi import Status
 
@@ -131,7 +131,7 @@ def _draw_places(axes: Axes, shown: Shown, looks: Mapping[int, Look], named: int
         axes.scatter(x, y, s=size, c=colours[::-1], edgecolors=INK, linewidths=0.6)
     else:
         paths = [_path(shape) for shape in shown.shapes]
-        axes.add_collection(PathCollection(paths, facecolors=colours, edgecolors=FAINT, lw=0.25))
+        axes.add_collection(PathCollection(paths, facecolors=colours, edgecolors="#999999", lw=0.3))
     badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": INK, "lw": 0.6}
     style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7.5, "bbox": badge}
     for number, point in reversed(list(enumerate(points[:named], 1))):

@@ -53,10 +53,10 @@ class Explorer {
     const [xs, ys] = [0, 1].map(axis => shapes.map(rings => rings.flatMap(ring => [...ring[axis], NaN]).slice(0, -1)));
     const nested = axis => shapes.map(rings => [rings.map(ring => ring[axis])]);
     this.fills = plot.multi_polygons({
-      xs: field("xs"), ys: field("ys"), fill_color: field("colour"), line_color: null,
+      xs: field("xs"), ys: field("ys"), fill_color: field("colour"), line_color: "#ffffff", line_width: 0.8,
       source: source({ xs: nested(0), ys: nested(1), colour: this.places.colours.slice(0, shapes.length) }),
     });
-    lines({ xs, ys }, { line_color: INK, line_alpha: 0.3, line_width: 0.6 });
+    lines({ xs, ys }, { line_color: INK, line_alpha: 0.35, line_width: 0.5 });
     lines(this.columns(borders), { line_color: INK, line_alpha: 0.75, line_width: 0.8 });
     this.outline = lines(this.columns([]), { line_color: INK, line_width: 2.5 });
     if (stations) {
@@ -221,7 +221,7 @@ class Explorer {
     const name = this.places.names[place];
     const where = !this.codes ? name : this.map.stations?.names[item] ?? (name ? `${degrees}, in ${name}` : degrees);
     line.replaceChildren(chip(reading[0]), element("strong", {}, reading[1]), ` · ${where} `);
-    if (place === this.chosen) line.append(element("a", { href: "#places" }, "See its charts"));
+    if (place === this.chosen) line.append(element("a", { href: "#places" }, "Its\u00a0charts"));
   }
 
   mark(place) {

@@ -25,6 +25,7 @@ function showPlace(places, lines, place) {
   fill("plume-about", omitted || (plume
     ? `By days since sowing${averaged ? ", averaged over the land" : ""}. Red is the season so far, and then the Outlook; `
       + "grey is how it would end with each past year's weather. Below 50 is crop failure."
+      + (charts.observed[place] ? "" : " A year whose rain would bring no start stays at 0.")
       + (places.unsure[place] ? " This forecast has no demonstrated skill." : "")
     : "There is no forecast, as the season has mostly not started here or the data are lacking."));
 }

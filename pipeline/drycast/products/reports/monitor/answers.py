@@ -64,19 +64,22 @@ def _headline(summary: Summary, result: xr.Dataset, tally: Tally) -> str:
     now, alert = tally.now, tally.now > Condition.NO_ALERT
     if "season_rain_period" not in result.attrs:
         season = season_name(result.attrs["season"], result.attrs["window"])
-        return f"Too early to tell: the {season} season has yet to open"
-    if now.size == 1:
-        calm = now[0] == Condition.NO_ALERT
-        return "No sign of drought" if calm else condition_looks(result)[now[0]].words
+        return f"Too early to tell: the {season} season has yet to begin"
+    if now.size == 1 and alert[0]:
+        return condition_looks(result)[now[0]].words
     if not alert.any():
         if (now == Condition.NO_ALERT).any():
-            waiting = tally.share(tally.judged & (now < Condition.NO_ALERT)) > _WIDESPREAD
-            return "No sign of drought" + " so far" * (waiting or not is_over(result))
+            return "No sign of drought" + " so far" * (not is_over(result))
         if (now == Condition.NO_RECORD).any() or "seasons" not in result.attrs:
             return "Too few past years to judge the season"
         if not tally.judged.any():
             return "No season to judge: there is seldom one here, or the data are missing"
-        return "Too early to tell: the season has hardly begun"
+        late = tally.share(now == Condition.OVERDUE) >= _WIDESPREAD
+        return (
+            "No alert, but the start is overdue"
+            if late
+            else "Too early to tell: the season has hardly begun"
+        )
     share, rain = tally.share(alert), summary.whole
     wet = bool(rain["season_rain_rank"] > 2 / 3 * rain["season_rain_years"])
     # While it is mostly rain that is lacking, the crops may yet escape.
@@ -84,6 +87,8 @@ def _headline(summary: Summary, result: xr.Dataset, tally: Tally) -> str:
     verdict = "No widespread drought"
     if share >= _WIDESPREAD and alert.sum() > 2:
         verdict = f"Widespread {trouble}"
+    elif alert.all():
+        verdict = trouble.capitalize()
     elif share >= (_WIDESPREAD if wet else _IN_PLACES):
         verdict = f"{trouble.capitalize()} in places"
     return f"{verdict}: {tally.places(alert, of_all=True)} on alert"
@@ -207,10 +212,10 @@ def _changed(summary: Summary, result: xr.Dataset, rows: pd.DataFrame, tally: Ta
     else:
         balance = tally.share(rise > 0) - tally.share(rise < 0)
         trend = "Much as" if abs(balance) < 0.03 else "Worse than" if balance > 0 else "Better than"
-        moves = {"rose": rise > 0, "eased": rise < 0}
-        moved = listed(f"{verb} in {tally.places(x)}" for verb, x in moves.items() if x.any())
-        then = tally.places(tally.before > 0) if (tally.before > 0).any() else "none"
-        said = [f"{trend} on {day}: the alert {moved}. On alert then: {then}."]
+        moves = {"worse": rise > 0, "better": rise < 0}
+        moved = listed(f"{tally.amount(x)} got {word}" for word, x in moves.items() if x.any())
+        then = tally.places(tally.before > 0) if (tally.before > 0).any() else "nowhere"
+        said = [f"{trend} on {day}, with {then} on alert then: {moved}."]
     change = rows["outlook_change"].where(rows["sure"] != UNSURE).dropna()
     if len(falls := change[change <= -_NOTABLE_CHANGE].nsmallest(3)):
         where = f"most in {listed(falls.index)}, by up to" if len(rows) > 1 else "by"
