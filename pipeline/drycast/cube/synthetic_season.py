@@ -9,19 +9,19 @@ from drycast.cube.space import Zones
 from drycast.cube.synthetic import LAND
 from drycast.cube.time import step_number, time_axis
 
-_ADDED_DEKADS, _DRY_DEKADS = 5, 11
+_ADDED_DEKADS, _DRY_DEKADS = 5, 14
 _DISTRICTS = 60
 
 
 def with_drought(weather: xr.Dataset) -> xr.Dataset:
-    """On to 20 February, with rains that fade from November in the middle of the region."""
+    """On to 20 February, with rains that fade from October in the middle of the region."""
     cubes = weather[["precip", "refet"]]
     added = cubes.isel(time=slice(_ADDED_DEKADS))  # the weather of its first year
     last = int(step_number(weather["time"].values[-1], "dekad"))
     added["time"] = time_axis(last + 1, last + added.sizes["time"], "dekad")
     cubes = xr.concat([cubes, added], "time")
-    reach = ((weather["lon"] - 29) / 10) ** 2 + ((weather["lat"] + 18) / 7.5) ** 2
-    depth = xr.DataArray(np.linspace(0.3, 0.92, _DRY_DEKADS)[-cubes.sizes["time"] :], dims="time")
+    reach = ((weather["lon"] - 29) / 11) ** 2 + ((weather["lat"] + 18) / 8) ** 2
+    depth = xr.DataArray(np.linspace(0.35, 0.97, _DRY_DEKADS)[-cubes.sizes["time"] :], dims="time")
     dryness = (depth * np.exp(-(reach**2))).transpose("time", "lat", "lon").values
     cubes["precip"].values[-len(depth) :] *= 1 - dryness
     cubes["refet"].values[-len(depth) :] *= 1 + 0.25 * dryness

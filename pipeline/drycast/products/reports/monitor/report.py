@@ -32,7 +32,7 @@ from drycast.products.reports.monitor.tally import Tally
 from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, Status
 
 _TITLES = {"district": "Districts", "station": "Stations", "part": "Parts of the area"}
-_MOST_BARS = 12
+_MOST_BARS = 8
 _RULES = {
     "Sowing rains failed": "The time for sowing passed without the rain to start a season, where "
     "there usually is one.",

@@ -113,22 +113,28 @@ def for_page(summary: Summary, result: xr.Dataset) -> pd.DataFrame:
 
     rows["season"] = _stage(signs).where(known)
 
-    # The three gravest alerts are ordered together, by their prospects and their rain.
-    alert, rain = (
-        own["condition"].clip(0, Condition.VERY_LATE),
-        own["season_rain_percent_of_normal"],
-    )
-    against_normal = pd.concat([signs["prospect"], rain], axis=1).mean(axis=1)
-    by_crop = (alert == Condition.CROP_BELOW_NORMAL) | (signs["finished"] >= MOST)
-    lesser = own["outlook_percent_of_median"].where(by_crop).fillna(rain)
-    against_normal = against_normal.where(alert == Condition.VERY_LATE, lesser)
+    alert, against_normal = _gravity(own, signs)
     if summary.regions.kind == "part":  # too large to have one condition
-        alert = signs["alert"].fillna(0)
-        rows["status"] = [f"{portion(x).capitalize()} of it on alert" for x in alert]
+        alert, known = signs["alert"].fillna(0), signs["alert"].notnull()
+        status = [f"{portion(x).capitalize()} of it on alert" for x in alert]
+        rows["status"] = rows["status"].mask(known, status)
         rows = rows.assign(alert=alert).drop(columns="before", errors="ignore")
-        known = signs["alert"].notnull()
-        rows.loc[~known, "status"] = own["condition"].map(words)
     return rows.iloc[np.lexsort((against_normal, -alert, ~known))]
+
+
+def _gravity(own: pd.DataFrame, signs: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """A tier, and a percent of normal to order it by.
+
+    The three gravest alerts share the top tier, in which the crop and the rain count alike. A start
+    that is very late on under half of the land goes with the below-normal crops.
+    """
+    tier, rain = own["condition"].clip(0, Condition.VERY_LATE), own["season_rain_percent_of_normal"]
+    in_part = (own["condition"] == Condition.VERY_LATE) & (signs["very_late"] < MOST)
+    tier = tier.mask(in_part, Condition.CROP_BELOW_NORMAL)
+    by_crop = (tier == Condition.CROP_BELOW_NORMAL) | (signs["finished"] >= MOST)
+    crop = own["outlook_percent_of_median"].mask(in_part, signs["prospect"])
+    both = pd.concat([signs["prospect"], rain], axis=1).mean(axis=1)
+    return tier, both.where(tier == Condition.VERY_LATE, crop.where(by_crop).fillna(rain))
 
 
 def _stage(signs: pd.DataFrame) -> pd.Series:
