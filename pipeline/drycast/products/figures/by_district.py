@@ -51,7 +51,7 @@ def district_map(
     figure = new_figure(**headings, size=(_WIDTH + _KEY, height))
     axes, key = figure.subplots(1, 2, width_ratios=(_WIDTH, _KEY))
     detail = max(east - west, north - south) / 1500  # under a pixel
-    outlines = [_outline(shape) for shape in shapely.simplify(drawn, detail)]
+    outlines = [_outline(shape, detail) for shape in shapely.simplify(drawn, detail)]
     fills = [colours[n] for n in classes]
     axes.add_collection(PathCollection(outlines, fc=fills, ec=FAINT, linewidths=0.3))
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch)
@@ -73,7 +73,11 @@ def district_map(
     return figure
 
 
-def _outline(shape: Any) -> Path:
-    polygons = shapely.orient_polygons(shapely.get_parts(shapely.get_parts(shape)))
-    rings = (Path(shapely.get_coordinates(x), closed=True) for x in shapely.get_rings(polygons))
-    return Path.make_compound_path(*rings)
+def _outline(shape: Any, detail: float) -> Path:
+    """Without the holes narrower than `detail`, which joining two shapes leaves between them."""
+    rings = []
+    for polygon in shapely.orient_polygons(shapely.get_parts(shapely.get_parts(shape))):
+        if isinstance(polygon, shapely.Polygon) and not polygon.is_empty:
+            wide = [x for x in polygon.interiors if shapely.Polygon(x).area > detail * x.length]
+            rings += [polygon.exterior, *wide]
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(x), closed=True) for x in rings))

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from drycast.cube import Districts, label, zone_means
-from drycast.cube.space import Zones, is_grid, joined, place_dims
+from drycast.cube.space import Zones, joined, place_dims
 from drycast.products.drawing import NO_DATA, Overlay, headings
 from drycast.products.figures import by_district as figures
 from drycast.products.figures import forecast as shared
@@ -135,8 +135,7 @@ def _table(bulletin: Bulletin, table: pd.DataFrame, places: Headline, zoning: Zo
     shown = {"district": "District", **places.columns, **shares}
     if "share_skilful" not in table and places.forecasts:
         shown["skilful"] = "Skill demonstrated"
-    weights = "area" if is_grid(zoning.like) else "station"
-    caption = f"{places.averaged} Means are weighted by {land if land == 'cropland' else weights}."
+    caption = places.averaged + " Places weigh by their cropland." * (land == "cropland")
     if "share_skilful" in table:
         caption += " A forecast is that of the part with skill, if that is half or more."
     bulletin.table(
