@@ -10,7 +10,7 @@ from drycast.catalog import Legend
 from drycast.cube import meanings
 from drycast.cube.space import is_grid
 from drycast.products.drawing import classify, index_name, period_text, step_of
-from drycast.products.figures.index import is_preliminary, legend_of
+from drycast.products.figures import index as figures
 from drycast.products.output import Bulletin
 from drycast.products.reports.by_district import Zoning, worst_named
 from drycast.products.reports.headline import Headline
@@ -49,7 +49,7 @@ def finding(
 ) -> tuple[str, str]:
     """The finding and its trust at `time`, by the first variable. It publishes the worst places."""
     name, at = variables[0], {"time": time}
-    values, classes = result[name], legend_of(result[name], legend)
+    values, classes = result[name], figures.legend_of(result[name], legend)
     now, land = values.sel(at).compute(), _land(result["status"], time)
     layers = [now.sel(scale=x) for x in now["scale"].values] if "scale" in now.dims else [now]
     first, *others = (_extent(layer, classes, land) for layer in layers)
@@ -77,7 +77,7 @@ def finding(
         result.sel(at),
         layers[0],
         land,
-        is_preliminary(values.sel(at | {"time": slice(None)}), time),
+        figures.is_preliminary(values.sel(at | {"time": slice(None)}), time),
     )
     return sentences(first, named, *others), trust
 
