@@ -46,7 +46,7 @@ def measure(folder: Path) -> None:
     rain, zones, out = folder / "rain.zarr", folder / "districts.geojson", folder / "bulletin"
     if not rain.exists():
         cube = weather(REGION, 0.05)[0]
-        land = shapely.contains_xy(LAND, *np.meshgrid(cube["lon"], cube["lat"]))
+        land = shapely.contains_xy(LAND.buffer(1.7), *np.meshgrid(cube["lon"], cube["lat"]))
         write_store(cube.where(land).to_dataset(name="precip"), rain, kind="cube")
         show("cells of land", land.sum())
     write_districts(zones)

@@ -6,7 +6,7 @@ legends:
     ends: [dry, wet]
   rain-rank:
     description: For the percent of the other years that were drier.
-    title: Among the years on record
+    title: Among all years
     breaks: [0.001, 10, 33.3, 66.7, 90.001, 99.999]
     colours: ["#543005", "#A6611A", "#EDC98A", "#FFFFFF", "#C2E4FA", "#5AA5D8", "#0F5499"]
     labels: [the driest, driest tenth, driest third, middle third, wettest third, wettest tenth, the wettest]

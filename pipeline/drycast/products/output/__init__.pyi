@@ -1,5 +1,6 @@
 from .bulletin import Bulletin as Bulletin
 from .interactive import MapLayer as MapLayer
+from .interactive import bytes_of as bytes_of
 from .interactive import interactive_map as interactive_map
 from .interactive import near as near
 from .interactive import outlines as outlines

@@ -17,7 +17,6 @@ from numpy.typing import ArrayLike, NDArray
 from drycast.cube.space import Box, cell_edges, is_grid
 from drycast.errors import DrycastError
 
-_MOST_BYTES = 4_800_000  # of all the layers together
 _MOST_CELLS = 1_500_000  # that a phone should paint
 _MOST_CORNERS = 30_000  # of the districts, and of the borders
 
@@ -85,33 +84,43 @@ def interactive_map(
     shapes: Sequence[Any],
     borders: Sequence[Any],
     stations: Sequence[Any],
+    room: int,
 ) -> dict[str, Any]:
-    """`shapes` are those of the places to choose from, and `stations` the points of the layers."""
-    like = next(x.codes for x in layers if x.codes is not None)
-    found: dict[str, Any]
-    found = _grid(layers, like) if is_grid(like) else {"layers": [_sent(x, ...) for x in layers]}
+    """`shapes` are those of the places to choose from, and `stations` the points of the layers.
+
+    A grid is thinned if that is needed to fit in `room` bytes.
+    """
     span = max(box[2] - box[0], box[3] - box[1])
     digits = max(2, math.ceil(-math.log10(span / 5000)))
     areas = [x for x in shapes if shapely.get_dimensions(x) == 2]
-    if not is_grid(like):
-        names = list(map(str, like["station"].values))
-        found["stations"] = {"names": names, "points": _points(stations, digits + 1)}
-    return found | {
+    drawn = {
         "box": box,
         "labels": _points(shapely.point_on_surface(shapes), digits + 1),
         "shapes": _lines(areas, span, digits),
         "borders": [line for lines in _lines(borders, span, digits) for line in lines],
     }
+    like = next(x.codes for x in layers if x.codes is not None)
+    if is_grid(like):
+        return drawn | _grid(layers, like, max(room - bytes_of(drawn), room // 10))
+    placed = {
+        "names": list(map(str, like["station"].values)),
+        "points": _points(stations, digits + 1),
+    }
+    return drawn | {"layers": [_sent(x, ...) for x in layers], "stations": placed}
 
 
-def _grid(layers: Sequence[MapLayer], like: xr.DataArray) -> dict[str, Any]:
+def bytes_of(data: Any) -> int:
+    return len(json.dumps(data, separators=(",", ":")))
+
+
+def _grid(layers: Sequence[MapLayer], like: xr.DataArray, room: int) -> dict[str, Any]:
     """Even cells from the south-west, and as few of them left out as the page's size allows."""
     lat, lon = cell_edges(like)
     every = math.ceil(math.sqrt(like.size / _MOST_CELLS))
     while True:
         rows, columns = _sampled(lat, every), _sampled(lon, every)
         sent = [_sent(layer, np.ix_(rows, columns)) for layer in layers]
-        if len(json.dumps(sent)) <= _MOST_BYTES or every > max(like.shape):
+        if bytes_of(sent) <= room or every > max(like.shape):
             grid = {"rows": len(rows), "columns": len(columns), "every": every}
             return {"layers": sent, "grid": grid | {"box": [lon[0], lat[0], lon[-1], lat[-1]]}}
         every += 1

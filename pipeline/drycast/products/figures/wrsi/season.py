@@ -113,7 +113,7 @@ def _unskilled(result: xr.Dataset, approach: str, grey: bool) -> tuple[list[Over
         return [], ""
     if not grey:
         return [], "Places with no demonstrated skill are not greyed out: they may be no guide."
-    why = "in past years, forecasts from this point of the season did not beat the usual odds."
+    why = "past forecasts from this point of the season were hardly better than the usual odds."
     why = why if "rmse" in result else "this forecast could not be tested on past years."
     covers = [
         Overlay(NO_SKILL[0], unsure, NO_SKILL[1]),

@@ -25,7 +25,7 @@ OFTEN_NO_START = "no start in over a third\nof seasons", "#736D4D"
 STARTED = Legend(
     title="Start of season",
     breaks=(1,),
-    colours=("#C2E699", "#238443"),
+    colours=("#FFFBE3", "#BFE5D3"),
     labels=("started, and harvested", "started, and growing"),
 )
 

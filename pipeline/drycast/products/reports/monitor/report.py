@@ -23,7 +23,14 @@ from drycast.products.figures.wrsi import (
     rain_period,
     season_name,
 )
-from drycast.products.output import Bulletin, interactive_map, near, outlines, plotting_library
+from drycast.products.output import (
+    Bulletin,
+    bytes_of,
+    interactive_map,
+    near,
+    outlines,
+    plotting_library,
+)
 from drycast.products.reports.decisions import Decision
 from drycast.products.reports.monitor import explorer, files
 from drycast.products.reports.monitor.answers import answers, rain_numbers, worst
@@ -33,6 +40,8 @@ from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, Status
 
 _TITLES = {"district": "Districts", "station": "Stations", "part": "Parts of the area"}
 _MOST_BARS = 8
+# Bytes. The rest of a page's 10 MB is for the plotting library and the main pictures.
+_MOST_DATA, _ROW = 6_900_000, 350
 _RULES = {
     "Sowing rains failed": "The time for sowing passed without the rain to start a season, where "
     "there usually is one.",
@@ -73,7 +82,13 @@ def publish(
     tally, shown = Tally(summary, result), _shown(summary, result, rows)
     said, named = answers(summary, result, rows, tally), worst(rows)
     mapped = bool(shown) or (is_grid(result) and result["status"].size > 1)
-    the_map = _first_map(bulletin, result, shown, tally, len(named), grey) if mapped else None
+    places = explorer.places(summary, result, rows, decisions)
+    places["first"] = _first(summary, rows, chosen)
+    the_map = None
+    if mapped:
+        tabled = sum(min(len(x), 2000) for x in (*tables, *(x.table for x in decisions)))
+        room = max(_MOST_DATA - bytes_of(places) - _ROW * tabled, _MOST_DATA // 10)
+        the_map = _first_map(bulletin, result, shown, tally, len(named), grey, room)
     _rain_chart(bulletin, summary, result)
     main = ("season_rain_percent_of_normal", "outlook") if is_grid(result) else ()
     files.maps(bulletin, result, main, grey=grey)
@@ -82,8 +97,6 @@ def publish(
     attrs, looks = result.attrs, condition_looks(result)
     crop = str(attrs["crop"]).replace("_", " ").capitalize()
     season = season_name(attrs["season"], attrs["window"])
-    places = explorer.places(summary, result, rows, decisions)
-    places["first"] = _first(summary, rows, chosen)
     content = {
         "dateline": f"{crop}, {season} season, to {day_name(attrs['as_of'])}",
         "said": said,
@@ -153,6 +166,7 @@ def _first_map(
     tally: Tally,
     named: int,
     grey: bool,
+    room: int,
 ) -> dict[str, Any]:
     """As a picture, and for the page's script."""
     shapes = shown.shapes if shown else []
@@ -169,7 +183,7 @@ def _first_map(
         layers.append(explorer.condition_layer(result, title, None))
     layers += explorer.value_layers(result, grey=grey)
     points = [] if is_grid(result) else near(_points(result), result).tolist()
-    return interactive_map(layers, box, shapes, borders, points) | {"named": named}
+    return interactive_map(layers, box, shapes, borders, points, room) | {"named": named}
 
 
 def _rain_chart(bulletin: Bulletin, summary: Summary, result: xr.Dataset) -> None:
