@@ -7,6 +7,7 @@ from .by_date import district_seasons as district_seasons
 from .by_date import hindcast_by_date as hindcast_by_date
 from .condition import LITTLE_RAIN_BELOW as LITTLE_RAIN_BELOW
 from .condition import MOST as MOST
+from .condition import MUCH as MUCH
 from .condition import Condition as Condition
 from .condition import on_land as on_land
 from .districts import district_table as district_table

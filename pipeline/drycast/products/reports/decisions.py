@@ -11,3 +11,4 @@ class Decision(NamedTuple):
     finding: str  # one or two plain sentences, for the first screen and findings.json
     table: pd.DataFrame  # a row for each district or station, named in the first column
     shown: dict[str, str]  # as in `Bulletin.table`; a chosen district's panel has these too
+    decimals: int = 0  # of the numbers shown

@@ -117,7 +117,9 @@ def places(
         table = table.reindex(detailed.index.map(regions.names))
         for name, words in decision.shown.items():
             if name != named:
-                facts[f"{decision.title}: {words}"] = [_text(x, 2) for x in table[name]]
+                facts[f"{decision.title}: {words}"] = [
+                    _text(x, decision.decimals) for x in table[name]
+                ]
     coloured = regions.kind != "part"
     return {
         "names": rows.index.tolist(),
@@ -136,9 +138,7 @@ def places(
 def _text(value: Any, decimals: int) -> str:
     if pd.isna(value):
         return ""
-    if isinstance(value, float):
-        return f"{value:z.{decimals * (value != round(value))}f}"
-    return str(value)
+    return f"{value:z.{decimals}f}" if isinstance(value, float) else str(value)
 
 
 def _charts(summary: Summary, result: xr.Dataset, rows: pd.DataFrame) -> dict[str, Any]:

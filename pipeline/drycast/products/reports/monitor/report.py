@@ -78,7 +78,7 @@ def publish(
     tables = [_table(bulletin, x, result) for x in summaries]
     summary, rows = summaries[0], tables[0]
     for x in decisions:
-        bulletin.table(x.name, x.table, x.title, x.finding, shown=x.shown)
+        bulletin.table(x.name, x.table, x.title, x.finding, shown=x.shown, decimals=x.decimals)
     tally, shown = Tally(summary, result), _shown(summary, result, rows)
     said, named = answers(summary, result, rows, tally), worst(rows)
     mapped = bool(shown) or (is_grid(result) and result["status"].size > 1)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from drycast import catalog
 from drycast.catalog import Legend
 from drycast.cube.space import is_grid
-from drycast.forecasts.wrsi import MOST, Condition, Summary, worst_first
+from drycast.forecasts.wrsi import MOST, MUCH, Condition, Summary, worst_first
 from drycast.products.drawing import classify
 from drycast.products.figures.wrsi import condition_looks, rank_text
 
@@ -138,7 +138,7 @@ def _gravity(own: pd.DataFrame, signs: pd.DataFrame) -> tuple[pd.Series, pd.Seri
 
 
 def _stage(signs: pd.DataFrame) -> pd.Series:
-    """That of the largest part of the land."""
+    """That of the largest part of the land, unless much of the rest is in trouble."""
     shares = {
         "no start": signs["no_start"],
         "start overdue": signs["overdue"],
@@ -147,4 +147,7 @@ def _stage(signs: pd.DataFrame) -> pd.Series:
         "harvested": signs["finished"] - signs["no_start"],
     }
     shares["yet to start"] = 1 - sum(shares.values())
-    return pd.DataFrame(shares).fillna(0).idxmax(axis=1)
+    stage = pd.DataFrame(shares).fillna(0).idxmax(axis=1)
+    for trouble in ("start overdue", "no start"):
+        stage = stage.mask((shares[trouble] >= MUCH) & (stage != trouble), f"{trouble} in part")
+    return stage
