@@ -43,7 +43,15 @@ def decision(forecast: xr.Dataset) -> Decision:
         "basis": "Rests on",
     }
     shown = {name: words for name, words in shown.items() if name in table}
-    return Decision("harvest", "Harvest forecast", _total(forecast), table, shown)
+    finding = _total(forecast)
+    if len(table) > 1 and len(worst := _worst(table)):  # a fair total can hide a local failure
+        each = (f"{x.district} ({-x.percent_from_trend:.0f}%)" for x in worst.itertuples())
+        finding += f" Furthest below trend: {listed(each)}."
+    return Decision("harvest", "Harvest forecast", finding, table, shown)
+
+
+def _worst(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["percent_from_trend"] <= -_NOTABLE].head(_NAMED)
 
 
 def publish(
@@ -58,8 +66,7 @@ def publish(
     forecast = forecast.assign_attrs(bulletin.labels)
     hindcasts = {name: x.assign_attrs(bulletin.labels) for name, x in hindcasts.items()}
     own, told = next(iter(hindcasts.values())), decision(forecast)
-    worst = told.table[told.table["percent_from_trend"] <= -_NOTABLE].head(_NAMED)
-    many, names = forecast.sizes["district"] > 1, list(worst["district"])
+    many, names = forecast.sizes["district"] > 1, list(_worst(told.table)["district"])
 
     bulletin.map("harvest", harvest_map(forecast, zones, names), "Forecast yield", main=many)
     figure = harvest_map(forecast, zones, names, chance=True)
@@ -82,11 +89,7 @@ def publish(
     crop = str(forecast.attrs["crop"]).replace("_", " ").capitalize()
     season = season_name(forecast.attrs["season"], forecast.attrs["window"])
     finding = f"{crop}, {season} season, with data to {day_name(forecast.attrs['as_of'])}. "
-    finding += told.finding
-    if many and names:
-        each = (f"{x.district} ({x.percent_from_trend:.0f}%)" for x in worst.itertuples())
-        finding += f" Furthest below trend: {listed(each)}."
-    bulletin.report("Harvest forecast", finding, _trust(forecast, hindcasts, today))
+    bulletin.report("Harvest forecast", finding + told.finding, _trust(forecast, hindcasts, today))
 
 
 def _of_total(result: xr.Dataset) -> xr.Dataset:

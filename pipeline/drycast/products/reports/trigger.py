@@ -137,7 +137,17 @@ def _finding(result: xr.Dataset, best: xr.Dataset) -> str:
     said += f"{result.attrs['one_in']:g}, it would have {record}."
     if total["p_value_of_best"] > _LUCK:
         return f"No trigger does clearly better than luck. {said}"
-    return f"{said} {_against_the_outlook(result, best)}"
+    return " ".join(filter(None, [said, _against_the_outlook(result, best), _earliest(result)]))
+
+
+def _earliest(result: xr.Dataset) -> str:
+    """The best is often the latest, but aid needs time."""
+    elapsed = result["elapsed"].where(result["total_p_value_of_best"] <= _LUCK)
+    first = _best(result.isel(issued=(result["elapsed"] == elapsed.min()).values))
+    if first["elapsed"] >= _best(result)["elapsed"]:
+        return ""
+    rate = first["total_hit_rate"].item()
+    return f"The earliest that clearly beats luck is {candidate_name(first)}, with {rate:.0%}."
 
 
 def _against_the_outlook(result: xr.Dataset, best: xr.Dataset) -> str:
