@@ -97,17 +97,19 @@ def test_it_is_scored_by_date_against_the_trend_and_rain(harvest):
     assert less["outlook", "end"] > max(less["rain", "end"], 50)
 
 
-def test_before_the_season_the_forecast_is_the_trend_and_says_so(farm, drycast_cli, tmp_path):
+@pytest.mark.parametrize("indicator", ["outlook", pytest.param("rain", marks=pytest.mark.slow)])
+def test_before_the_season_the_forecast_is_the_trend(farm, drycast_cli, tmp_path, indicator):
     folder, flags, *_ = farm
-    own = "--as-of", "2029-08-31", "--issued", "03-01", "--out", tmp_path
+    own = "--as-of", "2029-08-31", "--issued", "03-01", "--indicator", indicator, "--out", tmp_path
     printed = drycast_cli("harvest", *flags, *yield_flags(folder), *own)
     assert "the forecast is only the trend" in printed
-    assert "Skill begins with 1 March" in printed
+    assert "The first date tried with skill is 1 March" in printed
     rows = named(tmp_path, "harvest")
     assert (rows["yield_t_ha"] == rows["trend_t_ha"]).all()
     assert set(rows["basis"]) == {"the trend: no skill"}
 
 
+@pytest.mark.slow
 def test_a_slip_of_one_year_is_told_twice_and_gets_no_skill(farm, drycast_cli, tmp_path):
     folder, flags, *_ = farm
     own = "--as-of", "2030-02-28", "--issued", "03-01", "--out", tmp_path
@@ -144,7 +146,7 @@ def test_yields_that_cannot_serve_leave_no_output(farm, drycast_cli, tmp_path, c
         ("trigger --bad-years 84 --harvest-year same", "four-digit years"),
         ("monitor --trigger spi", "--trigger-on"),
         ("monitor --trigger spi --trigger-on 01-21 --trigger-below 60", "which no spi can be"),
-        ("monitor --trigger spi --trigger-on 01-21 --trigger-below YIELDS", "no column spi_01-21"),
+        ("monitor --trigger spi --trigger-on 01-21 --trigger-below YIELDS", "no column spi3_01-21"),
     ],
 )
 def test_mistaken_options_are_refused(farm, drycast_cli, tmp_path, words, message):
@@ -176,17 +178,41 @@ def test_a_monitor_reads_a_trigger_as_it_was_replayed(farm, trigger, indicator):
     weather = {x: drycast.open_cube(folder / f"{x}.nc") for x in ("precip", "refet")}
     zones = drycast.open_zones(flags[-1])
 
-    def watched(as_of, last):
-        arguments = weather | MAIZE | {"as_of": as_of, "seasons": (2000, last)}
-        known = drycast.forecasts.indicators.Indicators(arguments, zones)
+    def watched(as_of):
+        arguments = weather | MAIZE | {"as_of": as_of}
+        known = drycast.forecasts.wrsi.Indicators(arguments, zones)
         return drycast.forecasts.triggers.watch(known, indicator, "01-21", 3, 5, None)
 
-    on_the_day, later = watched("2030-01-20", 2028), watched("2030-04-10", 2028)
+    on_the_day, later = watched("2030-01-20"), watched("2030-06-10")
     xr.testing.assert_allclose(on_the_day, later)
-    assert (later.attrs["due"], watched("2030-01-10", 2028).attrs["due"]) == (True, False)
+    assert (later.attrs["due"], watched("2030-01-10").attrs["due"]) == (True, False)
     np.testing.assert_allclose(later["threshold"], replayed["threshold"], rtol=1e-4)
-    last = watched("2029-01-20", 2028)["value"]
-    np.testing.assert_allclose(last, replayed["value"].sel(season=2028), rtol=1e-4)
+    if indicator != "spi":  # whose fit has a year less
+        last = watched("2029-01-20")["value"]
+        np.testing.assert_allclose(last, replayed["value"].sel(season=2028), rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("spi --spi-months 1", "no column spi1_01-21"),
+        ("outlook --lgp 10", "made for crop maize / window 25-15 / lgp 12 / whc 100, but"),
+        ("rain --window 28-15", "but this monitor has crop maize / window 28-15"),
+    ],
+)
+def test_thresholds_for_other_settings_are_refused(farm, trigger, drycast_cli, words, message):
+    agreed = "--trigger-on", "01-21", "--trigger-below", trigger / "tables" / "thresholds.csv"
+    own = *agreed, "--trigger", *words.split(), "--out", farm[0] / "refused"
+    assert message in drycast_cli("monitor", *farm[1], *own, code=2)
+
+
+@pytest.mark.parametrize(
+    "text", ["id,district,threshold\n1,007,60.5\n2,NA,70", "threshold;woreda\n60,5;007\n70;NA"]
+)
+def test_thresholds_are_read_by_their_column_of_names(tmp_path, text):
+    (tmp_path / "agreed.csv").write_text(text)
+    found = drycast.io.opening.read_thresholds(tmp_path / "agreed.csv", "rain_01-01")
+    assert found.to_series().to_dict() == {"007": 60.5, "NA": 70}
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from matplotlib.text import Text
 import drycast
 from command_files import MAIZE_FLAGS, table, write_zones
 from drycast.products import reports
-from drycast.products.reports.decisions import Decision
+from drycast.products.reports import Decision
 from drycast.products.reports.monitor import files
 from drycast.products.reports.monitor.rows import whole
 from weather import MAIZE, grids

@@ -1,5 +1,6 @@
 """The loops of the statistical forecasts, a module for each method."""
 
+from .harvest import paired_spread as paired_spread
 from .neighbours import nearest_years as nearest_years
 from .neighbours import rank_weights as rank_weights
 from .persistence import INDEX_CODES as INDEX_CODES

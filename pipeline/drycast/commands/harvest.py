@@ -7,6 +7,7 @@ from typing import Annotated
 from drycast import forecasts
 from drycast.catalog import Many
 from drycast.commands.options import AsOf, Flag, HarvestOptions, IssueDate
+from drycast.errors import warn
 from drycast.products import reports
 
 
@@ -35,9 +36,14 @@ class Harvest(HarvestOptions):
         with self.bulletin() as bulletin:
             yields, districts, inputs = self.open_yields(), self.districts(), self.crop_inputs()
             inputs |= {"as_of": self.as_of, "weights": self.weighting(inputs["precip"])}
-            known = forecasts.indicators.Indicators(inputs, **districts)
+            known = forecasts.wrsi.Indicators(inputs, **districts)
             places = self.chosen_districts(known)
             self.check_inputs()
+            if known.today.item() <= 0 and not self.as_of:
+                warn(
+                    f"The {known.season} season is forecast, since its window is about to open. "
+                    "For the last harvest, give an --as-of date soon after the last window closed."
+                )
             dates, today = known.with_today(known.dates(self.issued))
             names = self.indicator, "rain" if self.indicator == "outlook" else "outlook"
             records = [self.harvest_record(known, yields, dates, name) for name in names]

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from drycast.forecasts.wrsi import Regions
     from drycast.io.opening import Shapes
-    from drycast.products.reports.decisions import Decision
+    from drycast.products.reports import Decision
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
 # The layers, by the files that they get.
@@ -136,7 +136,7 @@ class Monitor(HarvestOptions, WatchOptions):
         if not (self.trigger or self.yields):
             return []
         agreed, yields = self.agreed_thresholds(), self.open_yields() if self.yields else None
-        known = forecasts.indicators.Indicators(inputs, **districts)
+        known = forecasts.wrsi.Indicators(inputs, **districts)
         self.check_inputs()
         found = [reports.trigger.decision(self.watch(known, agreed))] if self.trigger else []
         if yields is not None:

@@ -15,7 +15,7 @@ from drycast.products import reports
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.forecasts.indicators import Indicators
+    from drycast.forecasts.wrsi import Indicators
 
 
 class Trigger(TriggerOptions, YieldOptions):
@@ -54,7 +54,7 @@ class Trigger(TriggerOptions, YieldOptions):
         with self.bulletin() as bulletin:
             districts, inputs = self.districts(), self.crop_inputs()
             inputs["weights"] = self.weighting(inputs["precip"])
-            known = forecasts.indicators.Indicators(inputs, **districts)
+            known = forecasts.wrsi.Indicators(inputs, **districts)
             years, dates = known.cropping.years(self.seasons), known.dates(self.issued)
             places, given = self.chosen_districts(known), self._bad_years(known)
             if self.bad_years:
@@ -64,6 +64,7 @@ class Trigger(TriggerOptions, YieldOptions):
             self.check_inputs()
             replay = known.replay(years, dates)
             self.check_calendar(replay, given.attrs["harvest_year"])
+            forecasts.triggers.check_harvest_years(bad, replay["wrsi"])
             values = known.candidates(replay, self.spi_months)
             result = forecasts.triggers.trigger_record(values, bad, self.one_in)
             result = result.assign_attrs(replay.attrs | bad.attrs, spi_months=self.spi_months)

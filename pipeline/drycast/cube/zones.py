@@ -51,6 +51,8 @@ def zone_means(data: Data, zones: Zones, *, cropland: xr.DataArray | None = None
             "The data have no grid and no stations to group into districts. Give data with the "
             "dimensions lat and lon, or station."
         )
+    if not mapped[0].size:
+        raise DrycastError("The data are empty. Check the dates and the area that were selected.")
     like = mapped[0].isel({dim: 0 for dim in mapped[0].dims if dim not in place_dims(mapped[0])})
     districts = Districts(joined(zones), like, cropland)
     means = {

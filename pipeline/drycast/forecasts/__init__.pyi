@@ -1,5 +1,4 @@
 from . import harvest as harvest
-from . import indicators as indicators
 from . import residuals as residuals
 from . import skill as skill
 from . import triggers as triggers

@@ -33,7 +33,7 @@ def test_it_equals_a_plain_regression_with_gaps(earlier_only):
     np.testing.assert_allclose(found["skill"], expected)
 
 
-@pytest.mark.filterwarnings("ignore:The yields follow")
+@pytest.mark.filterwarnings("ignore:The harvests follow")
 @pytest.mark.parametrize("slope", [0, 0.002, 0.01])
 def test_a_years_yields_and_areas_never_reach_its_own_forecast(slope):
     wrsi, yields, area = synthetic_harvests(slope=slope)
@@ -126,6 +126,29 @@ def test_one_series_and_a_constant_indicator():
     assert found["skill"] == pytest.approx(found["total_skill"])
     assert found["skill"] > 0.3
     assert harvest_hindcast(0 * wrsi + 100, yields)["skill"] == 0
+    assert harvest_forecast(wrsi, yields, wrsi[-1])["forecast"] == found["forecast"][-1]
+
+
+def test_an_outlook_that_is_only_the_mean_of_the_other_years_has_no_skill():
+    """It falls as a year's own WRSI rises, so a regression could read the year from it."""
+    wrsi, yields, _ = synthetic_harvests(years=14)
+    outlook = ((wrsi.sum("season") - wrsi) / 13).rename("outlook")
+    others = wrsi.rename(season="scenario").where(lambda x: x["scenario"] != wrsi["season"])
+    replay = xr.Dataset({"wrsi": wrsi, "outlook": outlook})
+    with_scenarios = replay.assign(scenario_wrsi=others, weights=1.0 * others.notnull())
+    for indicator in (outlook, replay, with_scenarios):
+        found = harvest_hindcast(indicator, yields)
+        np.testing.assert_array_equal(found["forecast"], found["trend"])
+
+
+def test_this_seasons_areas_reach_the_forecast_from_a_table(tmp_path):
+    wrsi, yields, area = synthetic_harvests()
+    yields[-1], area[-1] = np.nan, 400
+    xr.Dataset({"yield_t_ha": yields, "area_ha": area}).rename(season="year").to_dataframe().to_csv(
+        tmp_path / "yields.csv"
+    )
+    table = drycast.open_yields(tmp_path / "yields.csv", harvest_year="same")
+    assert (harvest_forecast(wrsi, table, wrsi[-1])["area"] == 400).all()
 
 
 def test_names_match_whatever_their_case_and_accents_and_the_rest_are_listed():

@@ -87,7 +87,7 @@ def test_copies_of_one_place_give_no_more_certainty():
     many = trigger_record(values, bad.isel(place=[0] * 50).assign_coords(place=names), 5)
     many = many.isel(indicator=0, issued=0)
     width = [x["total_hit_rate_high"] - x["total_hit_rate_low"] for x in (one, many)]
-    assert width[1] > 0.7 * width[0]
+    assert width[1].item() == pytest.approx(width[0].item())
     assert many["total_p_value"] == one["total_p_value"]
 
 

@@ -17,7 +17,7 @@ from drycast.errors import DrycastError, suggest, warn
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.forecasts.indicators import Indicators
+    from drycast.forecasts.wrsi import Indicators
 
 _OF_THE_TABLE = ("yield_crop", "yield_units", "yield_district", "yield_where", "shortfall")
 _CLEAR = 3  # dekads between the usual end of the season and New Year

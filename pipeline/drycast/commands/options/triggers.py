@@ -17,7 +17,7 @@ from drycast.errors import DrycastError
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.forecasts.indicators import Indicators
+    from drycast.forecasts.wrsi import Indicators
 
 _POSSIBLE = {"outlook": (0, 100), "spi": (-3.1, 3.1), "rain": (0, math.inf)}
 
@@ -59,6 +59,10 @@ class WatchOptions(TriggerOptions):
         if self.trigger != "spi":
             yield "spi_months", "without --trigger spi"
 
+    @property
+    def _candidate(self) -> tuple[str, str, int]:
+        return str(self.trigger), str(self.trigger_on), self.spi_months
+
     def agreed_thresholds(self) -> xr.DataArray | float | None:
         """Read first of all, so that a mistake in them costs no computing."""
         if self.trigger_below is None:
@@ -67,7 +71,7 @@ class WatchOptions(TriggerOptions):
         with suppress(ValueError):
             given = lowest = highest = float(self.trigger_below)
         if given is None:
-            column = forecasts.triggers.candidate_key(str(self.trigger), str(self.trigger_on))
+            column = forecasts.triggers.candidate_key(*self._candidate)
             given = table = io.opening.read_thresholds(self.trigger_below, column)
             self.readings.add("trigger_below", lambda: f"thresholds for {table.size} places")
             lowest, highest = float(table.min()), float(table.max())
@@ -81,5 +85,4 @@ class WatchOptions(TriggerOptions):
         return given
 
     def watch(self, known: Indicators, agreed: xr.DataArray | float | None) -> xr.Dataset:
-        rule = str(self.trigger), str(self.trigger_on), self.spi_months
-        return forecasts.triggers.watch(known, *rule, self.one_in, agreed)
+        return forecasts.triggers.watch(known, *self._candidate, self.one_in, agreed)

@@ -19,7 +19,7 @@ from drycast.forecasts.harvest.season import Basis, Trial, forecast_season
 from drycast.forecasts.wrsi import QUANTILES
 
 _STALE_AFTER = 5  # years
-_ROUNDING = 1e-6
+_LEAST_GAIN, _FEWEST_SCORED = 0.01, 5  # of a hindcast, for a new forecast to rest on it
 
 
 def harvest_hindcast(
@@ -85,8 +85,8 @@ def harvest_forecast(
         zones, cropland: Those of `hindcast_by_date`, to sum that Outlook up.
 
     Returns:
-        `trend`, `forecast`, `quantiles`, `probability_of_shortfall`, `basis`, `slope`, any `area`,
-        `production` and `production_quantiles`, and their twins for the total.
+        `trend`, `forecast`, `quantiles`, `probability_of_shortfall`, `basis`, `slope`, the
+        hindcast's `skill`, any `area`, `production` and `production_quantiles`, and their twins.
     """
     _check(shortfall, quantiles)
     known, scenarios = present(indicator, now, zones, cropland)
@@ -95,16 +95,17 @@ def harvest_forecast(
     last = np.where(np.isnan(record.yields), 0, record.years[:, None]).max(axis=0)
     if len(stale := places[year - last > _STALE_AFTER]):
         warn(
-            f"The last yields of {first_few(stale)} are over {_STALE_AFTER} years before {year}, "
-            "so their trend and area may be far off. Add newer ones, or drop districts that have "
-            "been redrawn."
+            f"The last yields used for {first_few(stale)} are over {_STALE_AFTER} years before "
+            f"{year}, so their trend and area may be far off. Add newer yields, widen --seasons, "
+            "or drop districts that have been redrawn."
         )
-    proven = _replay(record, known, quantiles, shortfall, earlier_only)["has_skill"].values
+    past = _replay(record, known, quantiles, shortfall, earlier_only)
     trial = Trial.of(record, record.years < year, known.outlook.values)
-    trial = trial._replace(has_skill=proven[:, :-1])
+    trial = trial._replace(has_skill=past["has_skill"].values[:, :-1])
     outcomes, weights = scenarios.sel(place=places).values[:, None]
     found = forecast_season(record, trial, -1, (outcomes, weights), quantiles, shortfall)
     result = _dataset(found, quantiles).drop_vars("truth").assign_coords(season=year)
+    result["skill"] = past["skill"]
     attrs |= note_of(now, indicator) | {"shortfall": shortfall, "season": int(year)}
     return _result(result, known, attrs | {k: x for k, x in now.attrs.items() if k == "as_of"})
 
@@ -132,10 +133,10 @@ def _record(
     unseen = yields["season"] == hidden
     land = land.where(~unseen | yields.isnull().all("place"))
     known = known.at(yields["place"].values)
-    record = Record(
-        yields["season"].values, yields.where(~unseen).values, land.values, known.final.values
-    )
-    check_years(record)
+    yields = yields.where(~unseen)
+    check_years(yields, known.final[-1])
+    years = yields["season"].values
+    record = Record(years, yields.values, land.values, known.final.values, known.is_water)
     lists = {x: yields.attrs[x] for x in ("only_in_table", "only_on_map", "too_few_years")}
     attrs = known.attrs | note_of(known.final, table) | {x: y for x, y in lists.items() if y}
     attrs |= {"yield_units": given.attrs.get("units", "t/ha"), "has_area": int(area is not None)}
@@ -156,7 +157,8 @@ def _replay(
     found.update(_scores(found))
     # The whole record must pass the test that each season met, and the total must have gained.
     passed = Trial.of(record, np.ones(len(years), bool), known.outlook.values).has_skill
-    proven = passed & ~(found["skill"].values[:, -1:] <= _ROUNDING)
+    passed &= found["seasons_scored"].values[:-1] >= _FEWEST_SCORED
+    proven = passed & ~(found["skill"].values[:, -1:] < _LEAST_GAIN)
     proven = np.hstack([proven, proven.any(axis=1, keepdims=True)])
     return found.assign(has_skill=(("date", "place"), proven))
 
@@ -210,7 +212,7 @@ def _labels(units: str, shortfall: float) -> dict[str, dict[str, Any]]:
         "probability_of_shortfall": label(f"probability of over {shortfall:g}% below trend"),
         "basis": flag_label(Basis, "what the forecast rests on"),
         "slope": label("percent of the trend yield that a unit of the indicator adds", "percent"),
-        "area": label("usual area of the crop", "ha"),
+        "area": label("area of the crop, as planted or as usual", "ha"),
         "production": label("forecast production", weight),
         "production_quantiles": label("quantiles of the forecast production", weight),
         "rmse": label("root mean square error of the forecast", units),

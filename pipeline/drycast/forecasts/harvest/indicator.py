@@ -1,5 +1,6 @@
 """What a harvest is forecast from: any indicator, or the WRSI Outlook with its scenarios."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,6 +10,9 @@ import xarray as xr
 from drycast.errors import DrycastError, first_few
 from drycast.forecasts.harvest.record import by_season, place_dim
 from drycast.forecasts.harvest.regression import Values, divided
+from drycast.forecasts.wrsi import informed_outlook
+
+_WRSI = {"indicator": "WRSI"}
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,17 @@ class Indicator:
         """With no scenarios for its range, the Outlook is an indicator like any other."""
         if not isinstance(given, xr.Dataset):
             return cls._of_values(given)
-        found = cls.of_replay(given)
-        return found if found.scenarios is not None else replace(found, final=found.outlook)
+        if not {"scenario_wrsi", "weights"} & given.keys() and {"wrsi", "outlook"} <= given.keys():
+            place_dim(given["wrsi"], "The indicator")
+            return replace(cls._of_values(given["outlook"]), attrs=given.attrs | _WRSI)
+        return cls.of_replay(given)
 
     @classmethod
     def _of_values(cls, given: xr.DataArray) -> Self:
         values = by_season(given, "The indicator")
         others = values.dims[:-2]
+        if "quantile" in others:
+            raise DrycastError("The indicator has quantiles. Choose one, or give its mean.")
         kept = {name: x for name, x in given.coords.items() if {*x.dims} <= {*others}}
         kept = {name: x.variable for name, x in kept.items() if x.ndim or name == "issued"}
         dates = xr.DataArray(np.zeros(values.shape[:-2]), kept, others)
@@ -61,11 +69,15 @@ class Indicator:
             both = both.transpose("variable", "issued", "scenario", ...)
             scenarios = by_season(both, "The scenarios")
         return replace(
-            cls._of_values(replay["outlook"]),
+            cls._of_values(informed_outlook(replay).assign_coords(replay["outlook"].coords)),
             final=cls._of_values(replay["wrsi"]).final,
             scenarios=scenarios,
-            attrs=replay.attrs | {"indicator": "WRSI"},
+            attrs=replay.attrs | _WRSI,
         )
+
+    @property
+    def is_water(self) -> bool:
+        return bool(re.search("wrsi|outlook|seasonal rain", self.attrs["indicator"], re.IGNORECASE))
 
     def at(self, places: Values) -> Self:
         final, outlook = self.final.sel(place=places), self.outlook.sel(place=places)
@@ -81,7 +93,8 @@ class Indicator:
         if earlier_only:  # later years' weather was not known either
             earlier = self.scenarios["scenario"].values < self.final["season"].values[at]
             weights = np.nan_to_num(weights) * earlier[:, None, None] * ~np.isnan(outcomes)
-            outlook = divided(np.nansum(outcomes * weights, axis=1), weights.sum(axis=1))
+            known = divided(np.nansum(outcomes * weights, axis=1), weights.sum(axis=1))
+            outlook = np.where(np.isnan(outlook), np.nan, known)
         return outlook, (outcomes[:, :, at], weights[:, :, at])
 
     def shaped(self, result: xr.Dataset) -> xr.Dataset:

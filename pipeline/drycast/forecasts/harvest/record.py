@@ -13,6 +13,7 @@ from drycast.forecasts.months import years_text
 
 FEWEST_YEARS = 10
 _UNNAMED = {"", "national", "the series", "the whole area"}  # what drycast calls a lone place
+_NOT_PLACES = ("season", "issued", "scenario", "variable")
 _PLACES = ("district", "station", "place")
 
 
@@ -21,6 +22,7 @@ class Record(NamedTuple):
     yields: Values  # (year, place)
     area: Values  # all 1 if none is given
     final: Values  # (date, year, place): what yields are regressed on; one date may serve for all
+    rising: bool  # whether the indicator is water, of which less cannot be good
 
 
 def place_dim(data: xr.DataArray, label: str) -> str | None:
@@ -29,7 +31,7 @@ def place_dim(data: xr.DataArray, label: str) -> str | None:
         raise DrycastError(f"{label} must be a DataArray, not a {type(data).__name__}.")
     if is_grid(data):
         raise DrycastError(f"{label} is a grid. Take its drycast.zone_means first.")
-    others = [str(dim) for dim in data.dims if dim not in ("season", "issued")]
+    others = [str(dim) for dim in data.dims if dim not in _NOT_PLACES]
     return next((dim for dim in _PLACES if dim in others), others[-1] if others else None)
 
 
@@ -38,7 +40,7 @@ def by_season(data: xr.DataArray, label: str) -> xr.DataArray:
     dim = place_dim(data, label)
     if "season" not in data.indexes or data["season"].dtype.kind not in "iu":
         raise DrycastError(
-            f"{label} needs a dimension `season` of whole years: those in which the windows open. "
+            f"{label} must have a dimension `season`: the years in which the windows open. "
             "drycast.open_yields maps a table's harvest years to them."
         )
     data = data.reset_coords(drop=True).astype(float).compute().sortby("season")
@@ -46,7 +48,7 @@ def by_season(data: xr.DataArray, label: str) -> xr.DataArray:
     data = data.assign_coords(place=data["place"].values).transpose(..., "season", "place")
     for name in ("season", "place"):
         if len(twice := data[name].values[data.indexes[name].duplicated()]):
-            raise DrycastError(f"{label} has the {name} {twice[0]} twice. Keep one, or rename it.")
+            raise DrycastError(f"{label}: found the {name} {twice[0]} twice. Keep or rename one.")
     return data.where(np.isfinite(data))
 
 
@@ -63,9 +65,10 @@ def matched(data: xr.DataArray, places: Values, label: str) -> xr.DataArray:
     if not taken:
         raise DrycastError(
             f"{label} have no district in common with the weather. They have "
-            f"{first_few(own)}, and it has {first_few(places)}. "
+            f"{first_few(own) or 'one series'}, and it has {first_few(places) or 'one series'}. "
             "Choose the names with --yield-district and --zone-name (in Python, district= and "
-            "name=). For one national series, give the country's outline as the zones."
+            "name=). For one national series, give the country's outline as the zones, and "
+            "stations their coordinates with --station-list."
         )
     spare = [str(x) for x in np.delete(own, taken)]
     absent = [str(name) for name, at in zip(places, found, strict=True) if at is None]
@@ -108,7 +111,7 @@ def paired(
     short = count["place"].values[count < FEWEST_YEARS]
     if len(short):
         warn(
-            f"{len(short)} districts have under {FEWEST_YEARS} years of yields and weather, and "
+            f"Districts with under {FEWEST_YEARS} years of yields and weather "
             f"are left out ({first_few(short, 12)})."
         )
     both = both.isel(place=(count >= FEWEST_YEARS).values)
@@ -125,20 +128,21 @@ def _areas(area: xr.DataArray, yields: xr.DataArray, like: xr.DataArray) -> xr.D
     return land.reindex_like(like)
 
 
-def check_years(record: Record) -> None:
-    """Say so if the yields follow the indicator of the year before or after, not their own."""
-    everything = np.ones(len(record.years), bool)
-    found = fit(record.years, record.yields, record.final[-1:], everything)
-    relative, anomaly = divided(record.yields, found.trend) - 1, record.final[-1] - found.usual[0]
-    years = xr.DataArray(anomaly, {"season": record.years}, ("season", "place"))
+def check_years(yields: xr.DataArray, indicator: xr.DataArray) -> None:
+    """Say so if the yields follow the indicator of the year before or after, not their own.
+
+    Both are over the same (season, place).
+    """
+    years, everything = yields["season"].values, np.ones(len(yields), bool)
+    found = fit(years, yields.values, indicator.values[None], everything)
+    relative, anomaly = divided(yields.values, found.trend) - 1, indicator - found.usual[0]
     before, own, after = (
-        association(years.reindex(season=record.years + shift).values, relative)
-        for shift in (-1, 0, 1)
+        association(anomaly.reindex(season=years + shift).values, relative) for shift in (-1, 0, 1)
     )
     if max(before, after) > max(EVIDENCE + 0.5, abs(own) + 1):
         which, fix = ("before", "next") if before > after else ("after", "same")
         warn(
-            f"The yields follow the weather of the season {which} theirs far better than their "
+            f"The harvests follow the weather of the season {which} theirs far better than their "
             f"own, so their years are probably off by one. Try --harvest-year {fix} (in Python, "
             "harvest_year=)."
         )

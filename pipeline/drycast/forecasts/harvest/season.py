@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from drycast.forecasts import ensemble
+from drycast.cube import apply_kernel
 from drycast.forecasts.harvest.record import Record
 from drycast.forecasts.harvest.regression import Fit, Values, divided, fit, has_skill
+from drycast_kernels.forecasts import paired_spread
 
 _NEAREST_AREAS = 5  # years
 _MOST = 0.5  # of the area, for a year or a scenario to count in the total
@@ -35,6 +36,8 @@ class Trial(NamedTuple):
     @classmethod
     def of(cls, record: Record, training: Values, outlook: Values) -> "Trial":
         found = fit(record.years, record.yields, record.final, training)
+        if record.rising:  # else a mean of the other years, which falls as a year's own rises, wins
+            found = found._replace(slope=found.slope.clip(0))
         relative = np.where(training[:, None], divided(record.yields, found.trend) - 1, np.nan)
         forecast = np.nan_to_num(found.slope * (outlook - found.usual))
         return cls(found, relative, has_skill(forecast, relative, found.trend))
@@ -80,14 +83,18 @@ def forecast_season(
     )
     truth = _beside(record.yields[at], np.nansum(land * record.yields[at]) if reported else np.nan)
     trend = _beside(trend, np.nansum(land * trend) if land.any() else np.nan)
-    spread, chance = _spread(shifts, weights, errors, quantiles, shortfall)
+    pairs = (
+        xr.DataArray(x, dims=("date", dim, "place"))
+        for x, dim in ((shifts, "scenario"), (weights, "scenario"), (errors, "year"))
+    )
+    spread = apply_kernel(paired_spread, *pairs, np.asarray(quantiles, float), -shortfall / 100)
     overall = np.where(share > 0, basis, Basis.TOO_FEW_YIELDS).min(axis=-1)
     return {
         "truth": truth,
         "trend": trend,
         "forecast": trend * (1 + expected),
-        "quantiles": trend * (1 + spread.clip(-1)),
-        "probability_of_shortfall": np.where(np.isnan(trend), np.nan, chance),
+        "quantiles": trend * (1 + spread["quantiles"].values.clip(-1)),
+        "probability_of_shortfall": np.where(np.isnan(trend), np.nan, spread["below"].values),
         "basis": _beside(basis, overall).astype(np.int8),
         "slope": np.where(np.isnan(trend), np.nan, 100 * _beside(slope, slope @ share)),
         "area": _beside(area, area[land > 0].sum() if land.any() else np.nan),
@@ -131,20 +138,3 @@ def _whole_scenarios(
     votes = divided(weights, weights.sum(axis=1, keepdims=True)) @ voting
     kept = ~np.isnan(shifts) @ voting >= _MOST * voting.sum(axis=1, keepdims=True)
     return total, np.where(voting.any(axis=1, keepdims=True), votes * kept, 1)[..., 0]
-
-
-def _spread(
-    shifts: Values, weights: Values, errors: Values, quantiles: Sequence[float], shortfall: float
-) -> tuple[Values, Values]:
-    """Quantiles of the departure from trend, by date and place, and a shortfall's chance."""
-    errors = errors[:, ~np.isnan(errors).all(axis=(0, 2))]
-    # Where the scenarios are all alike, as they are with no skill, one will do.
-    alike = ~(np.fmax.reduce(shifts, axis=1) > np.fmin.reduce(shifts, axis=1))
-    first = np.arange(shifts.shape[1])[:, None] == weights.argmax(axis=1)[:, None]
-    weights = np.where(alike[:, None], first, weights)
-    by_place = [np.moveaxis(x, 1, -1) for x in (shifts, weights, errors)]
-    members = by_place[0][..., None] + by_place[2][..., None, :]
-    paired = members.reshape(*alike.shape, -1), by_place[1].repeat(errors.shape[1], axis=-1)
-    outcomes, shares = (xr.DataArray(x, dims=("date", "place", "scenario")) for x in paired)
-    chance = ensemble.chance_below(outcomes, shares, -shortfall / 100)
-    return ensemble.quantiles(outcomes, shares, quantiles).values, chance.values

@@ -5,7 +5,7 @@ import xarray as xr
 
 from drycast.cube.time import Numbers
 from drycast.errors import DrycastError, warn
-from drycast.forecasts.harvest import below_trend, by_season, matched
+from drycast.forecasts.harvest import below_trend, by_season, check_years, matched
 from drycast.forecasts.months import years_text
 from drycast.forecasts.triggers.thresholds import Values
 
@@ -51,6 +51,11 @@ def poor_harvests(
     own = matched(by_season(yields, "The yields"), places, "The yields").reindex(season=years)
     bad = below_trend(own, shortfall).assign_attrs(own.attrs)
     return _described(bad, yields, f"those with yields over {shortfall:g}% below trend")
+
+
+def check_harvest_years(bad: xr.DataArray, wrsi: xr.DataArray) -> None:
+    """Say so if the bad years follow a neighbouring season's WRSI, not their own."""
+    check_years(2 - bad, by_season(wrsi, "WRSI").sel(place=bad["place"]))
 
 
 def _described(bad: xr.DataArray, given: xr.DataArray, rule: str) -> xr.DataArray:

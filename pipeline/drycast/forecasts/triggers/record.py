@@ -45,7 +45,7 @@ def trigger_record(values: xr.DataArray, bad: xr.DataArray, one_in: float) -> xr
     """Replay each candidate against the `bad(season, place)` years, which are 1, 0 or unknown.
 
     Scores are by place, and as `total_` for all together. Places share their droughts, so the
-    total's intervals and P-values come from resampling whole years.
+    total's intervals and P-values count whole years.
     """
     values = values.rename(district="place").sel(place=bad["place"]).astype(float)
     values, bad = _usable(values, bad.reindex(season=values["season"]), one_in)
@@ -65,10 +65,12 @@ def trigger_record(values: xr.DataArray, bad: xr.DataArray, one_in: float) -> xr
     )
     scores["roc_area"] = verify.roc_area(_lowness(values).where(~silent, 0), bad)
     summed = ["years", "bad_years", "times_fired", "hits", "hits_by_chance"]
-    total = _with_rates(scores[summed].sum("place"), _resampled(acted, came))
+    total = _with_rates(scores[summed].sum("place"), (_droughts(came), _droughts(acted)))
     total["roc_area"] = verify.average(scores["roc_area"], ["place"])
     total.update(_against_luck(acted, came, known))
-    result = _with_rates(scores, None).assign({f"total_{name}": x for name, x in total.items()})
+    result = _with_rates(scores, (scores["bad_years"], scores["times_fired"])).assign(
+        {f"total_{name}": x for name, x in total.items()}
+    )
     result = result.assign(value=values, bad=bad, fired=fired, threshold=thresholds(values, one_in))
     labels = {str(name): _label(str(name)) for name in result}
     return labelled(result.rename(place="district"), labels, {"one_in": one_in})
@@ -91,7 +93,7 @@ def _usable(values: xr.DataArray, bad: xr.DataArray, one_in: float) -> list[xr.D
             "Check the bad years, or --shortfall."
         )
     if len(short := bad["place"].values[years < fewest]):
-        warn(f"{len(short)} places with under {fewest} years are left out: {first_few(short)}.")
+        warn(f"Places with under {fewest} years are left out ({first_few(short)}).")
     return [x.isel(place=(years >= fewest).values) for x in (values, bad)]
 
 
@@ -108,23 +110,26 @@ def _counts(acted: xr.DataArray, came: xr.DataArray, known: xr.DataArray) -> xr.
     return counts.assign(hits_by_chance=by_chance.fillna(0))
 
 
-def _with_rates(counts: xr.Dataset, resampled: xr.Dataset | None) -> xr.Dataset:
-    """Misses, false alarms and rates, each also `_by_chance`, `_low` and `_high`."""
+def _droughts(events: xr.DataArray) -> xr.DataArray:
+    """How many independent years the events amount to, if a year's places all go together."""
+    by_year = events.sum("place")
+    return verify.ratio(by_year.sum("season") ** 2, (by_year**2).sum("season"))
+
+
+def _with_rates(counts: xr.Dataset, trials: tuple[xr.DataArray, xr.DataArray]) -> xr.Dataset:
+    """Misses, false alarms and rates, each also `_by_chance`, `_low` and `_high`.
+
+    The intervals are Clopper and Pearson's, for so many `trials` of bad years and of firings.
+    """
     bad, fired, found = counts["bad_years"], counts["times_fired"], {}
     for end in ("", "_by_chance"):
         found[f"hit_rate{end}"] = verify.ratio(counts[f"hits{end}"], bad)
         found[f"false_alarm_ratio{end}"] = 1 - verify.ratio(counts[f"hits{end}"], fired)
-    for name, part, whole in (
-        ("hit_rate", counts["hits"], bad),
-        ("false_alarm_ratio", fired - counts["hits"], fired),
-    ):
-        # Clopper and Pearson's, widened where the years' dependence asks for more.
-        low = np.nan_to_num(beta.ppf(_ENDS[0], part, whole - part + 1), nan=0)
-        high = np.nan_to_num(beta.ppf(_ENDS[1], part + 1, whole - part), nan=1)
-        if resampled is not None:
-            low, high = np.fmin(low, resampled[name][0]), np.fmax(high, resampled[name][1])
-        for end, limit in (("_low", low), ("_high", high)):
-            found[name + end] = found[name].copy(data=np.asarray(limit)).where(whole > 0)
+    for name, count in zip(("hit_rate", "false_alarm_ratio"), trials, strict=True):
+        rate = found[name]
+        yes, no = rate * count, (1 - rate) * count
+        found[f"{name}_low"] = rate.copy(data=beta.ppf(_ENDS[0], yes, no + 1)).where(rate != 0, 0)
+        found[f"{name}_high"] = rate.copy(data=beta.ppf(_ENDS[1], yes + 1, no)).where(rate != 1, 1)
     for end, other in (("", ""), ("_by_chance",) * 2, ("_low", "_high"), ("_high", "_low")):
         found[f"hits{end}"] = counts.get(f"hits{end}", found[f"hit_rate{end}"] * bad)
         found[f"misses{other}"] = bad - found[f"hits{end}"]
@@ -136,17 +141,6 @@ def _with_rates(counts: xr.Dataset, resampled: xr.Dataset | None) -> xr.Dataset:
 def _draws(years: int) -> Values:
     """How often each year comes in each resample, as (year, draw)."""
     return np.random.default_rng(0).multinomial(years, np.full(years, 1 / years), _DRAWS).T
-
-
-def _resampled(acted: xr.DataArray, came: xr.DataArray) -> xr.Dataset:
-    draws = _draws(acted.sizes["season"])
-    hits, bad, fired = (x.sum("place").values @ draws for x in (acted & came, came, acted))
-    found = {}
-    for name, part, whole in (("hit_rate", hits, bad), ("false_alarm_ratio", fired - hits, fired)):
-        overall = part.sum(-1, keepdims=True) / whole.sum(-1, keepdims=True).clip(1)
-        rate = np.where(whole > 0, part / whole.clip(1), overall)
-        found[name] = ("end", "indicator", "issued"), np.quantile(rate, _ENDS, axis=-1)
-    return xr.Dataset(found)
 
 
 def _against_luck(acted: xr.DataArray, came: xr.DataArray, known: xr.DataArray) -> xr.Dataset:

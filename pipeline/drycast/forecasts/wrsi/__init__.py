@@ -3,8 +3,8 @@
 from .by_date import EVENTS as EVENTS
 from .by_date import STEADY_BELOW as STEADY_BELOW
 from .by_date import USEFUL_SKILL as USEFUL_SKILL
-from .by_date import district_seasons as district_seasons
 from .by_date import hindcast_by_date as hindcast_by_date
+from .by_date import informed_outlook as informed_outlook
 from .condition import LITTLE_RAIN_BELOW as LITTLE_RAIN_BELOW
 from .condition import MOST as MOST
 from .condition import MUCH as MUCH
@@ -16,8 +16,8 @@ from .false_starts import clustered_starts as clustered_starts
 from .hindcast import ENOUGH_SEASONS as ENOUGH_SEASONS
 from .hindcast import QUANTILES as QUANTILES
 from .hindcast import hindcast as hindcast
-from .issue_dates import issue_axis as issue_axis
-from .issue_dates import monthly_dates as monthly_dates
+from .indicators import END as END
+from .indicators import Indicators as Indicators
 from .monitoring import Monitoring as Monitoring
 from .monitoring import Summary as Summary
 from .outlook import failed_to_start as failed_to_start

@@ -131,6 +131,20 @@ def district_seasons(
     return found.assign_attrs(merged(cropping.attrs, attrs, weights_note(weights)))
 
 
+def informed_outlook(replay: xr.Dataset) -> xr.DataArray:
+    """The Outlook, where it differs from year to year by more than leaving a year out explains.
+
+    Before a season tells anything it is the mean of the others, and so lowest in the best years.
+    """
+    outlook, wrsi = (replay[name].reset_coords(drop=True) for name in ("outlook", "wrsi"))
+    own, usual = (
+        verify.average((x - verify.average(x, ["season"])) ** 2, ["season"]) ** 0.5
+        for x in (outlook, wrsi)
+    )
+    left_out = verify.ratio(usual, wrsi.count("season") - 1)
+    return outlook.where((own >= STEADY_BELOW) & (own >= 2 * left_out))
+
+
 def _with_scenarios(
     cropping: Cropping, years: Numbers, elapsed: xr.DataArray, weights: Weights | None
 ) -> xr.Dataset:

@@ -56,7 +56,9 @@ def open_yields(
     found = xr.Dataset({name: _spread(amounts[name], label) for name in amounts})
     known = found["yield"].notnull()
     years = found["season"].values[known.any("district").values]
-    found = found.sel(season=slice(years[0], years[-1]), district=known.any("season"))
+    sown = found.to_dataarray().notnull().any(["variable", "district"])  # areas come before yields
+    last = found["season"].values[sown.values][-1]
+    found = found.sel(season=slice(years[0], last), district=known.any("season"))
     picked = [layout.crop, *(f"{column} {value}" for column, value in (where or {}).items())]
     places = found["district"].values
     description = (

@@ -1,7 +1,6 @@
 from . import by_date as by_date
 from . import cdi as cdi
 from . import crop_notes as crop_notes
-from . import decisions as decisions
 from . import demo as demo
 from . import gaps as gaps
 from . import harvest as harvest
@@ -18,3 +17,4 @@ from . import regression as regression
 from . import residuals as residuals
 from . import trigger as trigger
 from .by_district import Zoning as Zoning
+from .decisions import Decision as Decision

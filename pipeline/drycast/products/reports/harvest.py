@@ -9,7 +9,7 @@ import xarray as xr
 from drycast import verify
 from drycast.cube.space import Zones
 from drycast.forecasts.harvest import Basis
-from drycast.products.figures.harvest import (
+from drycast.products.figures.decisions import (
     INDICATOR_NAMES,
     harvest_history,
     harvest_map,
@@ -33,6 +33,15 @@ _BASES = {
 
 
 def decision(forecast: xr.Dataset) -> Decision:
+    """For a monitor's bulletin, which has no other word on how far to trust it."""
+    told, skill = _told(forecast), 100 * forecast["total_skill"].item()
+    if forecast["total_basis"] != Basis.INDICATOR or np.isnan(skill):
+        return told
+    said = f"On this date in past years, such forecasts had {_less(skill)} error than the trend."
+    return told._replace(finding=f"{told.finding} {said}")
+
+
+def _told(forecast: xr.Dataset) -> Decision:
     table = _rows(forecast).sort_values("percent_from_trend", kind="stable")
     shown = {
         "district": "District",
@@ -65,7 +74,7 @@ def publish(
     """The first of the `hindcasts` is of the forecast's own indicator; `today` is a date of it."""
     forecast = forecast.assign_attrs(bulletin.labels)
     hindcasts = {name: x.assign_attrs(bulletin.labels) for name, x in hindcasts.items()}
-    own, told = next(iter(hindcasts.values())), decision(forecast)
+    own, told = next(iter(hindcasts.values())), _told(forecast)
     many, names = forecast.sizes["district"] > 1, list(_worst(told.table)["district"])
 
     bulletin.map("harvest", harvest_map(forecast, zones, names), "Forecast yield", main=many)
@@ -120,15 +129,17 @@ def _rows(forecast: xr.Dataset) -> pd.DataFrame:
 
 
 def _total(forecast: xr.Dataset) -> str:
-    total, count = _of_total(forecast), int(forecast["forecast"].count())
+    total = _of_total(forecast)
+    count = int(forecast.get("production", forecast["forecast"]).count())
     row = _rows(total.expand_dims(district=[""])).iloc[0]
     whole = f"The yield of the {count} districts" if count > 1 else "The yield"
     whole = whole if "area" in total or count == 1 else whole.replace("yield", "mean yield")
     amount = f"{row['yield_t_ha']:.2f} t/ha"
     amount += f" (80% range: {row['yield_10_t_ha']:.2f} to {row['yield_90_t_ha']:.2f})"
     if "area" in total:
-        ends = " to ".join(_tonnes(row[f"production_{x}_t"]) for x in (10, 90))
-        amount += f", or {_tonnes(row['production_t'])} tonnes ({ends}) on the usual area"
+        ends = " to ".join(_round(row[f"production_{x}_t"]) for x in (10, 90))
+        amount += f", or {_round(row['production_t'])} tonnes ({ends})"
+        amount += f" from {_round(row['area_ha'])} ha"
     chance = f"chance that it is over {forecast.attrs['shortfall']:g}% below trend"
     chance += f" is {_odds(row['percent_chance_of_shortfall'])}"
     if total["basis"] != Basis.INDICATOR:
@@ -149,7 +160,7 @@ def _odds(percent: float) -> str:
     return "under 3%" if percent < 3 else "over 97%" if percent > 97 else f"{percent:.0f}%"
 
 
-def _tonnes(amount: float) -> str:
+def _round(amount: float) -> str:
     return f"{amount / 1e6:.3g} million" if amount >= 999_500 else f"{float(f'{amount:.3g}'):,.0f}"
 
 
@@ -200,23 +211,23 @@ def _trust(forecast: xr.Dataset, hindcasts: Mapping[str, xr.Dataset], today: int
     now, theirs = (_scores(x.isel(issued=today)) for x in (own, rival))
     less, their_less = (x["total_percent_less_error"].item() for x in (now, theirs))
     seasons, count = int(own["total_seasons_scored"]), own.sizes["district"]
-    said = (
-        f"Replayed on this date in {seasons} past seasons, forecasts of the total from "
-        f"{INDICATOR_NAMES[name]} had {_less(less)} error than the trend alone (from "
-        f"{INDICATOR_NAMES[other]}: {_less(their_less)}). "
-        if np.isfinite(less)
-        else "Too few past seasons have yields for most of the area to verify the total. "
-    )
+    said = f"Replayed on this date in {seasons} past seasons, forecasts of the total from "
+    theirs_said = _less(their_less) if rival["total_has_skill"][today] else "no skill"
+    if not np.isfinite(less):
+        said = "Too few past seasons have yields for most of the area to verify the total. "
+    elif own["total_has_skill"][today]:
+        said += f"{INDICATOR_NAMES[name]} had {_less(less)} error than the trend alone "
+        said += f"(from {INDICATOR_NAMES[other]}: {theirs_said}). "
+    else:
+        said += f"{INDICATOR_NAMES[name]} did not clearly beat the trend alone. "
     if rival["total_has_skill"][today] and their_less > max(less, 0) + 2:
-        said += f"So try --indicator {other}. "
+        said += f"Try --indicator {other}, which had {_less(their_less)} error than the trend. "
     said += f"The 80% range held {now['district_percent_in_range'].item():.0f}% of the yields. "
     if not own["total_has_skill"][today]:
         later = own["issued"].values[today:][own["total_has_skill"].values[today:]]
-        said += f"Skill begins with {issue_name(later[0])}. " if len(later) else ""
+        said += f"The first date tried with skill is {issue_name(later[0])}. " if len(later) else ""
     elif plain := count - int(now["districts_with_skill"]):
         said += f"{plain} of the {count} districts show no skill, so their forecast is the trend. "
-    if own["total_has_skill"][today] and forecast["total_slope"] < 0:
-        said += "Here yields were lower in wetter seasons, so this is no forecast of drought. "
     said += "Pests, floods, prices and a change of area are not foreseen. "
     return f"{said}Years: {str(forecast.attrs['harvest_years']).rpartition('; ')[2]}."
 

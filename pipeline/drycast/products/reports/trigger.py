@@ -1,14 +1,15 @@
 """What `drycast trigger` publishes, and what a monitor's bulletin says of a trigger."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from drycast.errors import DrycastError
-from drycast.forecasts.triggers import candidate_key
-from drycast.products.figures.triggers import (
+from drycast.forecasts.triggers import candidate_key, made_for
+from drycast.products.figures.decisions import (
     UNITS,
     candidate_name,
     indicator_name,
@@ -25,6 +26,7 @@ from drycast.products.reports.unmatched import unmatched
 
 _NAMED = 5  # places
 _LUCK = 0.05  # a P-value above which a gain may well be luck
+_FIRST = ("threshold", "years_fired", "years", "bad_years", "hits", "misses", "false_alarms")
 _COUNTS = {"hits": "Hits", "misses": "Misses", "false_alarms": "False alarms"}
 
 
@@ -58,11 +60,13 @@ def _tables(bulletin: Bulletin, result: xr.Dataset, best: xr.Dataset) -> None:
     many = result.sizes["district"] > 1
     own = [x for x in result if not str(x).startswith("total_") and "season" not in result[x].dims]
     scores = result[own].assign(years_fired=_years(result["fired"].where(result["bad"] >= 0) == 1))
+    scores = scores[[*_FIRST, *(x for x in scores if x not in _FIRST)]]
     by_place = as_table(scores, "district", "indicator", "issued")
     bulletin.csv("trigger_places", by_place)
-    by_place["key"] = list(map(candidate_key, by_place["indicator"], by_place["issued"]))
+    key = partial(candidate_key, months=result.attrs["spi_months"])
+    by_place["key"] = list(map(key, by_place["indicator"], by_place["issued"]))
     wide = by_place.pivot(index="district", columns="key", values="threshold")
-    bulletin.csv("thresholds", wide.rename_axis(columns=None).reset_index())
+    bulletin.csv("thresholds", wide.reset_index().assign(made_for=made_for(result.attrs)))
 
     names = {x: str(x).removeprefix("total_") for x in result if str(x).startswith("total_")}
     table = as_table(result[list(names)].rename(names), "issued", "indicator")
@@ -83,14 +87,11 @@ def _tables(bulletin: Bulletin, result: xr.Dataset, best: xr.Dataset) -> None:
     )
     bulletin.table("triggers", _in_words(table), "All candidates", caption, shown=shown)
     if many:
-        at = by_place[by_place["key"] == candidate_key(*(best[x].item() for x in _CANDIDATE))]
+        at = by_place[by_place["key"] == key(best["indicator"].item(), best["issued"].item())]
         shown = {"district": "Place", "threshold": "Fires below", "years_fired": "Fired in"}
         shown |= {f"{name}_in_words": words for name, words in _COUNTS.items()}
         label = f"The best, {candidate_name(best)}, by place"
         bulletin.table("trigger_best", _in_words(at.drop(columns="key")), label, shown=shown)
-
-
-_CANDIDATE = ("indicator", "issued")
 
 
 def _years(flags: xr.DataArray) -> xr.DataArray:
@@ -133,7 +134,8 @@ def _finding(result: xr.Dataset, best: xr.Dataset) -> str:
             f"({total['hits_by_chance']:.1f} by chance), with {total['false_alarms']} false "
             f"alarm{'s' * (total['false_alarms'] != 1)}"
         )
-    said = f"The best of {count} candidates is {candidate_name(best)}. Set to fire in one year of "
+    said = f"The best of {count} candidates" if count > 1 else "The one candidate that ever fires"
+    said += f" is {candidate_name(best)}. Set to fire in one year of "
     said += f"{result.attrs['one_in']:g}, it would have {record}."
     if total["p_value_of_best"] > _LUCK:
         return f"No trigger does clearly better than luck. {said}"
@@ -159,8 +161,8 @@ def _against_the_outlook(result: xr.Dataset, best: xr.Dataset) -> str:
     loser = rain if best["indicator"] == "outlook" else wrsi
     verdict = "WRSI beats rain here" if loser is rain else "Rain beats WRSI here"
     verdict += "" if loser["total_clearly_behind"] else ", though the gap may be luck"
-    if np.isclose(wrsi["total_gain"], rain["total_gain"]):
-        verdict = "Rain and WRSI do equally well here"
+    if round(100 * loser["total_hit_rate"].item()) >= round(100 * best["total_hit_rate"].item()):
+        verdict = "Rain and WRSI do about equally well here"
     rates = (
         f"{candidate_name(x)} {x['total_hit_rate'].item():.0%}"
         for x in each.values()
@@ -178,11 +180,15 @@ def _trust(result: xr.Dataset, best: xr.Dataset) -> str:
         f"bad years caught is {gain:.0f} points above chance. With the years shuffled, the best "
         f"is still {lucky:.0f} points above on average, and does as well as this {often}. "
     )
+    mapping = str(result.attrs["harvest_years"]).rpartition("; ")[2]
+    said += f"Bad years are {result.attrs['bad_years']} ({mapping})."
+    if p_value > _LUCK:
+        return said
     rule = f"--trigger {best['indicator'].item()} --trigger-on {best['issued'].item()}"
+    rule += f" --spi-months {result.attrs['spi_months']}" * (best["indicator"].item() == "spi")
     return (
-        f"{said}Bad years are {result.attrs['bad_years']} "
-        f"({str(result.attrs['harvest_years']).rpartition('; ')[2]}). To watch this trigger, give "
-        f"a monitor {rule}, and a copy of tables/thresholds.csv as --trigger-below."
+        f"{said} To watch this trigger, give a monitor {rule}, and a copy of "
+        "tables/thresholds.csv as --trigger-below."
     )
 
 

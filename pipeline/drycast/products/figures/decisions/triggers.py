@@ -21,7 +21,7 @@ from drycast.products.drawing import (
     swatch,
     tidy,
 )
-from drycast.products.figures.harvest import INDICATOR_NAMES, STYLES, issue_name
+from drycast.products.figures.decisions.harvest import INDICATOR_NAMES, STYLES, issue_name
 from drycast.products.figures.wrsi import season_headings
 
 UNITS = {"outlook": "WRSI points", "spi": "", "rain": "mm"}

@@ -9,7 +9,6 @@ import shapely
 import xarray as xr
 from numpy.typing import NDArray
 
-from drycast import verify
 from drycast.cube import Districts, label, named
 from drycast.cube.space import Zones, cell_edges, is_grid, joined, place_dims
 from drycast.cube.time import (
@@ -19,17 +18,12 @@ from drycast.cube.time import (
     first_day,
     last_day,
     last_whole,
-    year_of,
 )
 from drycast.errors import DrycastError, first_few, warn
-from drycast.forecasts.wrsi import (
-    STEADY_BELOW,
-    district_seasons,
-    districts_now,
-    issue_axis,
-    monthly_dates,
-    outlook,
-)
+from drycast.forecasts.wrsi.by_date import district_seasons, informed_outlook
+from drycast.forecasts.wrsi.issue_dates import issue_axis, monthly_dates
+from drycast.forecasts.wrsi.outlook import outlook
+from drycast.forecasts.wrsi.whole_years import districts_now
 from drycast.indices.standardized import spi
 from drycast.indices.wrsi import Cropping
 
@@ -136,7 +130,7 @@ class Indicators:
         """The season's `outlook`, `scenario_wrsi` and `weights`, today."""
         return districts_now(self._outlook, self.districts).compute()
 
-    def outlook_on(self, elapsed: int) -> xr.DataArray:
+    def _outlook_on(self, elapsed: int) -> xr.DataArray:
         """The season's Outlook on an earlier date, as it is replayed: with no forecast of rain."""
         day = last_day(dekad_number(self.season, self.cropping.window[0]) + elapsed - 1, "dekad")
         then: dict[str, Any] = {"as_of": date_text(day), "season": self.season, "forecast": None}
@@ -149,26 +143,41 @@ class Indicators:
         found = district_seasons(cropping, years, elapsed, weights, self.districts).compute()
         return found.assign_coords(elapsed=elapsed)
 
-    def past(self, name: str, years: Numbers, elapsed: xr.DataArray, months: int) -> xr.DataArray:
-        """The "outlook", the "spi" of so many `months`, or the "rain"."""
+    def earlier(self, name: str, elapsed: xr.DataArray, months: int) -> xr.DataArray:
+        """The "outlook", the "spi" of so many `months` or the "rain" of earlier seasons."""
+        years = self.earlier_seasons
         if name == "outlook":
-            return _informed(self.replay(years, elapsed))
-        return self.rain(years, elapsed) if name == "rain" else self.spi(years, elapsed, months)
+            return informed_outlook(self.replay(years, elapsed)).isel(issued=0)
+        return self._of_rain(name, years, elapsed, months)
+
+    def this_season(self, name: str, elapsed: xr.DataArray, months: int) -> xr.DataArray:
+        """Likewise, of the season under way, on a date that it has reached."""
+        if name == "outlook":
+            return self._outlook_on(elapsed.item())
+        return self._of_rain(name, np.array([self.season]), elapsed, months).isel(season=0)
+
+    def _of_rain(
+        self, name: str, years: Numbers, elapsed: xr.DataArray, months: int
+    ) -> xr.DataArray:
+        if name == "rain":
+            return self._rain_to(years, elapsed).isel(issued=0)
+        return self._spi(years, elapsed, months, self.earlier_seasons).isel(issued=0)
 
     def candidates(self, replay: xr.Dataset, months: int) -> xr.DataArray:
         """All three, by `indicator`, on the seasons and dates of a `replay`."""
-        when = replay["season"].values, replay["elapsed"].reset_coords(drop=True)
-        found = _informed(replay), self.spi(*when, months), self.rain(*when)
-        every = xr.concat([x.reset_coords(drop=True) for x in found], "indicator")
+        years, elapsed = replay["season"].values, replay["elapsed"].reset_coords(drop=True)
+        rain = self._spi(years, elapsed, months, years), self._rain_to(years, elapsed)
+        every = [x.reset_coords(drop=True) for x in (informed_outlook(replay), *rain)]
         names = np.array(["outlook", "spi", "rain"], object)
-        return every.assign_coords(indicator=names, elapsed=when[1])
+        return xr.concat(every, "indicator").assign_coords(indicator=names, elapsed=elapsed)
 
     def log_rain(self, years: Sequence[int] | Numbers, elapsed: xr.DataArray) -> xr.DataArray:
         """A yield answers to rain's ratio to the usual, more than to its difference."""
-        rain = self.rain(np.asarray(years), elapsed).assign_coords(elapsed=elapsed)
+        rain = self._rain_to(np.asarray(years), elapsed).where(elapsed > 0, 0)
+        rain = rain.assign_coords(elapsed=elapsed)
         return named(rain.copy(data=np.log(rain.values + _TRACE)), "rain", "seasonal rain")
 
-    def rain(self, years: Numbers, elapsed: xr.DataArray) -> xr.DataArray:
+    def _rain_to(self, years: Numbers, elapsed: xr.DataArray) -> xr.DataArray:
         """From the window's opening to each date, or to the last day on which a crop may grow."""
         longest = min(36, self.length)
         dekads = xr.DataArray(np.arange(longest), dims="dekad")
@@ -176,11 +185,12 @@ class Indicators:
         found = totals.isel(dekad=elapsed.clip(1, longest) - 1).where(elapsed > 0)
         return named(found, "rain", "rain since the window opened", "mm").transpose("issued", ...)
 
-    def spi(self, years: Numbers, elapsed: xr.DataArray, months: int) -> xr.DataArray:
+    def _spi(
+        self, years: Numbers, elapsed: xr.DataArray, months: int, fitted: Numbers
+    ) -> xr.DataArray:
         """Of the district's rain in the `months` before each date."""
-        first, last = self._arguments.get("seasons") or self.cropping.years(None)[[0, -1]]
-        fitted = int(first), min(int(last), int(year_of(self._rain["time"].values[-1])))
-        index = spi(self._rain, scale=3 * months, step="dekad", calibration=fitted)
+        calibration = int(fitted[0]), int(fitted[-1])
+        index = spi(self._rain, scale=3 * months, step="dekad", calibration=calibration)
         index = index.rename(station="district").reset_coords(drop=True)
         found = self._at(index, years, elapsed - 1).transpose("issued", ...)
         return found.drop_attrs().assign_attrs(label(f"{months}-month SPI"))
@@ -195,13 +205,3 @@ class Indicators:
         at = self.cropping.opens(years) + dekads
         inside = (at >= 0) & (at < series.sizes["time"])
         return series.drop_vars("time").isel(time=at.where(inside, 0)).where(inside)
-
-
-def _informed(replay: xr.Dataset) -> xr.DataArray:
-    """The Outlook, where it differs from year to year.
-
-    Before a season tells anything it is the mean of the others, and so lowest in the best years.
-    """
-    found = replay["outlook"].reset_coords(drop=True)
-    departures = (found - verify.average(found, ["season"])) ** 2
-    return found.where(verify.average(departures, ["season"]) >= STEADY_BELOW**2)

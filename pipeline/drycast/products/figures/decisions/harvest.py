@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from drycast import catalog
 from drycast.cube.space import Zones
 from drycast.forecasts.harvest import Basis
-from drycast.forecasts.indicators import END
+from drycast.forecasts.wrsi import END
 from drycast.products.drawing import (
     FAINT,
     INK,
@@ -56,8 +56,9 @@ def harvest_map(
     ]
     look = season_headings(forecast)
     look["title"] = title
-    said = "No skill: past forecasts of this date did not beat the trend, which is then used."
-    look["note"] = f"{said} {look['note']}".strip()
+    if covers[0].where.any():
+        said = "Dark grey: past forecasts of this date did not beat the trend, so it is used."
+        look["note"] = f"{said} {look['note']}".strip()
     if zones is not None:
         shown = catalog.legend(legend)
         return district_map(values, zones, legend=shown, overlays=covers, numbered=worst, **look)
