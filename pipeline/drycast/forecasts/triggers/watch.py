@@ -24,9 +24,8 @@ def made_for(attrs: Mapping[str, Any]) -> str:
     """The settings that thresholds depend on, as a cell of their table."""
     known = {name: attrs[name] for name in _SETTINGS if name in attrs}
     known["window"] = "{}-{}".format(*known["window"])
-    return " / ".join(
-        f"{k} {x:g}" if isinstance(x, float) else f"{k} {x}" for k, x in known.items()
-    )
+    words = (f"{k} {x:g}" if isinstance(x, float) else f"{k} {x}" for k, x in known.items())
+    return " / ".join(words)
 
 
 def _require_same(agreed: str, indicator: str, attrs: Mapping[str, Any]) -> None:
