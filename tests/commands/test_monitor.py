@@ -91,6 +91,12 @@ def test_borders_name_the_parts_and_a_few_cells_are_counted(run):
     assert re.search(r"\d+ of 20 cells on alert", found["headline"])
 
 
+def test_a_strip_of_a_neighbour_does_not_speak_for_it(run, tmp_path):
+    write_zones(tmp_path, {"Home": (24.5, -20.5, 29.5, -17.5), "Abroad": (20, -17.5, 40, 0)})
+    found = run(rain_with(0.02), "--boundaries", "zones.geojson", "--as-of", "2015-01-31")
+    assert "all of the north" in found["where"] and "Abroad" not in found["finding"]
+
+
 def test_a_good_year_raises_no_alarm_even_on_an_uneven_grid(run):
     rain = rain_with(2, where=slice(None)).assign_coords(lat=[-20, -19, -17.5, -17])
     rain.loc["2014-11":] += 40

@@ -54,6 +54,7 @@ _LABELS |= {
     f"previous_{name}": {**_LABELS[name], "long_name": f"a dekad ago: {_LABELS[name]['long_name']}"}
     for name in (*_KEPT, "condition")
 }
+_SLIVER = 0.1  # of the mean region's land, under which no share of it is given
 _SHOWN_AHEAD = 6  # dekads of past years' rain
 _LEAST_LAND = 0.9  # of what usually has rain, for a district's mean to be known
 
@@ -126,7 +127,9 @@ class Monitoring:
             signs["forecast_before"] = then["forecast"]
         signs["observed"] = districts.mean(cells["observed"].fillna(0), cells["outlook"].notnull())
         judged = cells["condition"] > Condition.NO_SEASON
-        signs["alert"] = districts.mean(1.0 * (cells["condition"] > Condition.NO_ALERT), judged)
+        alert = districts.mean(1.0 * (cells["condition"] > Condition.NO_ALERT), judged)
+        size = districts.total(judged)
+        signs["alert"] = alert.where(size >= _SLIVER * size.mean())
         signs["prospect"] = districts.mean(prospect(cells))
         places = (
             (result, cell_area(result)) if regions.kind == "part" else (columns, land.max("time"))

@@ -20,6 +20,7 @@ _COMPASS = (
     ("north-west", "north", "north-east"),
 )
 _NAMED_LAND = 0.9  # of the land with data, for borders to name it
+_LEAST_COVERED = 0.5  # of what lies within a border
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,14 @@ def _named(land: xr.DataArray, borders: Zones) -> Districts | None:
         districts = Districts(borders, land, None)
     except DrycastError:  # they lie elsewhere
         return None
-    shares = districts.total(land) / (land * cell_area(land)).sum()
-    divided = _NAMED_LAND <= shares.sum() <= 1 / _NAMED_LAND and shares.max() < _NAMED_LAND
-    return districts if divided else None
+    # A strip along a country's border must not speak for the country.
+    own = districts.total(land)
+    own = own[own / districts.total(xr.ones_like(land)) * districts.on_grid >= _LEAST_COVERED]
+    shares = own.values / float((land * cell_area(land)).sum())
+    if not (_NAMED_LAND <= shares.sum() <= 1 / _NAMED_LAND and shares.max() < _NAMED_LAND):
+        return None
+    shapes, names = dict(zip(*borders, strict=True)), own["district"].values.tolist()
+    return Districts(Zones(names, [shapes[name] for name in names]), land, None)
 
 
 def _compass(land: xr.DataArray) -> Zones:
