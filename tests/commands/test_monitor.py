@@ -81,7 +81,9 @@ def test_a_grid_without_districts_says_where_in_words(run, tmp_path):
     assert all(f"all of the north{x}" in found["where"] for x in ("", "-west", "-east"))
     assert "Sowing rains failed in 34% of the area" in found["how_bad"]
     assert "Sowing rains failed (34%)" in read(tmp_path, "maps/condition.png")
-    assert found["trust"] == "The season is over, so none of this is a forecast."
+    assert found["trust"].startswith(
+        "The season is over, so its rain and the crop's water are known"
+    )
     assert "with replanting · RefET 5 mm/day, assumed" in read(tmp_path, "maps/outlook.png")
 
 

@@ -54,7 +54,7 @@ def _told(forecast: xr.Dataset) -> Decision:
     shown = {name: words for name, words in shown.items() if name in table}
     finding = _total(forecast)
     if len(table) > 1 and len(worst := _worst(table)):  # a fair total can hide a local failure
-        each = (f"{x.district} ({-x.percent_from_trend:.0f}%)" for x in worst.itertuples())
+        each = (f"{x.district} (by {-x.percent_from_trend:.0f}%)" for x in worst.itertuples())
         finding += f" Furthest below trend: {listed(each)}."
     return Decision("harvest", "Harvest forecast", finding, table, shown)
 

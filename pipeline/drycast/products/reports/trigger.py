@@ -208,8 +208,9 @@ def decision(watched: xr.Dataset) -> Decision:
         ["no threshold", "no data", words[0]],
         words[1],
     )
+    depth = margin / table["threshold"].clip(1) if indicator == "rain" else margin
     table["met"] = (margin < 0).astype("Int8").where(margin.notna() & attrs["due"])
-    table = table.assign(indicator=indicator, date=attrs["date"]).iloc[np.argsort(margin.values)]
+    table = table.assign(indicator=indicator, date=attrs["date"]).iloc[np.argsort(depth.values)]
     table["against_threshold"] = list(map(_against, table["value"], table["threshold"]))
 
     below = list(table["district"][table["status"] == words[0]])
@@ -231,7 +232,7 @@ def decision(watched: xr.Dataset) -> Decision:
         )
     units = f" ({UNITS[indicator]})" if UNITS[indicator] else ""
     when = "" if attrs["due"] else " today"
-    shown = {"district": "Place", "status": "Trigger"}
+    shown = {"district": "Place", "status": "Status"}
     shown["against_threshold"] = f"Value{when}, against the threshold{units}"
     return Decision("trigger", "Trigger", said, table, shown)
 

@@ -165,7 +165,7 @@ def _alerts(result: xr.Dataset, rows: pd.DataFrame, tally: Tally) -> str:
 
 def _sureness(result: xr.Dataset) -> str:
     if is_over(result):
-        return "The season is over, so none of this is a forecast."
+        return "The season is over, so its rain and the crop's water are known, not forecast."
     forecast = result["outlook"].notnull() & ~is_desert(result)
     forecast &= result["status"].isin([Status.IN_PROGRESS, Status.YET_TO_START])
     said = "Rain and late starts are observed, not forecast."
