@@ -83,7 +83,8 @@ def test_a_monitor_flags_the_dekads_that_it_filled(run, tmp_path):
     flag = "climatology in 2 dekads between 11 January 2013 and 31 January 2013"
     assert flag in said
     assert flag in (tmp_path / "out/report.html").read_text("utf-8")
-    assert all(flag in x.read_text("utf-8") for x in (tmp_path / "out/maps").iterdir())
+    for path in (tmp_path / "out/maps").iterdir():  # the rain's own pictures use no RefET
+        assert (flag in path.read_text("utf-8")) == ("rain" not in path.stem), path.stem
 
 
 @pytest.mark.parametrize("command", ["index cdi", "forecast knn"])
