@@ -18,7 +18,8 @@ from drycast.io import beside, discard, move
 from drycast.schedule.record import Record
 from drycast.schedule.site_page import page
 
-_SAID = ("title", "finding", "trust", "note", "as_of")  # its `notes` may hold this machine's paths
+# Of a folder's findings. Its `notes` may hold this machine's paths.
+_SAID = ("title", "headline", "finding", "trust", "note", "as_of")
 # Each file holds a digest of the rest of it, which tells drycast's own from one that was edited.
 _BLANK = "drycast-site-" + "0" * 16
 _SEAL = re.compile(rb"drycast-site-[0-9a-f]{16}")

@@ -30,6 +30,7 @@ ul { list-style: none; margin: 0; padding: 0; }
 li { border-top: 1px solid #dde1e4; padding: .5rem 0; font-size: .92rem; }
 li a { display: block; font-weight: 600; }
 summary { cursor: pointer; padding: .6rem 0; font-weight: 600; }
+.headline { font-size: 1.25rem; font-weight: 700; }
 .finding { font-size: 1.08rem; }
 .faint, footer { color: #5a636b; font-size: .88rem; }
 .problem { background: #fff1e8; border-left: 4px solid #b3400b; padding: .4rem .8rem; }
@@ -58,12 +59,14 @@ def _section(product: Report) -> str:
     title = escape(product["title"] or product["name"])
     about = [product["title"] and product["name"], product["as_of"] and _data_to(product)]
     earlier = [_item(x) for x in dekads if x["report"] != product["report"]]
+    details = (product["finding"] or "").removeprefix(product["headline"] or "")
     parts = [
         f'<section id="{name}">',
         f"<h2>{_link(product, title) if product['report'] else title}</h2>",
         _paragraph(" \N{MIDDLE DOT} ".join(filter(None, about)), "faint"),
         _paragraph(product["problem"], "problem"),
-        _paragraph(product["finding"], "finding"),
+        _paragraph(product["headline"], "headline"),
+        _paragraph(details.lstrip(". "), "" if product["headline"] else "finding"),
         _paragraph(product["trust"], "trust"),
         _paragraph(product["note"], "faint"),
         _paragraph("" if product["report"] else "There is no report yet.", "faint"),
@@ -77,7 +80,8 @@ def _section(product: Report) -> str:
 
 def _item(dekad: Report) -> str:
     due = "" if dekad["up_to_date"] else " <strong>It could not be brought up to date.</strong>"
-    return f"<li>{_link(dekad, escape(_data_to(dekad)))}{escape(dekad['finding'] or '')}{due}</li>"
+    said = escape(dekad["headline"] or dekad["finding"] or "")
+    return f"<li>{_link(dekad, escape(_data_to(dekad)))}{said}{due}</li>"
 
 
 def _link(report: Report, label: str) -> str:

@@ -65,10 +65,11 @@ class Bulletin:
         path = self.folder.path(f"{name}.zarr")
         with claimed(path) as place:
             write_claimed(result.assign_attrs(self.labels), place, kind=kind, inputs=self.inputs)
+        if not self._page.settings:
+            log.info("Drawing")
         for key, value in result.attrs.items():
             if key not in _NO_SETTINGS:  # the first store is the main one
                 self._page.settings.setdefault(key.replace("_", " "), _text(value))
-        log.info("Drawing")
         return open_store(path)
 
     def plot(
@@ -173,7 +174,8 @@ class Bulletin:
             if self._content:  # such a page has a short table of its own
                 self.csv("stations", table)
             else:
-                self.table("stations", table, "Stations", main=len(columns) <= _SHORT_TABLE)
+                alone = not self._page.tables and len(columns) <= _SHORT_TABLE
+                self.table("stations", table, "Stations: every number", main=alone)
         self._page.inputs = self.input_lines()
         given = {key.replace("_", " "): _text(value) for key, value in self.settings().items()}
         switches = {key: text for key, text in given.items() if text == "yes"}
