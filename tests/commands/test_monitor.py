@@ -118,7 +118,29 @@ def test_stations_are_counted_and_keep_their_columns(run, tmp_path):
     page = read(tmp_path)
     assert page.count('<th scope="col"') <= 10
     assert len(page) < 200_000  # no map, so no library
-    assert {"outlook", "rmse_outlook", "quantiles_0.1"} <= set(table(tmp_path / "out", "stations"))
+    columns = list(table(tmp_path / "out", "stations"))
+    assert [columns.index(x) for x in ("outlook", "rmse_outlook", "wrsi_to_date")] == [21, 38, 48]
+
+
+def test_gaps_give_no_all_clear_and_the_worst_do_not_vanish(run):
+    rain = stations(rain_with(0.1, since="2014-12-21"))
+    rain.loc[["Dry", "Drier"], "2015-02-11"] = np.nan
+    found = run(rain, "--as-of", "2015-02-20")
+    assert found["headline"] == "Too few data to judge the season: none for 2 of 3 stations"
+    assert "no new data for 2 stations that had an alert on 10 February" in found["changed"]
+    assert "Drier (" in found["changed"] and "is over" not in found["trust"]
+
+
+def test_a_short_record_gives_no_all_clear(run):
+    rain = rain_with(0.5, where=slice(None), since="2014-12-21").sel(time=slice("2010", None))
+    assert "No sign of drought" not in run(stations(rain), "--as-of", "2015-02-20")["headline"]
+
+
+def test_land_that_often_has_no_season_can_still_lack_rain(run):
+    drizzle = xr.full_like(stations(rain_with(1)), 10)
+    drizzle.loc["Dry", "2014-09":] = 1
+    found = run(drizzle, "--as-of", "2015-02-20")
+    assert found["worst"] == [{"name": "Dry", "status": "Rain well below normal"}]
 
 
 def test_stations_are_grouped_by_districts_even_of_one_name(run, tmp_path):

@@ -7,6 +7,7 @@ import xarray as xr
 
 from drycast.cube import Districts
 from drycast.forecasts.wrsi.districts import mean_outlook
+from drycast.forecasts.wrsi.hindcast import ENOUGH_SEASONS
 from drycast.forecasts.wrsi.outlook import failed_to_start, is_awaiting, is_desert, is_overdue
 from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, Status
 
@@ -85,24 +86,30 @@ def condition(signs: xr.Dataset, rain: xr.Dataset) -> xr.DataArray:
     share_drier = rain["season_rain_rank"] / rain["season_rain_years"]
     little = (rain["season_rain_percent_of_normal"] < LITTLE_RAIN_BELOW) & (share_drier <= RARE)
     little &= rain["season_rain_normal"] >= LEAST_RAIN_DUE
+    has_data, cropped = signs["has_data"], signs["cropped"] >= 0.25
+    signs = signs.where(cropped)  # marginal land has no crop to judge, but its rain can still fail
     percent, started = signs["outlook_percent_of_median"], signs["started"] >= MOST
-    below = (signs["foreseen"] >= MOST) & (percent < DRY_BELOW)
+    foreseen = signs["foreseen"] >= MOST
+    # With so few past years no forecast can show skill, and its silence is no all-clear.
+    short = rain["season_rain_normal"].isnull() | (rain["season_rain_years"] <= ENOUGH_SEASONS)
+    untested = started & (percent.isnull() | (short & ~foreseen))
+    below = foreseen & (percent < DRY_BELOW)
     failing = below & (signs["outlook"] < FAILURE_BELOW)
-    failing |= started & percent.isnull() & (signs["wrsi_to_date"] < FAILURE_BELOW)
+    failing |= untested & (signs["wrsi_to_date"] < FAILURE_BELOW)
     rules = {
-        Condition.NO_DATA: ~(signs["has_data"] >= 0.25),
-        Condition.NO_SEASON: ~(signs["cropped"] >= 0.25),
+        Condition.NO_DATA: ~(has_data >= 0.25),
+        Condition.NO_SEASON: ~cropped & ~little,
         Condition.NO_START: signs["no_start"] >= MUCH,
         Condition.CROP_FAILURE: failing,
         Condition.VERY_LATE: (signs["very_late"] >= MUCH) & (share_drier <= MUCH),
         Condition.CROP_BELOW_NORMAL: below,
-        Condition.LITTLE_RAIN: little & (signs["finished"] < MOST),
-        Condition.NO_RECORD: started & percent.isnull() & share_drier.isnull(),
+        Condition.LITTLE_RAIN: little & ~(signs["finished"] >= MOST),
+        Condition.NO_RECORD: untested & (short | share_drier.isnull()),
         Condition.NO_ALERT: started,
         Condition.OVERDUE: signs["overdue"] >= MUCH,
         Condition.AWAITING_CONFIRMATION: signs["awaiting"] >= MUCH,
     }
-    found = xr.full_like(signs["has_data"], Condition.NOT_STARTED, np.int8)
+    found = xr.full_like(has_data, Condition.NOT_STARTED, np.int8)
     for state, applies in reversed(rules.items()):
         found = found.where(~applies, np.int8(state))
     return found

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from drycast.cube.space import cell_edges, is_grid
+from drycast.cube.time import dekad_number, step_number
 from drycast.forecasts.wrsi import Condition, on_land
 from drycast.products.drawing import INK, NO_DATA, class_colours, literal, new_figure, swatch
 from drycast.products.figures.wrsi.captions import season_headings
@@ -47,7 +48,13 @@ _ONCE_OVER = {
 
 
 def is_over(result: xr.Dataset) -> bool:
-    return not result["status"].isin([Status.IN_PROGRESS, Status.YET_TO_START]).any()
+    """Not while crops that lack data may be growing in a quarter of the places."""
+    status, (first, last) = result["status"], result.attrs["window"]
+    seen = step_number(result.attrs["as_of"], "dekad") - dekad_number(result.attrs["season"], first)
+    unknown = (status == Status.MISSING_INPUT) & (seen < (last - first) % 36 + result["lgp"] - 1)
+    usual = result["no_start_share"].notnull()
+    growing = status.isin([Status.IN_PROGRESS, Status.YET_TO_START]).any()
+    return not (growing or 4 * (unknown & usual).sum() >= max(usual.sum(), 1))
 
 
 def condition_looks(result: xr.Dataset) -> dict[int, Look]:
@@ -78,7 +85,11 @@ def condition_map(
     looks, box = condition_looks(result), map_box(result, shown.shapes if shown else [])
     stretch = 1 / max(np.cos(np.radians((box[1] + box[3]) / 2)), 0.2)
     tall = np.clip(5.6 * stretch * (box[3] - box[1]) / (box[2] - box[0]), 4, 6)
-    figure = new_figure("Where the season is in trouble", **season_headings(result), size=(9, tall))
+    unplaced = int(shapely.is_empty(shown.shapes).sum()) if shown else 0
+    look = season_headings(
+        result, f"{unplaced} not shown, for lack of coordinates" * bool(unplaced)
+    )
+    figure = new_figure("Where the season is in trouble", **look, size=(9, tall))
     axes, key = figure.subplots(1, 2, width_ratios=[5.8, 3.2])
     if shown:
         _draw_places(axes, shown, looks, named)

@@ -4,14 +4,17 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from drycast.products.drawing import FAINT, INK, new_figure, one_place, tidy
+from drycast import catalog
+from drycast.products.drawing import FAINT, INK, new_figure, one_place, tidy, value_texts
 from drycast.products.figures.wrsi.captions import COLOURS, NAMES, dekad_name, season_headings
 
 
 def plume_plot(result: xr.Dataset) -> Figure:
     """WRSI through the season at one place, from the result of `drycast.plume`."""
     result = one_place(result)
-    figure = new_figure("How the season could end", **season_headings(result), size=(8.5, 4))
+    unproven = "this forecast has no demonstrated skill" * (result.attrs.get("skilful") == 0)
+    look = season_headings(result, unproven)
+    figure = new_figure("How the season could end", **look, size=(8.5, 4))
     axes = tidy(figure.subplots(), "Dekad", "WRSI to date (%)")
     if np.isnan(result["observed"]):
         said = "There is no start of season here, or the data to find it are missing."
@@ -29,11 +32,11 @@ def plume_plot(result: xr.Dataset) -> Figure:
         axes.plot(ages, path, color=COLOURS["outlook"], alpha=ink, linewidth=0.8, label=name)
     for approach, name in NAMES.items():
         if len(path := result[approach].dropna("age")):
-            said = f"{name}: {float(path[-1]):.0f}"
+            said = f"{name}: {_last(path)}"
             axes.plot(path["age"], path, color=COLOURS[approach], linewidth=2.4, label=said)
     actual = result["actual"].dropna("age")
     if len(actual) > seen:
-        said = f"What happened: {float(actual[-1]):.0f}"
+        said = f"What happened: {_last(actual)}"
         axes.plot(actual["age"], actual, "--", color=INK, linewidth=1.6, label=said)
 
     last = max(seen, len(actual), len(result["outlook"].dropna("age")))
@@ -50,3 +53,7 @@ def plume_plot(result: xr.Dataset) -> Figure:
     axes.set_ylim(min(axes.get_ylim()[0], 45), 102)
     axes.legend(frameon=False, fontsize=8.5, loc="best")
     return figure
+
+
+def _last(path: xr.DataArray) -> str:
+    return value_texts(path.values[-1:], catalog.legend("wrsi"))[0]

@@ -9,7 +9,8 @@ import xarray as xr
 
 from drycast.cube.space import area_mean, is_grid
 from drycast.cube.time import date_text, last_day, step_number
-from drycast.forecasts.wrsi import Condition, Summary, is_desert
+from drycast.errors import first_few
+from drycast.forecasts.wrsi import ENOUGH_SEASONS, Condition, Summary, is_desert
 from drycast.products.figures.wrsi import (
     condition_looks,
     day_name,
@@ -67,31 +68,43 @@ def _headline(summary: Summary, result: xr.Dataset, tally: Tally) -> str:
         return f"Too early to tell: the {season} season has yet to begin"
     if now.size == 1 and alert[0]:
         return condition_looks(result)[now[0]].words
+    lacking = now == Condition.NO_DATA
+    gaps = tally.share_of_all(lacking) >= _IN_PLACES
     if not alert.any():
-        if (now == Condition.NO_ALERT).any():
-            return "No sign of drought" + " so far" * (not is_over(result))
-        if (now == Condition.NO_RECORD).any() or "seasons" not in result.attrs:
-            return "Too few past years to judge the season"
-        if not tally.judged.any():
-            return "No season to judge: there is seldom one here, or the data are missing"
-        late = tally.share(now == Condition.OVERDUE) >= _WIDESPREAD
-        return (
-            "No alert, but the start is overdue"
-            if late
-            else "Too early to tell: the season has hardly begun"
-        )
+        gap = f"Too few data to judge the season: none for {tally.places(lacking, of_all=True)}"
+        return gap if gaps else _without_alerts(result, tally)
     share, rain = tally.share(alert), summary.whole
     wet = bool(rain["season_rain_rank"] > 2 / 3 * rain["season_rain_years"])
     # While it is mostly rain that is lacking, the crops may yet escape.
     trouble = "drought" if tally.share(now > Condition.LITTLE_RAIN) >= 0.1 else "lack of rain"
     verdict = "No widespread drought"
-    if share >= _WIDESPREAD and alert.sum() > 2:
+    if share >= _WIDESPREAD and alert.sum() > 2 and tally.share_of_all(lacking) < _WIDESPREAD:
         verdict = f"Widespread {trouble}"
     elif alert.all():
         verdict = trouble.capitalize()
     elif share >= (_WIDESPREAD if wet else _IN_PLACES):
         verdict = f"{trouble.capitalize()} in places"
-    return f"{verdict}: {tally.places(alert, of_all=True)} on alert"
+    said = f"{tally.places(alert, of_all=True)} on alert"
+    if not gaps:
+        return f"{verdict}: {said}"
+    said += f", and no data for {tally.places(lacking)}"
+    return said.capitalize() if verdict.startswith("No ") else f"{verdict}: {said}"
+
+
+def _without_alerts(result: xr.Dataset, tally: Tally) -> str:
+    """An all-clear needs most places to have been judged, and found well."""
+    now = tally.now
+    if not tally.judged.any():
+        return "No season to judge: there is seldom one here"
+    if tally.share(now == Condition.NO_RECORD) >= _IN_PLACES:
+        return "Too few past years to judge the season"
+    if tally.share(now == Condition.NO_ALERT) >= _WIDESPREAD:
+        return "No sign of drought" + " so far" * (not is_over(result))
+    if "seasons" not in result.attrs:
+        return "Too few past years to judge the season"
+    if tally.share(now == Condition.OVERDUE) >= _IN_PLACES:
+        return "No alert, but the start is overdue"
+    return "Too early to tell: the season has hardly begun"
 
 
 def _where(summary: Summary, rows: pd.DataFrame, tally: Tally) -> str:
@@ -178,12 +191,13 @@ def _sureness(result: xr.Dataset) -> str:
     if not skilful.any():
         why = "has no demonstrated skill yet" if "rmse" in result else "could not be tested"
         return f"{said} The crop forecast {why}, so do not rely on it. It raises no alert."
-    said += " The crop forecast is a fair guide"
+    tested = "rmse" in result and result.sizes.get("scenario", 0) >= ENOUGH_SEASONS
+    said += " The crop forecast is a fair guide" if tested else " The outcome is all but settled"
     if partly := bool((forecast != skilful).any()):
         land = f" for {portion(float(area_mean(skilful.where(forecast))))} of the land that has one"
         stations = f" at {int(skilful.sum())} of the {int(forecast.sum())} stations that have one"
         said += land.replace("for all", "for nearly all") if is_grid(result) else stations
-    if "rmse" in result:
+    if tested:
         miss = float(area_mean(result["rmse"].sel(approach="outlook").where(skilful) ** 2)) ** 0.5
         points = f"about {miss:.0f} points" if miss >= 1.5 else "a point or less"
         said += "" if np.isnan(miss) else f": in past years it missed by {points} in 100"
@@ -193,6 +207,9 @@ def _sureness(result: xr.Dataset) -> str:
 def _cautions(result: xr.Dataset, tally: Tally) -> list[str]:
     said = [f"It uses {x}, which may be revised." for x in [preliminary_text(result)] if x]
     said += [f"{x}." for x in [filled_text(result)] if x]
+    if tally.noun == "station" and "lat" in result.coords and result["lat"].isnull().any():
+        unplaced = np.ravel(result["station"].values[result["lat"].isnull().values])
+        said.append(f"Not on the map, for lack of coordinates: {first_few(unplaced)}.")
     if (lacking := tally.now == Condition.NO_DATA).any():
         said.append(f"Data are missing for {tally.places(lacking)}.")
     return said
@@ -204,14 +221,19 @@ def _changed(summary: Summary, result: xr.Dataset, rows: pd.DataFrame, tally: Ta
     day = day_name(date_text(last_day(step_number(result.attrs["as_of"], "dekad") - 1, "dekad")))
     both = tally.judged & (tally.before > Condition.NO_SEASON)
     rise = np.where(both, tally.now.clip(0) - tally.before.clip(0), 0)
+    lost = _lost(summary, rows, tally, day)
     if tally.now.size == 1:
         same, then = tally.before[0] == tally.now[0], condition_looks(result)[tally.before[0]].words
         said = [f"The status is as on {day}." if same else f"On {day} it was: {then.lower()}."]
     elif not rise.any():
-        said = [f"No alert has changed since {day}."]
+        said = [f"No {'other ' * bool(lost)}alert has changed since {day}."]
     else:
         balance = tally.share(rise > 0) - tally.share(rise < 0)
-        trend = "Much as" if abs(balance) < 0.03 else "Worse than" if balance > 0 else "Better than"
+        trend = "Worse than" if balance > 0 else "Better than"
+        # One place may only have crossed a limit, while the forecasts moved the other way.
+        against = np.sign(balance) * rows["outlook_change"].mean() >= 1
+        if abs(balance) < 0.03 or abs(np.sign(rise).sum()) < 2 or against:
+            trend = "Much as"
         moves = {"worse": rise > 0, "better": rise < 0}
         moved = listed(f"{tally.amount(x)} got {word}" for word, x in moves.items() if x.any())
         then = tally.places(tally.before > 0) if (tally.before > 0).any() else "nowhere"
@@ -224,4 +246,18 @@ def _changed(summary: Summary, result: xr.Dataset, rows: pd.DataFrame, tally: Ta
         said.append(f"The crop forecast rose by {change.max():.0f} points.")
     if "input_forecast" in result.attrs:
         said.append("That day is worked out without a rain forecast, which explains some change.")
-    return " ".join(filter(None, [*said, _rain(summary, result, "dekad_rain")]))
+    return " ".join(filter(None, [lost, *said, _rain(summary, result, "dekad_rain")]))
+
+
+def _lost(summary: Summary, rows: pd.DataFrame, tally: Tally, day: str) -> str:
+    """A late report must not make the worst places vanish."""
+    if tally.before is None or tally.now.size == 1:
+        return ""
+    if not (lost := (tally.now == Condition.NO_DATA) & (tally.before > 0)).any():
+        return ""
+    said = f"There are no new data for {tally.places(lost)} that had an alert on {day}"
+    if summary.regions.kind == "part":
+        return f"{said}."
+    names = summary.columns["district"].values[lost][np.argsort(-tally.before[lost], kind="stable")]
+    then = (f"{name} ({rows.loc[name, 'before'].lower()})" for name in names[:NAMED])
+    return f"{said}{', among them' * (len(names) > NAMED)}: {listed(then)}."

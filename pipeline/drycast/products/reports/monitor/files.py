@@ -18,6 +18,11 @@ _BYTE_LAYERS = (
     *("wrsi_to_date", "extended", "outlook", "percent_of_median", "percent_of_last_year"),
     *("start", "progress", "soil_water_index"),
 )
+# A program may read the other columns of stations.csv by their positions.
+_LAST_COLUMNS = (
+    *("awaiting_confirmation", "climatology_rmse", "condition", "outlook_change", "skilful"),
+    *("dekad_rain", "season_rain"),
+)
 
 
 def maps(bulletin: Bulletin, result: xr.Dataset, main: Collection[str], *, grey: bool) -> None:
@@ -29,7 +34,7 @@ def maps(bulletin: Bulletin, result: xr.Dataset, main: Collection[str], *, grey:
 def rasters(bulletin: Bulletin, result: xr.Dataset) -> None:
     """Of a dekad ago, only the change is given."""
     today = result.drop_vars([name for name in result if str(name).startswith("previous_")])
-    for key, values in today.items():
+    for key, values in sorted(today.items(), key=lambda x: str(x[0]).startswith(_LAST_COLUMNS)):
         by_place = set(result["status"].dims) <= set(values.dims)
         if by_place and not {"scenario", "dekad"} & set(values.dims):
             bulletin.raster(str(key), values)

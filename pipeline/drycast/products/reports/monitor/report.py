@@ -42,6 +42,7 @@ _TITLES = {"district": "Districts", "station": "Stations", "part": "Parts of the
 _MOST_BARS = 8
 # Bytes. The rest of a page's 10 MB is for the plotting library and the main pictures.
 _MOST_DATA, _ROW = 6_900_000, 350
+_FORECASTS = ("outlook", "outlook_percent_of_median", "chance_below_normal", "outlook_change")
 _RULES = {
     "Sowing rains failed": "The time for sowing passed without the rain to start a season, where "
     "there usually is one.",
@@ -75,7 +76,7 @@ def publish(
     grey: bool = True,
 ) -> None:
     """The first of the `summaries` leads. `chosen` are the places that were asked for."""
-    tables = [_table(bulletin, x, result) for x in summaries]
+    tables = [_table(bulletin, x, result, grey) for x in summaries]
     summary, rows = summaries[0], tables[0]
     for x in decisions:
         bulletin.table(x.name, x.table, x.title, x.finding, shown=x.shown, decimals=x.decimals)
@@ -123,19 +124,23 @@ def publish(
     bulletin.report("Drought bulletin", finding, said.how_sure)
 
 
-def _table(bulletin: Bulletin, summary: Summary, result: xr.Dataset) -> pd.DataFrame:
+def _table(bulletin: Bulletin, summary: Summary, result: xr.Dataset, grey: bool) -> pd.DataFrame:
     kind, rows = summary.regions.kind, for_page(summary, result)
     name = "districts" if kind == "district" else "summary"
     bulletin.csv(name, for_csv(summary))
     told = {x: words for x, words in HEADINGS.items() if x in rows and rows[x].count()}
     if not (rows["sure"] == UNSURE).any():
         told.pop("sure", None)
-    table = rows[list(told)].rename(columns=told).rename_axis(kind.capitalize()).reset_index()
+    table = rows[list(told)].copy()
+    if hidden := [x for x in _FORECASTS if x in told and "sure" in told and grey]:
+        table.loc[rows["sure"] == UNSURE, hidden] = np.nan
+    table = table.rename(columns=told).rename_axis(kind.capitalize()).reset_index()
     caption = "Worst first."
     if "outlook" in told:
         caption += " The crop's figures are the WRSI Outlook, and are blank where "
         early = "before_start" in result.attrs
         caption += "there is none." if early else "the season has mostly not started."
+        caption += " So are those with no demonstrated skill." * bool(hidden)
     bulletin.show(name, table, _TITLES[kind], caption, decimals=0)
     return rows
 

@@ -45,7 +45,6 @@ _LEGENDS = {
     "outlook": "wrsi",
     "wrsi_to_date": "wrsi",
     "outlook_percent_of_median": "percent-of-normal",
-    "outlook_change": "outlook-change",
 }
 UNSURE = "not yet"
 _PORTIONS = {0.95: "all", 0.5: "most", 0.25: "much", 0.1: "some", 1e-3: "little"}
@@ -84,6 +83,8 @@ def for_page(summary: Summary, result: xr.Dataset) -> pd.DataFrame:
     )
     words = {state: look.words for state, look in condition_looks(result).items()}
     rows = pd.DataFrame({x: whole(own[x], y) for x, y in _LEGENDS.items() if x in own}, own.index)
+    if "outlook_change" in own:
+        rows["outlook_change"] = own["outlook_change"].round() + 0.0
     rows["condition"], rows["status"] = own["condition"], own["condition"].map(words)
     for name in ("season", "dekad"):
         rows[f"{name}_rank"] = list(

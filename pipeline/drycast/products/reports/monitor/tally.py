@@ -34,11 +34,14 @@ class Tally:
         """Of the places that have data and a season."""
         return float(self._weights[chosen].sum() / self._weights[self.judged].sum())
 
+    def share_of_all(self, chosen: Mask) -> float:
+        return float(self._weights[chosen].sum() / self._weights.sum())
+
     def amount(self, chosen: Mask) -> str:
         """Such as "12", or "40%" of all the land."""
         if not self._by_area:
             return f"{chosen.sum():,}"
-        share = self._weights[chosen].sum() / self._weights.sum()
+        share = self.share_of_all(chosen)
         return (
             "under 1%"
             if 0 < share < 0.01
