@@ -154,6 +154,18 @@ def test_mistaken_options_are_refused(farm, drycast_cli, tmp_path, words, messag
     assert message in drycast_cli(command, *farm[1], *own, "--out", tmp_path / "out", code=2)
 
 
+@pytest.mark.slow
+def test_filled_refet_is_marked_once(farm, drycast_cli, tmp_path):
+    folder, flags, *_ = farm
+    xr.open_dataarray(folder / "refet.nc")[3:].to_netcdf(tmp_path / "refet.nc")
+    flags = [str(tmp_path / "refet.nc") if x.endswith("refet.nc") else x for x in flags]
+    own = "--fill-refet", "2001-2020", "--issued", "03-01", "--note", "Mine.", "--out", tmp_path
+    drycast_cli("harvest", *flags, *yield_flags(folder), *own)
+    said = "RefET filled from its 2001-2020 climatology in 3 dekad(s). Mine."
+    assert findings(tmp_path)["note"] == said
+    assert xr.open_zarr(tmp_path / "harvest_hindcast.zarr").attrs["note"] == said
+
+
 def test_triggers_fire_in_the_years_that_a_plain_count_gives(farm, trigger):
     rain = grids(years=31, shape=(4, 2))[0].sel(lat=-20).mean("lon")
     totals = [rain.loc[f"{year}-09" : f"{year + 1}-02"].sum() for year in range(2000, 2029)]

@@ -39,6 +39,7 @@ class Harvest(HarvestOptions):
             known = forecasts.wrsi.Indicators(inputs, **districts)
             places = self.chosen_districts(known)
             self.check_inputs()
+            bulletin.add_note(known.filled_note())
             if known.today.item() <= 0 and not self.as_of:
                 warn(
                     f"The {known.season} season is forecast, since its window is about to open. "

@@ -62,6 +62,7 @@ class Trigger(TriggerOptions, YieldOptions):
             else:
                 bad = forecasts.triggers.poor_harvests(given, known.names, years, self.shortfall)
             self.check_inputs()
+            bulletin.add_note(known.filled_note())
             replay = known.replay(years, dates)
             self.check_calendar(replay, given.attrs["harvest_year"])
             forecasts.triggers.check_harvest_years(bad, replay["wrsi"])

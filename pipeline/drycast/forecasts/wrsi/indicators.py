@@ -65,6 +65,14 @@ class Indicators:
     def names(self) -> NDArray[Any]:
         return self.districts.on_grid["district"].values
 
+    def filled_note(self) -> str:
+        """What a picture must say if some of the RefET is climatology."""
+        if (days := self.cropping.filled) is None:
+            return ""
+        count = int((days > 0).any(place_dims(days)).sum())
+        years = "{}-{}".format(*self.cropping.attrs["fill_refet"])
+        return f"RefET filled from its {years} climatology in {count:,} dekad(s)." * bool(count)
+
     def holding(self, lon: float, lat: float) -> list[str]:
         """The district at a point."""
         shapes = dict(zip(*self.zones, strict=True)) if self.zones else {}

@@ -54,14 +54,18 @@ class Bulletin:
         """The attributes that the drawing functions print."""
         return {key: text for key, text in (("place", self.place), ("note", self.note)) if text}
 
+    def add_note(self, note: str) -> None:
+        """For every later picture and file, unless it is there already."""
+        if note not in self.note:
+            self.note = note if self.note in note else f"{note} {self.note}".strip()
+
     def store(self, name: str, result: xr.Dataset, *, kind: Kind = "result") -> xr.Dataset:
         """Compute `result` into `<name>.zarr` and return it from there, to draw from.
 
         Its attributes gain the `labels`.
         """
         self.before_computing()
-        own = result.attrs.get("note", "")
-        self.note = own if self.note in own else f"{own} {self.note}".strip()
+        self.add_note(result.attrs.get("note", ""))
         path = self.folder.path(f"{name}.zarr")
         with claimed(path) as place:
             write_claimed(result.assign_attrs(self.labels), place, kind=kind, inputs=self.inputs)

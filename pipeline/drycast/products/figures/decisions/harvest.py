@@ -57,7 +57,7 @@ def harvest_map(
     look = season_headings(forecast)
     look["title"] = title
     if covers[0].where.any():
-        said = "Dark grey: past forecasts of this date did not beat the trend, so it is used."
+        said = "Where no skill is demonstrated, the forecast is the trend."
         look["note"] = f"{said} {look['note']}".strip()
     if zones is not None:
         shown = catalog.legend(legend)
