@@ -77,7 +77,7 @@ class Trigger(TriggerOptions, YieldOptions):
         if not self.bad_years:
             table = self.open_yields()
             return table["yield"].assign_attrs(table.attrs)
-        within_a_year = known.cropping.window[0] - 1 + known.length <= 36
+        within_a_year = known.cropping.window[0] - 1 + known.cropping.longest_season <= 36
         which = self.harvest_year or ("same" if within_a_year else None)
         if not self.bad_years[0].isdecimal():
             found = io.opening.read_bad_years(self.bad_years[0], harvest_year=which)

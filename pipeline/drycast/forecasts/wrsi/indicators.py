@@ -86,11 +86,6 @@ class Indicators:
             )
         return found
 
-    @property
-    def length(self) -> int:
-        """Dekads from the window's opening until every crop has ended."""
-        return self.cropping.window_length + self.cropping.longest_lgp - 1
-
     def dates(self, issued: Sequence[str]) -> xr.DataArray:
         """Whole dekads since the window opened, by `issued`, in order. By default, each month's."""
         elapsed = issue_axis(list(issued) or monthly_dates(self.cropping), self.cropping)
@@ -116,13 +111,14 @@ class Indicators:
     def today(self) -> xr.DataArray:
         """The date that the season has reached, in the form of `dates`."""
         next_dekad = self.cropping.dekads[1] + 1
-        elapsed = min(next_dekad - dekad_number(self.season, self.cropping.window[0]), self.length)
-        name = END if elapsed == self.length else date_text(first_day(next_dekad, "dekad"))[5:]
+        longest = self.cropping.longest_season
+        elapsed = min(next_dekad - dekad_number(self.season, self.cropping.window[0]), longest)
+        name = END if elapsed == longest else date_text(first_day(next_dekad, "dekad"))[5:]
         return xr.DataArray([elapsed], {"issued": np.array([name], object)})
 
     def with_today(self, dates: xr.DataArray) -> tuple[xr.DataArray, int]:
         """`dates` with today's and the season's end, and the position of today's."""
-        end = xr.DataArray([self.length], {"issued": np.array([END], object)})
+        end = xr.DataArray([self.cropping.longest_season], {"issued": np.array([END], object)})
         every = xr.concat([dates, self.today, end], "issued")
         # Today is late in its season, and a date of the same name would come before the next one.
         every = every.isel(issued=~every.indexes["issued"].duplicated("last"))
@@ -187,7 +183,7 @@ class Indicators:
 
     def _rain_to(self, years: Numbers, elapsed: xr.DataArray) -> xr.DataArray:
         """From the window's opening to each date, or to the last day on which a crop may grow."""
-        longest = min(36, self.length)
+        longest = min(36, self.cropping.longest_season)
         dekads = xr.DataArray(np.arange(longest), dims="dekad")
         totals = self._at(self._rain, years, dekads).cumsum("dekad", skipna=False)
         found = totals.isel(dekad=elapsed.clip(1, longest) - 1).where(elapsed > 0)

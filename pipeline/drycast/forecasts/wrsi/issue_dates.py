@@ -24,7 +24,7 @@ _YEAR = 2002  # neither it nor the years beside it has a 29 February
 
 def monthly_dates(cropping: Cropping) -> list[str]:
     """The first of each month after the window opens, for as long as `issue_axis` takes it."""
-    length = min(cropping.window_length + cropping.longest_lgp - 1, 36 - EARLIEST_OUTLOOK + 1)
+    length = min(cropping.longest_season, 36 - EARLIEST_OUTLOOK + 1)
     dekads = dekad_number(_YEAR, cropping.window[0]) + np.arange(1, length)
     return [date_text(first_day(number, "dekad"))[5:] for number in dekads if number % 3 == 0]
 
@@ -43,7 +43,7 @@ def issue_axis(issued: str | Sequence[str], cropping: Cropping) -> xr.DataArray:
     elapsed = step_number(np.array(dates, "datetime64[D]"), "dekad") - opens
     names = [f"{day:%m-%d}" for day in days]
 
-    length = cropping.window_length + cropping.longest_lgp - 1
+    length = cropping.longest_season
     if (late := elapsed >= length).any():
         until = last_day(opens + length - 1, "dekad").astype("datetime64[D]").item()
         raise DrycastError(

@@ -87,7 +87,7 @@ class Monitoring:
         self._opens = dekad_number(now.year, cropping.window[0]) - begins
         every = np.arange(self._opens // 36, 0, -1)
         self._years_back: Numbers = now.year - now.scenarios if given("seasons") else every
-        self._longest = min(36, cropping.window_length + cropping.longest_lgp - 1)
+        self._longest = min(36, cropping.longest_season)
 
     def cells(self) -> xr.Dataset:
         """`outlook`'s result and more, in one pass over the inputs. It is lazy if they are."""

@@ -52,7 +52,7 @@ def weights_now(
 
 def weights_by_lead(weights: Weights | None, cropping: Cropping, years: Numbers) -> ByIssue:
     """Weights for each dekad after the window opens in which a crop may be forecast."""
-    dekads = np.arange(cropping.window_length + cropping.longest_lgp - 1).clip(FIRST_FORECAST)
+    dekads = np.arange(cropping.longest_season).clip(FIRST_FORECAST)
     if not isinstance(weights, Tilting):  # the rest use whole months: a month's dekads are alike
         dekads = (dekads - (dekads + cropping.window[0] - 1) % 3).clip(FIRST_FORECAST)
     return weights_by_issue(weights, cropping, years, dekads)

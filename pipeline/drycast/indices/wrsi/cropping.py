@@ -226,6 +226,11 @@ class Cropping:
             return self.crop.lgp_limits[1]
         return LONGEST_LGP if self.given_lgp.chunks else int(self.given_lgp.max())
 
+    @property
+    def longest_season(self) -> int:
+        """Dekads from the window's opening until every crop has ended."""
+        return self.window_length + self.longest_lgp - 1
+
     def arguments(self, years: Numbers, dim: str = "season") -> tuple[Any, ...]:
         """What every water-balance kernel takes first."""
         options, crop = self.options, np.array(self.crop.coefficients)

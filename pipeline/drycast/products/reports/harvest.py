@@ -19,7 +19,7 @@ from drycast.products.figures.decisions import (
 from drycast.products.figures.wrsi import day_name, season_name
 from drycast.products.output import Bulletin
 from drycast.products.reports.decisions import Decision
-from drycast.products.reports.places import as_table, listed
+from drycast.products.reports.places import as_table, listed, of_total
 from drycast.products.reports.unmatched import unmatched
 
 _NAMED = 5  # districts
@@ -82,7 +82,7 @@ def publish(
     bulletin.map("harvest_chance", figure, "Chance of a shortfall", main=False)
     past = own.isel(issued=today)
     whole = "all districts together" if many else forecast["district"].item()
-    figure = harvest_history(_of_total(past), _of_total(forecast), whole)
+    figure = harvest_history(of_total(past), of_total(forecast), whole)
     bulletin.plot("harvest_history", figure, "Past harvests and their forecasts")
     for number, name in enumerate((x for x in places if x in forecast["district"]), 1):
         figure = harvest_history(past.sel(district=name), forecast.sel(district=name), name)
@@ -91,7 +91,7 @@ def publish(
 
     label = "Districts, the worst first"
     bulletin.table("harvest", told.table, label, decimals=0, shown=told.shown)
-    bulletin.csv("harvest_total", _rows(_of_total(forecast).expand_dims(district=[whole])))
+    bulletin.csv("harvest_total", _rows(of_total(forecast).expand_dims(district=[whole])))
     _skill_tables(bulletin, hindcasts)
     unmatched(bulletin, "harvest_unmatched", forecast)
 
@@ -99,11 +99,6 @@ def publish(
     season = season_name(forecast.attrs["season"], forecast.attrs["window"])
     finding = f"{crop}, {season} season, with data to {day_name(forecast.attrs['as_of'])}. "
     bulletin.report("Harvest forecast", finding + told.finding, _trust(forecast, hindcasts, today))
-
-
-def _of_total(result: xr.Dataset) -> xr.Dataset:
-    names = {x: str(x).removeprefix("total_") for x in result if str(x).startswith("total_")}
-    return result[list(names)].rename(names)
 
 
 def _rows(forecast: xr.Dataset) -> pd.DataFrame:
@@ -129,7 +124,7 @@ def _rows(forecast: xr.Dataset) -> pd.DataFrame:
 
 
 def _total(forecast: xr.Dataset) -> str:
-    total = _of_total(forecast)
+    total = of_total(forecast)
     count = int(forecast.get("production", forecast["forecast"]).count())
     row = _rows(total.expand_dims(district=[""])).iloc[0]
     whole = f"The yield of the {count} districts" if count > 1 else "The yield"

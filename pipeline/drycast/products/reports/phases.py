@@ -163,8 +163,7 @@ def _odds(chance: xr.DataArray, legend: Legend, land: xr.DataArray, season: str,
         for words, chosen in sides.items()
         if chosen.any()
     ]
-    neither = "neither a dry nor a wet season is favoured where the forecast has skill"
-    return f"For {season}, {', and '.join(favoured) or neither}."
+    return trust.leaning(season, favoured)
 
 
 def _show_field(

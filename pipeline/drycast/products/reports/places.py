@@ -123,3 +123,9 @@ def as_table(values: xr.Dataset, *order: str) -> pd.DataFrame:
     """A row for each value, sorted by those of the dimensions in `order` that it has."""
     dims = [dim for dim in order if dim in values.dims]
     return values.reset_coords(drop=True).to_dataframe(dims).reset_index()
+
+
+def of_total(result: xr.Dataset) -> xr.Dataset:
+    """The variables for all places together, under the names that one place has."""
+    names = {x: str(x).removeprefix("total_") for x in result if str(x).startswith("total_")}
+    return result[list(names)].rename(names)

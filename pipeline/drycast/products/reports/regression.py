@@ -238,5 +238,4 @@ def _outlook(maps: xr.Dataset, season: str, land: xr.DataArray) -> str:
         for side, chosen in sides.items()
         if chosen.any()
     ]
-    neither = "neither a dry nor a wet season is favoured where the forecast has skill"
-    return f"For {season}, {', and '.join(favoured) or neither}."
+    return trust.leaning(season, favoured)

@@ -21,7 +21,7 @@ from drycast.products.figures.decisions import (
 from drycast.products.figures.wrsi import day_name
 from drycast.products.output import Bulletin
 from drycast.products.reports.decisions import Decision
-from drycast.products.reports.places import as_table, listed
+from drycast.products.reports.places import as_table, listed, of_total
 from drycast.products.reports.unmatched import unmatched
 
 _NAMED = 5  # places
@@ -68,8 +68,7 @@ def _tables(bulletin: Bulletin, result: xr.Dataset, best: xr.Dataset) -> None:
     wide = by_place.pivot(index="district", columns="key", values="threshold")
     bulletin.csv("thresholds", wide.reset_index().assign(made_for=made_for(result.attrs)))
 
-    names = {x: str(x).removeprefix("total_") for x in result if str(x).startswith("total_")}
-    table = as_table(result[list(names)].rename(names), "issued", "indicator")
+    table = as_table(of_total(result), "issued", "indicator")
     shown = {"trigger": "Trigger"}
     if not many:
         table = table.merge(by_place[["indicator", "issued", "threshold", "years_fired"]])

@@ -77,6 +77,12 @@ def likely(
     return f"{subject} has a {_EVEN}% chance or more of being {event} {where}."
 
 
+def leaning(season: str, favoured: Sequence[str]) -> str:
+    """The finding of a forecast of rain, from a clause for each side that is `favoured`."""
+    neither = "neither a dry nor a wet season is favoured where the forecast has skill"
+    return f"For {season}, {', and '.join(favoured) or neither}."
+
+
 def record(
     headline: Headline, years: Sequence[int] | None, *more: str, noun: str = "stations"
 ) -> str:

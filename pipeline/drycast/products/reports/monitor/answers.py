@@ -1,6 +1,5 @@
 """The first screen in words: where it is bad, how bad, how sure that is, and what has changed."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +23,7 @@ from drycast.products.figures.wrsi import (
 )
 from drycast.products.reports.monitor.rows import UNSURE, portion, whole
 from drycast.products.reports.monitor.tally import Tally
+from drycast.products.reports.places import listed
 from drycast_kernels.wrsi import Status
 
 NAMED = 5  # of the worst places
@@ -54,11 +54,6 @@ def answers(summary: Summary, result: xr.Dataset, rows: pd.DataFrame, tally: Tal
         " ".join([_sureness(result), *_cautions(result, tally)]),
         _changed(summary, result, rows, tally),
     )
-
-
-def listed(items: Iterable[object]) -> str:
-    *most, last = map(str, items)
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def _headline(summary: Summary, result: xr.Dataset, tally: Tally) -> str:
