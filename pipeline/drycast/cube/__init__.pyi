@@ -1,6 +1,7 @@
 from . import conventions as conventions
 from . import space as space
 from . import time as time
+from . import unaligned as unaligned
 from .align import common_period as common_period
 from .align import companion as companion
 from .align import is_constant as is_constant

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from drycast.cube import unaligned
 from drycast.cube.conventions import (
     REINTERPRETED,
     Meaning,
@@ -25,7 +26,7 @@ from drycast.cube.conventions import (
     sample_rows,
 )
 from drycast.cube.plausibility import READ_AS
-from drycast.cube.space import as_slice, cell_size, in_degrees, standard_dims, standard_grid
+from drycast.cube.space import cell_size, in_degrees, standard_dims, standard_grid, take
 from drycast.cube.time import STEPS, Numbers, Step, decode_time, fill_gaps, to_real_days, to_step
 from drycast.cube.units import AMOUNTS, Quantity, guess_quantity, require_clear_scale, step_in_units
 from drycast.cube.values import Cleaning, clean_values, mask_fills
@@ -72,13 +73,13 @@ def as_cube(
         attrs=data.attrs | clues(given, fold),
         quantity=quantity,
         role=role,
-        dates=decode_time(data["time"], label),
+        dates=decode_time(unaligned.variable(data, "time"), label),
         bounds=fold.bounds if fold else None,
         preliminary=preliminary_steps(data),
         step=native,
         hint=stated_step(data.attrs),
         cell=cell_size(data),
-        peek=None if data.chunks else partial(_peek, data.variable),
+        peek=None if unaligned.is_lazy(data.variable) else partial(_peek, data.variable),
     )
     meaning = interpret(record)
     for note in meaning.notes:
@@ -89,7 +90,8 @@ def as_cube(
     cube = clean_values(_in_steps(data, meaning), cleaning, judging=not judged)
     if calendar := meaning.order.attrs.get("model_calendar"):
         cube = to_real_days(cube, calendar, amount=quantity in AMOUNTS)
-    cube = fill_gaps(cube, meaning.step, label).rename(data.name)
+    cube = fill_gaps(cube, meaning.step, label)
+    cube.name = data.name
     cube.attrs = cube_attrs(data, meaning.units, quantity, meaning.step)
     cube = to_step(cube, step, label) if step else cube
     kept = {key: data.encoding[key] for key in (READ_AS, REINTERPRETED) if key in data.encoding}
@@ -106,9 +108,10 @@ def _in_steps(data: xr.DataArray, meaning: Meaning) -> xr.DataArray:
     """`data` in time order, with one value for each step."""
     order = meaning.order
     if meaning.days is None:
-        steps = data.isel(time=as_slice(order.values)).drop_vars("expver", errors="ignore")
+        steps = take(data, "time", order.values)
+        steps = steps.drop_vars("expver") if "expver" in steps.coords else steps
         new = [name for name in order.coords if name == "time" or name not in data.coords]
-        return steps.assign_coords({name: order[name].variable for name in new})
+        return unaligned.assign_coords(steps, unaligned.coords_of(order, new))
     hours = xr.apply_ufunc(mask_fills, data.variable, dask="parallelized", output_dtypes=["f4"])
     places = {name: c for name, c in data.coords.variables.items() if "time" not in c.dims}
     days = meaning.days[order.values].of(hours.data)
@@ -121,7 +124,7 @@ def vouched_for(cube: xr.DataArray) -> xr.DataArray:
     It is for a command, which knows that nobody will change the values in place. The mark is in
     the encoding, which xarray keeps through selections and drops in arithmetic.
     """
-    marked = cube.copy(deep=False)
+    marked = unaligned.copy(cube)
     marked.encoding = cube.encoding | {_PASSED: True}
     return marked
 
@@ -177,7 +180,7 @@ def as_map(data: xr.DataArray, label: str) -> xr.DataArray:
     values = xr.apply_ufunc(
         mask_fills, data.variable, dask="parallelized", output_dtypes=[np.float32]
     ).data
-    return data.copy(deep=False, data=values)
+    return unaligned.copy(data, values)
 
 
 def _label(data: Any, quantity: Quantity | None) -> str:

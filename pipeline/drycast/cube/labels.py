@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube.space import georeferenced
+from drycast.cube import unaligned
+from drycast.cube.space import is_grid, mark_outside, with_crs
 
 Attrs = Mapping[Any, Any]
 
@@ -61,16 +62,20 @@ def note_of(*inputs: Any) -> dict[str, Any]:
 
 def with_attrs(result: xr.Dataset, *attrs: Attrs) -> xr.Dataset:
     """`result` with these attributes. Each variable gets the note too, as it may be used alone."""
-    result = result.copy()
-    result.attrs = merged(*attrs)
-    for name in result.data_vars:
-        result[name].attrs |= note_of(result)
-    return georeferenced(result)
+    return _described(result, {}, merged(*attrs))
 
 
 def labelled(result: xr.Dataset, labels: Mapping[str, Attrs], *attrs: Attrs) -> xr.Dataset:
     """`with_attrs`, and each variable's own attributes from `labels`."""
-    result = result.copy()
-    for name in result.data_vars:
-        result[name].attrs = dict(labels[str(name)])
-    return with_attrs(result, *attrs)
+    own = {name: labels[str(name)] for name in result.data_vars}
+    return _described(result, own, merged(*attrs))
+
+
+def _described(result: xr.Dataset, labels: Mapping[Any, Attrs], attrs: Attrs) -> xr.Dataset:
+    result = with_crs(result) if is_grid(result) else unaligned.assign_coords(result)  # a copy
+    result.attrs = attrs
+    note = note_of(result)
+    for name, values in unaligned.data_vars(result).items():
+        values.attrs = {**labels.get(name, values.attrs), **note}
+    mark_outside(result)
+    return result

@@ -10,6 +10,7 @@ from dask.base import compute
 from dask.delayed import delayed
 from numpy.typing import NDArray
 
+from drycast.cube import unaligned
 from drycast.cube.time import Step, days_in_step
 
 Block = NDArray[Any]
@@ -50,7 +51,8 @@ class Tally:
         days = days_in_step(time.ravel(), step)
         highest = float(np.fmax.reduce(maps, axis=None, initial=-np.inf))
         large = maps[maps > _NEAR_NINES] if highest > _NEAR_NINES else np.zeros(0, np.float32)
-        nines = np.isclose(large[:, None], NINES, rtol=1e-6).sum(axis=0)
+        close = large[np.abs(large - 999.5) < 1]
+        nines = (np.abs(close[:, None] - NINES) <= 1e-8 + 1e-6 * NINES).sum(axis=0)
         nearest, farthest = (float(end.reduce(lat, initial=np.nan)) for end in (np.fmin, np.fmax))
         return cls(
             size=maps.size,
@@ -102,11 +104,16 @@ class Tally:
 
     def _over_the_year(self, sums: Block) -> float:
         seen = self.days > 0  # each month counts once, however many of its years are missing
-        return float(np.average(sums[seen] / self.days[seen], weights=_DAYS_IN_MONTH[seen]))
+        weights = _DAYS_IN_MONTH[seen]
+        return float((sums[seen] / self.days[seen] * weights).sum() / weights.sum())
 
 
 def along(data: xr.DataArray, name: str) -> Block:
     """A coordinate's values, shaped to broadcast against `data`; NaN if there is none."""
-    coordinate = data.coords.variables.get(name, xr.Variable((), np.nan))
-    shape = [coordinate.sizes.get(dim, 1) for dim in data.dims]
-    return np.reshape(coordinate.transpose(*data.dims, missing_dims="ignore").values, shape)
+    coordinate = data.coords.variables.get(name)
+    if coordinate is None:
+        return np.full([1] * data.ndim, np.nan)
+    sizes = coordinate.sizes
+    order = [coordinate.dims.index(dim) for dim in data.dims if dim in sizes]
+    values = unaligned.values_of(data, name).transpose(order)
+    return values.reshape([sizes.get(dim, 1) for dim in data.dims])

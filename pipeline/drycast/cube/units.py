@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ class Depth(NamedTuple):
     per: str | None
 
 
+@lru_cache
 def split_timing(units: str) -> tuple[str, str | None]:
     """The units proper, and the words after them in "m since 00 UTC" or "mm ending"."""
     found = _TIMING.search(units)
@@ -80,6 +82,7 @@ def _number(text: str) -> float:
     return 1 / float(text[2:]) if text.startswith("1/") else float(text)
 
 
+@lru_cache
 def _multiplied(text: str) -> tuple[float, str] | None:
     """The number and the unit in "mm*10" or "10*mm"."""
     if found := re.fullmatch(rf"(.*[a-z1-3]) ?\(?(?<!\*){_TIMES}({_NUMBER})\)?", text):
@@ -125,6 +128,7 @@ def _plain(units: str) -> str:
     return re.sub(r"(?:[\s_*·]|\.(?!\d))+", " ", re.sub(r"\^|\*\*|[()]", "", text)).strip()
 
 
+@lru_cache
 def parse_depth(units: str) -> Depth | None:
     """A depth of water or its rate, or None if `units` is neither."""
     sign = -1 if units.strip().lower().startswith("negative ") else 1
@@ -147,6 +151,7 @@ def _period(text: str) -> tuple[float, str | None]:
     return 0, None
 
 
+@lru_cache
 def parse_temperature(units: str) -> tuple[float, float] | None:
     """The factor and offset that give °C, or None if `units` is no temperature."""
     factor, unit = split_scale(units)

@@ -1,7 +1,6 @@
 """Fill values, unit conversion and impossible values, dealt with where the data are read anyway."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import dask.array as da
@@ -9,6 +8,7 @@ import numpy as np
 import xarray as xr
 from dask.base import tokenize
 
+from drycast.cube import unaligned
 from drycast.cube.plausibility import LONGEST, MOST_REFET_A_DAY, judge, wrong_sign
 from drycast.cube.pooling import Pool
 from drycast.cube.tally import Block, Tally, along
@@ -46,9 +46,9 @@ def judged_again(part: xr.DataArray, whole: xr.DataArray, label: str) -> xr.Data
 
 def _by_block(function: Any, data: xr.DataArray, *token: Any, pooled: bool) -> xr.DataArray:
     time, lat = along(data, "time"), along(data, "lat")
-    if data.chunks is None:
+    if not unaligned.is_lazy(data.variable):
         values = function(data.values, time, lat, Pool("", 1) if pooled else None)
-        return data.copy(deep=False, data=values)
+        return unaligned.copy(data, values)
 
     def in_blocks(values: Block) -> Any:
         sizes = zip(data.data.chunks, values.shape, strict=True)
@@ -86,6 +86,14 @@ def _without_fills(block: Block) -> tuple[Block, float, float]:
 def _extremes(block: Block) -> tuple[float, float]:
     low, high = (end.reduce(block, axis=None, initial=np.nan) for end in (np.fmin, np.fmax))
     return float(low), float(high)
+
+
+def _sums(block: Block, starts: Block, ends: Block) -> Block:
+    """The sum of each run of steps."""
+    length = ends[0] - starts[0]
+    if (ends - starts == length).all() and (starts[1:] == ends[:-1]).all():
+        return np.asarray(block[starts[0] : ends[-1]].reshape(-1, length, *block.shape[1:]).sum(1))
+    return np.stack([block[a:b].sum(axis=0) for a, b in zip(starts, ends, strict=True)])
 
 
 @dataclass(frozen=True)
@@ -129,7 +137,7 @@ class Cleaning:
                 self.label, self.quantity, self.units
             )  # for those who read only part of a record
         self.judged(block, time, lat, pool, block_id)
-        if self.quantity == "precip":
+        if self.quantity == "precip" and low <= 0:
             self._doubt_zeros(block, days, year_of(time))
         return np.maximum(block, 0) if low < 0 else block
 
@@ -191,15 +199,18 @@ class Cleaning:
         )
 
     def _doubt_zeros(self, block: Block, days: Block, years: Block) -> None:
-        edges = np.flatnonzero(np.diff(years, prepend=0, append=0))
-        whole = [slice(a, b) for a, b in pairwise(edges) if days[a:b].sum() >= 365]
-        if len(whole) < 3:
+        edges = np.flatnonzero(np.concatenate([[True], years[1:] != years[:-1], [True]]))
+        whole = np.add.reduceat(days, edges[:-1]) >= 365
+        starts, ends = edges[:-1][whole], edges[1:][whole]
+        if len(starts) < 3:
             return
-        totals = np.stack([block[year].sum(axis=0) for year in whole]).reshape(len(whole), -1)
+        totals = _sums(block, starts, ends).reshape(len(starts), -1)
+        if totals.all():
+            return
         totals = totals[:, (totals == 0).any(axis=0)]
         wet = np.nansum(totals, axis=0) > _WET_YEAR * (totals > 0).sum(axis=0)
         if wet.any():
-            first = years[whole[(totals[:, wet] == 0).any(axis=1).argmax()].start]
+            first = years[starts[(totals[:, wet] == 0).any(axis=1).argmax()]]
             warn(
                 f"{self.label} has whole years of exact zeros, first in {first}, in cells that are "
                 "otherwise wet. They are used as they are: if they stand for missing data, mask "

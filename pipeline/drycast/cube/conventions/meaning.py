@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from drycast.cube.conventions import ecmwf
 from drycast.cube.conventions.cell_methods import check_bounds, check_method, step_of_bounds
@@ -49,12 +48,13 @@ def _stamp(record: Record, meaning: Meaning) -> None:
         marks = None if marks is None else np.asarray(marks[days.layers].any(axis=1))
     elif record.bounds is not None and not record.bounds[:, 1].any():  # stamped at their ends
         dates = dates_at(record.minutes + record.bounds[:, 0] // 2, dates)
-    order = xr.DataArray(np.arange(len(dates)), {"time": dates}, "time")
-    order = order if marks is None else order.assign_coords(preliminary=("time", marks))
     said = " ".join(str(record.attrs.get(key)) for key in ("file", "origin")).lower()
-    meaning.order, meaning.step = stamp_steps(
-        order, native=step, hint=hint, label=record.label, daymet=DAYMET in said
+    order, meaning.step = stamp_steps(
+        dates, native=step, hint=hint, label=record.label, daymet=DAYMET in said
     )
+    if marks is not None:
+        order = order.assign_coords(preliminary=("time", marks[order.values]))
+    meaning.order = order
 
 
 def _read_days(record: Record, meaning: Meaning) -> None:

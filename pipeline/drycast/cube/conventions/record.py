@@ -96,7 +96,7 @@ class Meaning:
     days: Days | None = None  # if layers must be combined
     step: Step = "day"
     # For each step in order, its layer or its row of `days`. See `stamp_steps`.
-    order: xr.DataArray = field(default_factory=xr.DataArray)
+    order: xr.DataArray = field(init=False)
     remarks: list[str] = field(default_factory=list)  # a few words each, shown with the units
     notes: list[str] = field(default_factory=list)
     reinterpreted: bool = False

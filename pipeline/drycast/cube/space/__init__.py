@@ -19,9 +19,11 @@ from .grid import georeferenced as georeferenced
 from .grid import grid_transform as grid_transform
 from .grid import is_grid as is_grid
 from .grid import is_regular as is_regular
+from .grid import mark_outside as mark_outside
 from .grid import place_dims as place_dims
 from .grid import same_places as same_places
 from .grid import standard_grid as standard_grid
+from .grid import take as take
 from .grid import tile_chunks as tile_chunks
 from .grid import with_crs as with_crs
 from .projection import in_degrees as in_degrees

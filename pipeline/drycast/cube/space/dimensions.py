@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
+from drycast.cube import unaligned
 from drycast.cube.space.grid import TOLERANCE
 from drycast.cube.space.projection import grid_mapping
 from drycast.errors import DrycastError
@@ -93,13 +94,17 @@ def standard_dims(data: xr.DataArray, label: str = "The data") -> xr.DataArray:
     displaced = [new for new in renamed.values() if new in data.coords and new not in renamed]
     if clash := [new for new in renamed.values() if new in data.dims and new not in renamed]:
         raise DrycastError(f"{label} has two dimensions that both mean {clash[0]}. Select one.")
-    data = data.drop_vars([*displaced, *idle], errors="ignore").rename(renamed)
+    if idle or renamed:
+        data = data.drop_vars([*displaced, *idle], errors="ignore").rename(renamed)
     if "time" in data.coords and "time" not in data.dims and data["time"].ndim == 0:
         data = data.expand_dims("time")
     if "station" in data.dims:
         data = _named_stations(data, label)
     places = [dim for dim in ("station", "lat", "lon", "y", "x") if dim in data.dims]
-    return data.transpose(*(["time"] if "time" in data.dims else []), ..., *places)
+    time = ["time"] if "time" in data.dims else []
+    order = (*time, *(dim for dim in data.dims if dim not in (*time, *places)), *places)
+    in_order = order == data.dims and all(x.ndim < 2 for x in data.coords.variables.values())
+    return unaligned.copy(data) if in_order else data.transpose(*order)
 
 
 def _is_dated(data: xr.DataArray, dim: Hashable) -> bool:
@@ -116,7 +121,8 @@ def _require_degrees(
     """Small numbers along x and y would pass for degrees."""
     curved = any(role != "time" and c.ndim > 1 for role, (_, c) in located.items())
     for dim in (dim for dim, role in names.items() if role in ("lat", "lon")):
-        attrs = data[dim].attrs if names[dim] not in located else {}
+        coord = data.coords.variables.get(dim)
+        attrs = coord.attrs if coord is not None and names[dim] not in located else {}
         curved |= str(attrs.get("units")).lower() in ("m", "km", "metre", "meter", "meters")
         curved |= names[dim] not in located and str(dim).lower() in ("rlat", "rlon")
     if curved:
@@ -131,7 +137,7 @@ def _named_stations(data: xr.DataArray, label: str) -> xr.DataArray:
         texts = (c for c in data.coords.variables.values() if c.dtype.kind in "OSUT")
         unique = (c for c in texts if c.dims == ("station",) and len(set(c.values)) == c.size)
         data = data.assign_coords(station=next(unique, np.arange(data.sizes["station"])))
-    names = data["station"].values
+    names = unaligned.values_of(data, "station")
     if len(names) and isinstance(names[0], bytes):
         names = np.array([name.decode(errors="replace").strip() for name in names])
         data = data.assign_coords(station=names)

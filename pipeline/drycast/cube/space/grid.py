@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from rasterio.transform import Affine
 
+from drycast.cube import unaligned
 from drycast.errors import DrycastError, first_few
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -31,7 +32,7 @@ _SIDE = {"day": 40, "pentad": 70, "dekad": 100, "month": 100}
 rioxarray.set_options(skip_missing_spatial_dims=True)  # type: ignore[no-untyped-call]
 
 
-def is_grid(data: xr.DataArray | xr.Dataset) -> bool:
+def is_grid(data: xr.DataArray | xr.Dataset | xr.Variable) -> bool:
     return "lat" in data.dims and "lon" in data.dims
 
 
@@ -68,17 +69,21 @@ def as_slice(index: NDArray[Any]) -> Any:
 
 def take(data: Data, dim: str, index: NDArray[Any]) -> Data:
     """Select by position along one dimension."""
-    return data.isel({dim: as_slice(index)})
+    where = as_slice(index)
+    whole = isinstance(where, slice) and where == slice(0, data.sizes[dim])
+    return data if whole else data.isel({dim: where})
 
 
 def standard_grid(data: xr.DataArray, label: str) -> xr.DataArray:
     """`data` south to north and west to east, with clean coordinates and a CRS."""
+    axes = []
     for dim, limit in (("lat", 90), ("lon", 360)):
         if dim not in data.dims:
             continue
-        if dim not in data.coords or data[dim].dtype.kind not in "fiu" or not data.sizes[dim]:
+        coord = data.coords.variables.get(dim)
+        if coord is None or coord.dtype.kind not in "fiu" or not coord.size:
             raise DrycastError(f"{label} has no {dim} coordinates. Add them, in degrees.")
-        degrees = data[dim].values.astype(np.float64)
+        degrees = coord.values.astype(np.float64)
         if not (np.abs(degrees) <= limit + 1).all():
             raise DrycastError(
                 f"{label} has {dim} up to {np.abs(degrees).max():g}, which cannot be degrees. "
@@ -87,35 +92,38 @@ def standard_grid(data: xr.DataArray, label: str) -> xr.DataArray:
         degrees = snap(degrees)
         # A global grid may give both 180°W and 180°E.
         unique, order = np.unique(_unbroken(degrees) if dim == "lon" else degrees, True)
-        if len(np.unique(degrees)) < len(degrees):
+        if len(unique) < len(degrees) and len(np.unique(degrees)) < len(degrees):
             raise DrycastError(f"{label} gives the same {dim} twice. Remove the duplicates.")
-        size = {key: x for key, x in data[dim].attrs.items() if key == _CELL_SIZE}
-        data = take(data, dim, order).assign_coords({dim: (dim, unique, _AXES[dim] | size)})
-    return with_crs(data)
+        size = {key: x for key, x in coord.attrs.items() if key == _CELL_SIZE}
+        data = take(data, dim, order)
+        axes.append(unaligned.axis(dim, unique, _AXES[dim] | size))
+    return with_crs(unaligned.assign_coords(data, *axes) if axes else data)
 
 
 def with_crs(data: Data) -> Data:
     """A grid with the coordinate from which rioxarray and GDAL learn where it lies."""
     if not is_grid(data):
         return data
-    crs = _WGS84.copy()
+    crs = _WGS84.copy(deep=False, data=_WGS84.values.copy())
     if 1 in (data.sizes["lat"], data.sizes["lon"]):  # its coordinates cannot show the cell size
         crs.attrs["GeoTransform"] = " ".join(map(str, grid_transform(data).to_gdal()))
-    return data.assign_coords(spatial_ref=crs)
+    return unaligned.assign_coords(data, unaligned.plain(spatial_ref=crs))
 
 
 def georeferenced(result: xr.Dataset) -> xr.Dataset:
-    """`result` with its CRS, and with what `rio.clip` is to put outside a shape.
-
-    Whole numbers would get 0 there, which in a status means that all is well.
-    """
+    """`result` with its CRS, and with what `rio.clip` is to put outside a shape."""
     result = with_crs(result)
-    for values in filter(is_grid, result.values()):
+    mark_outside(result)
+    return result
+
+
+def mark_outside(result: xr.Dataset) -> None:
+    """Outside a shape, whole numbers would get 0, which in a status means that all is well."""
+    for values in filter(is_grid, unaligned.data_vars(result).values()):
         if values.dtype.kind == "f":
             values.encoding["_FillValue"] = np.nan
         else:
             values.attrs["nodata"] = -1 if values.dtype.kind == "i" else 0
-    return result
 
 
 def grid_transform(data: xr.DataArray | xr.Dataset) -> Affine:
@@ -134,8 +142,8 @@ def edges(centres: Degrees, lone: float = 0.0) -> Degrees:
 
 def cell_edges(data: xr.DataArray | xr.Dataset) -> tuple[Degrees, Degrees]:
     """Boundaries in latitude and longitude. A single row or column has square cells."""
-    lat, lon = data["lat"].values, data["lon"].values
-    stated = data["lat"].attrs.get(_CELL_SIZE, 100 * TOLERANCE)
+    lat, lon = unaligned.values_of(data, "lat"), unaligned.values_of(data, "lon")
+    stated = unaligned.variable(data, "lat").attrs.get(_CELL_SIZE, 100 * TOLERANCE)
     lone = next((float(x[1] - x[0]) for x in (lat, lon) if len(x) > 1), stated)
     return edges(lat, lone), edges(lon, lone)
 

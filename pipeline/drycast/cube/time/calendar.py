@@ -24,6 +24,8 @@ def step_number(dates: ArrayLike, step: Step) -> Numbers:
         return days.astype(np.int64)
     count, length = _IN_MONTH[step]
     months = days.astype("datetime64[M]")
+    if count == 1:
+        return np.asarray(months.astype(np.int64))
     within = np.minimum((days - months).astype(np.int64) // length, count - 1)
     return np.asarray(months.astype(np.int64) * count + within)
 
@@ -33,6 +35,8 @@ def first_day(numbers: ArrayLike, step: Step) -> Dates:
     numbers = np.asarray(numbers, np.int64)
     if step == "day":
         return numbers.astype("datetime64[D]")
+    if step == "month":
+        return numbers.astype("datetime64[M]").astype("datetime64[D]")
     count, length = _IN_MONTH[step]
     months = np.asarray(numbers // count).astype("datetime64[M]")
     return np.asarray(months + np.asarray(numbers % count * length).astype("timedelta64[D]"))

@@ -24,7 +24,7 @@ _REAL = {
 }
 
 
-def decode_time(time: xr.DataArray, label: str) -> Any:
+def decode_time(time: xr.DataArray | xr.Variable, label: str) -> Any:
     """Dates (NumPy's, or cftime's for a model calendar) from a time coordinate in any encoding."""
     if getattr(time.dtype, "tz", None):  # the local date, which in UTC may be the day before
         return time.to_index().tz_localize(None).to_numpy()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from drycast.cube import unaligned
 from drycast.cube.time.aggregation import reduce_runs
 from drycast.cube.time.calendar import (
     Dates,
@@ -16,8 +17,8 @@ from drycast.cube.time.calendar import (
     first_day,
     step_number,
     time_axis,
+    year_of,
 )
-from drycast.cube.time.decoding import decode_time
 from drycast.errors import DrycastError, first_few, warn
 
 _SPACING: dict[Step, tuple[float, float]] = {
@@ -50,7 +51,7 @@ def infer_step(days: Dates, hint: Step | None, label: str) -> Step:
             f"{label} has a single date, so its step is unknown. "
             "Give more dates, or units that name it, such as mm/day, mm/dekad or mm/month."
         )
-    usual = np.quantile(gaps, 0.25, method="lower")  # gaps in the record only lengthen it
+    usual = np.sort(gaps)[(len(gaps) - 1) // 4]  # gaps in the record only lengthen it
     for step, (shortest, longest) in _SPACING.items():
         if shortest <= usual <= longest and _stamped_alike(days, step):
             return step
@@ -64,10 +65,12 @@ def infer_step(days: Dates, hint: Step | None, label: str) -> Step:
 
 def _stamped_alike(days: Dates, step: Step) -> bool:
     """Whether every date marks the start, the middle or the end of its step."""
+    if step == "month":
+        return True
     since = (days - first_day(step_number(days, step), step)).astype(np.int64)
     until = days_in_step(days, step) - 1 - since
     at_end = until.max() <= 1  # a model calendar's month may end on the 30th
-    return bool(step == "month" or np.ptp(since) == 0 or at_end or np.ptp(since - until) <= 2)
+    return bool(np.ptp(since) == 0 or at_end or np.ptp(since - until) <= 2)
 
 
 def _real_days(dates: Any, label: str) -> tuple[Dates, Any]:
@@ -82,42 +85,38 @@ def _real_days(dates: Any, label: str) -> tuple[Dates, Any]:
         starts = first_day(months, "month")
         days = starts + np.minimum(within, days_in_step(starts, "month") - 1)
         names = months * 31 + within
-    years = days.astype("datetime64[Y]").astype(np.int64) + 1970
-    if years.min() < _YEARS[0] or years.max() > _YEARS[1]:
+    first, last = year_of([days.min(), days.max()])
+    if first < _YEARS[0] or last > _YEARS[1]:
         raise DrycastError(
-            f"{label} is dated {years.min()} to {years.max()}, outside {_YEARS[0]}-{_YEARS[1]}. "
+            f"{label} is dated {first} to {last}, outside {_YEARS[0]}-{_YEARS[1]}. "
             "Check its dates and their units."
         )
     return days, names
 
 
 def stamp_steps(
-    data: xr.DataArray, *, native: Step | None, hint: Step | None, label: str, daymet: bool = False
+    dates: Any, *, native: Step | None, hint: Step | None, label: str, daymet: bool = False
 ) -> tuple[xr.DataArray, Step]:
-    """`data` in time order, stamped on the first day of each step, and that step.
+    """The positions of `dates` in time order, stamped on the first day of each step, and that step.
 
-    Daily data on a model calendar get a `model_calendar` attribute, and need `to_real_days`.
-    `daymet` says that the data are Daymet's, which their dates alone may be too few to show.
+    Days of a model calendar get a `model_calendar` attribute, and their data need `to_real_days`.
+    `daymet` says that the dates are Daymet's, which they alone may be too few to show.
     """
-    if data.sizes["time"] == 0:
-        raise DrycastError(f"{label} has no time steps. Check the file and the period selected.")
-    dates = decode_time(data["time"], label)
     days, names = _real_days(dates, label)
     order = np.argsort(names, kind="stable")
-    if (np.diff(order) != 1).any():
-        data, dates, days, names = data.isel(time=order), dates[order], days[order], names[order]
+    days, names, attrs = days[order], names[order], {}
     _refuse_duplicates(names, days, "day", label)
-    step = native or infer_step(np.unique(days), hint, label)
-    if step == "day":
-        stamped = data.assign_coords(time=days.astype("datetime64[ns]"))
-        if {getattr(dates[0], "calendar", "")} in _MODEL_CALENDARS:
-            stamped = stamped.assign_attrs(model_calendar=dates[0].calendar)
-        elif _lacks_day_366(days, daymet):
-            stamped = stamped.assign_attrs(model_calendar=DAYMET)
-        return stamped, step
-    numbers = step_number(days, step)
-    _refuse_duplicates(numbers, days, step, label)
-    return data.assign_coords(time=first_day(numbers, step).astype("datetime64[ns]")), step
+    step = native or infer_step(days if dates.dtype.kind == "M" else np.unique(days), hint, label)
+    if step != "day":
+        numbers = step_number(days, step)
+        _refuse_duplicates(numbers, days, step, label)
+        days = first_day(numbers, step)
+    elif {calendar := getattr(dates[order[0]], "calendar", "")} in _MODEL_CALENDARS:
+        attrs["model_calendar"] = calendar
+    elif _lacks_day_366(days, daymet):
+        attrs["model_calendar"] = DAYMET
+    time = unaligned.axis("time", days.astype("datetime64[ns]"))
+    return unaligned.array(xr.Variable("time", order, attrs), time), step
 
 
 def _lacks_day_366(days: Dates, known: bool) -> bool:
@@ -164,11 +163,12 @@ def to_real_days(data: xr.DataArray, calendar: str, *, amount: bool) -> xr.DataA
 
 def fill_gaps(data: xr.DataArray, step: Step, label: str) -> xr.DataArray:
     """`data` with NaN for the steps that it skips, which are reported."""
-    numbers = step_number(data["time"].values, step)
-    time = time_axis(numbers[0], numbers[-1], step)
-    if len(time) == len(numbers):
+    dates = unaligned.values_of(data, "time")
+    first, last = step_number(dates[[0, -1]], step)
+    if last - first + 1 == len(dates):
         return data
-    absent = np.setdiff1d(time, data["time"].values)
+    time = time_axis(first, last, step)
+    absent = np.setdiff1d(time, dates)
     some = first_few(map(date_text, absent))
     warn(f"{label} has gaps, kept as missing: {len(absent)} of {len(time)} {step}s ({some}).")
     return data.reindex(time=time, fill_value={"preliminary": False})

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import apply_kernel, label, whole_numbers, with_attrs
+from drycast.cube import apply_kernel, label, labelled, unaligned, whole_numbers
 from drycast.cube.space import TOLERANCE, describe_extent, is_grid, place_dims
 from drycast.cube.time import Step
 from drycast.errors import DrycastError
@@ -30,6 +30,11 @@ _MEANINGS = {  # of location, spread and shape
     "loglogistic": ("median", "scale parameter", "shape parameter (minus the L-skewness)"),
 }
 _FITTED = ("location", "spread", "shape", "zero_share", "status")
+_LABELS = {
+    "zero_share": label("share of years with no rain"),
+    "years": label("calibration years with data"),
+    "status": STATUS_ATTRS,
+}
 _SETTINGS = (
     "index",
     "distribution",
@@ -50,16 +55,15 @@ def fit_index(
     slots, is_rain = period_slots(cube, years), attrs["index"] == "spi"
     family, min_wet = FAMILIES[distribution], attrs.get("min_wet", 0.0)
     found = apply_kernel(fit_periods, cube, scales, slots, family, is_rain, min_wet)
-    for name, meaning in zip(_FITTED, _MEANINGS[distribution], strict=False):
-        units = "1" if name == "shape" else "mm"
-        found[name].attrs = label(f"{meaning} of the {distribution} fit", units)
-    found["zero_share"].attrs = label("share of years with no rain")
-    found["years"].attrs = label("calibration years with data")
-    found["status"].attrs = dict(STATUS_ATTRS)
-    periods = np.arange(1, found.sizes["period"] + 1)
-    found.coords["period"] = ("period", periods, {"long_name": f"{step} in which the total ends"})
+    labels = {
+        name: label(f"{meaning} of the {distribution} fit", "1" if name == "shape" else "mm")
+        for name, meaning in zip(_FITTED, _MEANINGS[distribution], strict=False)
+    }
+    said = {"long_name": f"{step} in which the total ends"}
+    periods = unaligned.axis("period", np.arange(1, len(slots) + 1), said)
+    found = unaligned.transpose(unaligned.assign_coords(found, periods), "scale")
     settings = {"step": step, "scale": scales.values.tolist(), "calibration": list(years)}
-    return with_attrs(found.transpose("scale", ..., missing_dims="ignore"), attrs, settings)
+    return labelled(found, labels | _LABELS, attrs, settings)
 
 
 def apply_index(
@@ -72,12 +76,12 @@ def apply_index(
     found = apply_kernel(
         apply_periods,
         cube,
-        scale_axis(parameters["scale"].values.tolist(), cube),
+        scale_axis(unaligned.values_of(parameters, "scale").tolist(), cube),
         period_slots(cube),
         FAMILIES[settings["distribution"]],
         name == "spi",
         bool(settings.get("centred_zeros")),
-        *(parameters[part].reset_coords(drop=True) for part in _FITTED),
+        *(parameters.variables[part] for part in _FITTED),
     )
     return index_result(found, name, _LONG_NAMES[name], "1", settings | origin)
 
@@ -119,14 +123,16 @@ def _for_scales(parameters: xr.Dataset, scale: Scales | None) -> xr.Dataset:
 
 
 def _for_places(parameters: xr.Dataset, cube: xr.DataArray) -> xr.Dataset:
-    """`parameters` on the cube's own coordinates. Stations may come in any order."""
+    """`parameters` in the order of the cube's places. Stations may come in any order."""
     dims = place_dims(cube)
     if dims == place_dims(parameters) and all(cube.sizes[d] == parameters.sizes[d] for d in dims):
+        pairs = [[unaligned.values_of(x, dim) for x in (cube, parameters)] for dim in dims]
         if dims == ["station"]:
-            if {*cube["station"].values} == {*parameters["station"].values}:
-                return parameters.sel(station=cube["station"].values)
-        elif all(np.allclose(cube[d], parameters[d], rtol=0, atol=TOLERANCE) for d in dims):
-            return parameters.assign_coords({dim: cube[dim].variable for dim in dims})
+            ((wanted, fitted),) = pairs
+            if {*wanted} == {*fitted}:
+                return parameters if (wanted == fitted).all() else parameters.sel(station=wanted)
+        elif all((np.abs(wanted - fitted) <= TOLERANCE).all() for wanted, fitted in pairs):
+            return parameters
     raise DrycastError(
         f"The parameters belong to another grid or other stations: they are for "
         f"{_places(parameters['status'])}, but the data are for {_places(cube)}. "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import flag_label, whole_numbers, with_attrs, year_range
+from drycast.cube import flag_label, unaligned, whole_numbers, with_attrs, year_range
 from drycast.cube.time import (
     PER_YEAR,
     Numbers,
@@ -37,13 +37,16 @@ def scale_axis(scale: Scales, cube: xr.DataArray) -> xr.DataArray:
             f"A scale of {scales.max()} {step}s is longer than the record, which has {steps} "
             f"({describe_period(cube)}). Use a shorter scale or a longer record."
         )
-    axis = xr.Variable(["scale"][: scales.ndim], scales, {"long_name": f"{step}s summed"})
-    return xr.DataArray(scales, {"scale": axis}, axis.dims)
+    attrs = {"long_name": f"{step}s summed"}
+    if scales.ndim:
+        return unaligned.array(xr.Variable("scale", scales), unaligned.axis("scale", scales, attrs))
+    coords = unaligned.plain(scale=xr.Variable((), scales, attrs))
+    return unaligned.array(xr.Variable((), scales), coords)
 
 
 def calibration_years(calibration: Years | None, cube: xr.DataArray) -> Years:
     """The first and last year of the calibration period, by default those of the record."""
-    start, end = (int(year) for year in year_of(cube["time"].values[[0, -1]]))
+    start, end = (int(year) for year in year_of(unaligned.values_of(cube, "time")[[0, -1]]))
     if calibration is None:
         return start, end
     years = year_range("The calibration period", calibration)[[0, -1]]
@@ -66,21 +69,24 @@ def period_slots(cube: xr.DataArray, calibration: Years | None = None) -> Number
 
     29 February is too rare for a fit of its own. It is judged as the 28th, and calibrates nothing.
     """
-    step, time = cube.attrs["step"], cube["time"].values
-    years = year_of(time)
-    period = step_number(time, step) - step_number(time.astype("datetime64[Y]"), step)
+    step, time = cube.attrs["step"], unaligned.values_of(cube, "time")
     periods, used = PER_YEAR[step], np.ones(len(time), bool)
-    if step == "day":
+    if step != "day":
+        years, period = np.divmod(step_number(time, step) + 1970 * periods, periods)
+    else:
+        years = year_of(time)
+        period = step_number(time, step) - step_number(time.astype("datetime64[Y]"), step)
         march = first_day((years - 1970) * 12 + 2, "month")
         leap = step_number(march, step) - step_number(march.astype("datetime64[Y]"), step) == 60
         used = ~(leap & (period == _LEAP_DAY)) if calibration else used
         periods, period = 365, period - (leap & (period >= _LEAP_DAY))
     if calibration:
         used &= (years >= calibration[0]) & (years <= calibration[1])
-    rows = [np.flatnonzero(used & (period == number)) for number in range(periods)]
-    slots = np.full((periods, (max(map(len, rows)) // -LANES) * -LANES or LANES), -1)
-    for number, row in enumerate(rows):
-        slots[number, : len(row)] = row
+    steps = np.flatnonzero(used)
+    counts = np.bincount(period[steps], minlength=periods)
+    slots = np.full((periods, (counts.max() // -LANES) * -LANES or LANES), -1)
+    in_turn = steps[np.argsort(period[steps], kind="stable")]
+    slots[np.arange(slots.shape[1]) < counts[:, None]] = in_turn
     return slots
 
 
@@ -88,8 +94,9 @@ def index_result(
     found: xr.Dataset, name: str, long_name: str, units: str, attrs: dict[str, Any]
 ) -> xr.Dataset:
     """A kernel's `index` and `status`, named and described, with `scale` first if it is a list."""
-    found = found.transpose("scale", "time", ..., missing_dims="ignore")
-    attrs = attrs | {"scale": found["scale"].values.tolist()}
-    index = found["index"].assign_attrs(attrs, long_name=long_name, units=units)
-    status = found["status"].assign_attrs(STATUS_ATTRS, step=attrs["step"])
-    return with_attrs(xr.Dataset({name: index, "status": status}), attrs)
+    attrs = attrs | {"scale": unaligned.values_of(found, "scale").tolist()}
+    index, status = found.variables["index"], found.variables["status"]
+    index.attrs = attrs | {"long_name": long_name, "units": units}
+    status.attrs = STATUS_ATTRS | {"step": attrs["step"]}
+    result = unaligned.dataset({name: index, "status": status}, unaligned.coords_of(found))
+    return with_attrs(unaligned.transpose(result, "scale", "time"), attrs)
