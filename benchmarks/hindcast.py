@@ -10,10 +10,11 @@ from numba import njit
 import drycast
 from drycast import catalog
 from drycast_kernels.wrsi import lanes
-from drycast_kernels.wrsi.balance import new_ledger, new_plot
+from drycast_kernels.wrsi.vectors import as_vectors
 from measure import cpu_seconds, show
 
 SEASONS, LGP, WHC, WINDOW = 39, 12, 100.0, (25, 15)
+YEARS, LEVELS = 1981 + np.arange(SEASONS), (0.1, 0.5, 0.9)
 DATES = "09-01", "11-01", "12-01", "01-01", "02-01"
 
 
@@ -80,13 +81,16 @@ def plain_outlook(rain, refet, crop):
     return outlook
 
 
-def vector_instructions(crop: np.ndarray) -> tuple[int, int]:
+def vector_instructions() -> tuple[int, int]:
     """How many minimum instructions of the inner loop are packed, and their widest register."""
-    plot, curves = new_plot(27, WHC, LGP, crop, np.zeros(4), np.nan)
-    weather, state = np.ones((60, 360), "f4"), lanes.new_state(360)
-    ledger = np.zeros_like(new_ledger(plot))
-    lanes.finish_season(weather, weather, 6, ledger, plot, curves, state, np.empty(360, "f4"))
-    assembly = next(iter(lanes.finish_season.inspect_asm().values()))
+
+    @njit
+    def inner_loop(weather, curves, runs):
+        crop, vectors = lanes.Crop(np.float32(WHC), LGP, curves), as_vectors(weather)
+        lanes.advance(vectors, vectors, 0, 0, crop, lanes.new_state(runs, vectors.shape[1]), runs)
+
+    inner_loop(np.ones((1, 48), "f4"), np.ones((1, 2), "f4"), 9)
+    assembly = next(iter(inner_loop.inspect_asm().values()))
     packed = re.findall(r"minps\s.*%([xyz])mm|fcmgt\s+v\d+\.(4s)", assembly)
     bits = {"x": 128, "y": 256, "z": 512, "4s": 128}
     return len(packed), max((bits[x86 or arm] for x86, arm in packed), default=0)
@@ -107,17 +111,19 @@ def main() -> None:
 
     plain = cpu_seconds(lambda: plain_outlook(*laid_out, crop)) / few
     tuned = cpu_seconds(lambda: drycast.hindcast(precip, refet, **settings)) / cells
-    ranges = cpu_seconds(
-        lambda: drycast.hindcast(precip, refet, quantiles=(0.1, 0.9), **settings), 1
-    )
+    ranges = cpu_seconds(lambda: drycast.hindcast(precip, refet, quantiles=LEVELS, **settings))
+    near = xr.DataArray(0.95 ** abs(YEARS - YEARS[:, None]), {"season": YEARS, "scenario": YEARS})
+    weighted = cpu_seconds(lambda: drycast.hindcast(precip, refet, weights=near, **settings))
     dated = cpu_seconds(lambda: drycast.hindcast_by_date(precip, refet, issued=DATES, **settings))
     show("Plain njit loop, the Outlook alone", plain * 1e6, "µs a cell")
     show("drycast.hindcast, both approaches and their skill", tuned * 1e6, "µs a cell")
-    show("drycast.hindcast with quantiles and CRPS", ranges / cells * 1e6, "µs a cell")
     show("Plain over drycast", plain / tuned, "times", "20, aiming for 35")
+    show("drycast.hindcast with quantiles and CRPS", ranges / cells * 1e6, "µs a cell")
+    show("  over drycast.hindcast", ranges / cells / tuned, "times", "3 at most, aiming for 2")
+    show("drycast.hindcast with weights, and so with ranges", weighted / cells * 1e6, "µs a cell")
     show("drycast.hindcast_by_date, five dates, with ranges", dated / cells * 1e6, "µs a cell")
     show("  over drycast.hindcast", dated / cells / tuned, "times", "2 at most")
-    packed, bits = vector_instructions(np.array(crop))
+    packed, bits = vector_instructions()
     print(f"The inner loop has {packed} packed minimum instructions, up to {bits} bits wide.")
 
 

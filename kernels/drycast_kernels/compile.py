@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drycast_kernels.cache import compilation_cache
+from drycast_kernels.linking import Step, compiled_once
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -24,18 +25,17 @@ _BUILDING = threading.Lock()
 
 def jit(function: Function) -> Function:
     """Compile a step that kernels call, with exact IEEE arithmetic."""
-    return cast(Function, numba.njit(error_model="numpy", nogil=True)(function))
+    return cast(Function, Step(function, error_model="numpy", fastmath=False))
 
 
 def inline(function: Function) -> Function:
     """Compile a small step into each of its callers, so that their loops can be vectorised."""
-    return cast(Function, numba.njit(error_model="numpy", inline="always")(function))
+    return cast(Function, Step(function, error_model="numpy", inline="always"))
 
 
 def vectorised(function: Function) -> Function:
     """Compile a hot loop whose sums may be reordered and fused. NaN keeps its meaning."""
-    options = {"error_model": "numpy", "nogil": True, "fastmath": _VECTOR_MATH}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, Step(function, error_model="numpy", fastmath=_VECTOR_MATH))
 
 
 class Argument(NamedTuple):
@@ -86,7 +86,8 @@ class Kernel:
         )
         with compilation_cache(self.__module__, self.__name__) as cache:
             build = numba.guvectorize([tuple(types)], layout, target="cpu", cache=cache)
-            return build(self.function)
+            with compiled_once(self.function):
+                return build(self.function)
 
 
 def kernel(signature: str) -> Callable[[Callable[..., None]], Kernel]:

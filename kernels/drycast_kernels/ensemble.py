@@ -6,7 +6,44 @@ one. A forecast with no member is NaN.
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, jit, kernel, vectorised
+from drycast_kernels.compile import Floats, Ints, jit, kernel
+
+
+@jit
+def sort_together(values: Floats, others: Floats | Ints, count: int) -> None:
+    """Sort the first `count` of `values`, which are numbers, and move `others` along with them.
+
+    This is Shell's sort, which compiles in a tenth of the time of NumPy's. For a few dozen years
+    it is plain insertion, the quickest there.
+    """
+    gap = 1
+    while count > 64 and 9 * gap < count:
+        gap = 3 * gap + 1
+    while gap:
+        for member in range(gap, count):
+            value, other, place = values[member], others[member], member
+            while place >= gap and values[np.uint64(place - gap)] > value:
+                here, before = np.uint64(place), np.uint64(place - gap)
+                values[here], others[here], place = values[before], others[before], place - gap
+            values[place], others[place] = value, other
+        gap //= 3
+
+
+@jit
+def ranked(values: Floats) -> Floats:
+    """The values that are numbers, in rising order."""
+    known, count = np.empty(len(values)), 0
+    for member in range(len(values)):
+        known[count] = values[member]
+        count += not np.isnan(values[member])
+    sort_together(known, np.empty(count), count)
+    return known[:count]
+
+
+@jit
+def median_of(values: Floats) -> float:
+    known = ranked(values)
+    return (known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2 if len(known) else np.nan
 
 
 @jit
@@ -18,27 +55,10 @@ def sort_members(outcomes: Floats, weights: Floats, values: Floats, shares: Floa
         if weight > 0 and not np.isnan(value):
             values[count], shares[count] = value, weight
             count, total = count + 1, total + weight
-    if count > 64:
-        order = np.argsort(values[:count])
-        values[:count], shares[:count] = values[order], shares[order]
-    for member in range(count):  # insertion sort, the quickest for a few dozen years
-        value, share, place = values[member], shares[member] / total, member
-        while place > 0 and values[place - 1] > value:
-            values[place], shares[place] = values[place - 1], shares[place - 1]
-            place -= 1
-        values[place], shares[place] = value, share
+    for member in range(count):
+        shares[member] /= total
+    sort_together(values, shares, count)
     return count
-
-
-@vectorised
-def weighted_mean(outcomes: Floats, weights: Floats) -> float:
-    zero = outcomes.dtype.type(0)
-    total, weight = zero, zero
-    for member in range(len(outcomes)):
-        counts = not np.isnan(outcomes[member])
-        total += outcomes[member] * weights[member] if counts else zero
-        weight += weights[member] if counts else zero
-    return float(total / weight)
 
 
 @jit
@@ -65,7 +85,11 @@ def crps_of(values: Floats, shares: Floats, count: int, truth: float) -> float:
 
 @kernel("f8(scenario), f8(scenario) -> f4()")
 def ensemble_mean(outcomes: Floats, weights: Floats, mean: Floats) -> None:
-    mean[0] = weighted_mean(outcomes, np.where(weights > 0, weights, 0.0))
+    summed, total = 0.0, 0.0
+    for member in range(len(outcomes)):
+        if weights[member] > 0 and not np.isnan(outcomes[member]):
+            summed, total = summed + weights[member] * outcomes[member], total + weights[member]
+    mean[0] = summed / total
 
 
 @kernel("f8(scenario), f8(scenario), f8(quantile) -> f4(quantile)")

@@ -1,14 +1,15 @@
-"""The crop water balance of one season, in dekads and mm (Turner 2020, section 2.2).
+"""The crop water balance of a season, in dekads and mm (Turner 2020, section 2.2).
 
-`rain` and `refet` are one season's rows, in which the window opens at index `SPIN_UP`.
+`rain` and `refet` have a row for each season, in which the window opens at index `SPIN_UP`.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, inline, jit
+from drycast_kernels.compile import Floats, Ints, inline, jit
 from drycast_kernels.crop import critical_share, crop_coefficient
+from drycast_kernels.wrsi.vectors import least
 
 SPIN_UP = 6  # dekads of bare soil before the start
 BARE_SOIL_KC = 0.15
@@ -17,7 +18,7 @@ FIRST_BURN, SECOND_BURN = np.float32(0.75), np.float32(0.25)
 TINY, ONE, HUNDRED = np.float32(1e-20), np.float32(1), np.float32(100)
 
 # Columns of the ledger, which has a row for each age of the crop. Row 0 is the eve of the start.
-SOIL, AET, DEMAND, SURPLUS, WRSI = range(5)  # all but SOIL and WRSI are totals to date
+SOIL, AET, DEMAND, SURPLUS, WRSI, WILTED = range(6)  # AET, DEMAND and SURPLUS are totals to date
 # Columns of `Plot.curves`, by age.
 KC, CRITICAL = range(2)
 # Positions in the `rules` that kernels are given.
@@ -56,13 +57,7 @@ def new_plot(
     return plot, curves
 
 
-@inline
-def least(a: Any, b: Any) -> Any:
-    """`min` as one vector instruction. If `b` is NaN, so is the result."""
-    return a if a < b else b
-
-
-@inline
+@jit
 def rounded(value: float) -> float:
     return float(np.floor(value + 0.5))
 
@@ -82,14 +77,14 @@ def two_burns(water: Any, demand: Any, per_critical: Any) -> Any:
     return FIRST_BURN * first + SECOND_BURN * burn(water - first, demand, per_critical)
 
 
-@inline
+@jit
 def actual_et(water: float, demand: float, critical: float, plot: Plot) -> float:
     if plot.lis and np.float32(water) < np.float32(critical):  # the port skips the second burn
         return float(FIRST_BURN * burn(water, demand, 1 / critical))
     return float(two_burns(water, demand, 1 / critical))
 
 
-@inline
+@jit
 def bare_soil(soil: float, rain: float, refet: float, plot: Plot) -> float:
     """Soil water after a dekad with no crop. Missing weather makes it missing."""
     return float(least(plot.whc, -least(0.0, plot.bare_kc * refet - rain - soil)))
@@ -101,36 +96,50 @@ def satisfaction(aet: Any, demand: Any) -> Any:
     return HUNDRED * least(ONE, (aet + TINY) / (demand + TINY))
 
 
-@inline
-def grow(
-    rain: Floats, refet: Floats, start: int, first: int, plot: Plot, curves: Floats, ledger: Floats
-) -> int:
-    """Fill the ledger from the start at index `start`; the record begins at index `first`.
-
-    Rows are NaN from the first missing dekad on. Returns the age at which the crop wilted, or 0.
-    """
+@jit
+def spun_up(rain: Floats, refet: Floats, season: int, first: int, stop: int, plot: Plot) -> float:
+    """Soil water at index `stop`, after bare soil that was dry at `first`."""
     soil = 0.0
-    for t in range(max(first, start - SPIN_UP), start):
-        soil = bare_soil(soil, rain[t], refet[t], plot)
-    total_aet = total_demand = total_surplus = 0.0
-    wrsi, wilted = np.nan, 0
-    for age in range(plot.dekads + 1):
-        if age > 0 and not wilted:
-            water, demand = soil + rain[start + age - 1], curves[age, KC] * refet[start + age - 1]
-            aet = actual_et(water, demand, curves[age, CRITICAL], plot)
-            soil = least(plot.whc, water - aet)
-            total_aet, total_demand = total_aet + aet, total_demand + demand
-            total_surplus += water - aet - soil
-            wrsi = satisfaction(total_aet, total_demand)
-            if plot.wilt_soil_water > 0 and rounded(100 * soil / plot.whc) < plot.wilt_soil_water:
-                wrsi, wilted = 1.0, age
-            elif plot.wilt_wrsi > 0 and rounded(wrsi) < plot.wilt_wrsi:
-                wilted = age
-        ledger[age, SOIL], ledger[age, WRSI], ledger[age, SURPLUS] = soil, wrsi, total_surplus
-        ledger[age, AET], ledger[age, DEMAND] = total_aet, total_demand
-    return wilted
+    for t in range(first, stop):
+        soil = bare_soil(soil, rain[season, t], refet[season, t], plot)
+    return soil
 
 
 @jit
-def new_ledger(plot: Plot) -> Floats:
-    return np.empty((plot.dekads + 1, 5))
+def grow(
+    rain: Floats, refet: Floats, starts: Ints, firsts: Ints, plot: Plot, curves: Floats
+) -> Floats:
+    """Each season's ledger, from its index in `starts`; its record begins at that in `firsts`.
+
+    A ledger is NaN from the first missing dekad on, and throughout if the start is negative.
+    """
+    ledgers = np.empty((len(starts), plot.dekads + 1, 6))
+    for season in range(len(starts)):
+        start = starts[season]
+        for column in range(6):
+            ledgers[season, 0, column] = np.nan if start < 0 or column == WRSI else 0
+        if start >= 0:
+            first = max(firsts[season], start - SPIN_UP)
+            ledgers[season, 0, SOIL] = spun_up(rain, refet, season, first, start, plot)
+    # A processor can overlap the work of several seasons, but not that of a season's dekads.
+    for before in range(plot.dekads):
+        age, kc, critical = before + 1, curves[before + 1, KC], curves[before + 1, CRITICAL]
+        for season in range(len(starts)):
+            if starts[season] < 0 or ledgers[season, before, WILTED]:
+                for column in range(6):
+                    ledgers[season, age, column] = ledgers[season, before, column]
+                continue
+            t = np.uint64(starts[season] + before)  # unsigned, to spare the test for a negative one
+            water, demand = ledgers[season, before, SOIL] + rain[season, t], kc * refet[season, t]
+            aet = actual_et(water, demand, critical, plot)
+            ledgers[season, age, SOIL] = soil = least(plot.whc, water - aet)
+            ledgers[season, age, AET] = total_aet = ledgers[season, before, AET] + aet
+            ledgers[season, age, DEMAND] = total_demand = ledgers[season, before, DEMAND] + demand
+            ledgers[season, age, SURPLUS] = ledgers[season, before, SURPLUS] + (water - aet - soil)
+            wrsi, wilted = satisfaction(total_aet, total_demand), False
+            if plot.wilt_soil_water > 0 and rounded(100 * soil / plot.whc) < plot.wilt_soil_water:
+                wrsi, wilted = 1.0, True
+            elif plot.wilt_wrsi > 0 and rounded(wrsi) < plot.wilt_wrsi:
+                wilted = True
+            ledgers[season, age, WRSI], ledgers[season, age, WILTED] = wrsi, wilted
+    return ledgers

@@ -5,23 +5,16 @@ As in the hindcast by lead, `rules` must be the default: all zero.
 
 import numpy as np
 
-from drycast_kernels.compile import Bools, Floats, Ints, inline, jit, kernel
-from drycast_kernels.ensemble import sort_members
+from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.ensemble import ranked
 from drycast_kernels.wrsi.balance import SPIN_UP, WRSI
-from drycast_kernels.wrsi.batches import new_lanes
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
-from drycast_kernels.wrsi.lanes import FIRST_FORECAST
-from drycast_kernels.wrsi.scenarios_on_date import scenarios_on
+from drycast_kernels.wrsi.lanes import FIRST_FORECAST, blank, whole_vectors
+from drycast_kernels.wrsi.scenarios_on_date import scenarios_by_date
 from drycast_kernels.wrsi.skill import DRY_BELOW, FAILURE_BELOW
-from drycast_kernels.wrsi.spread import (
-    chances_below,
-    count_members,
-    means,
-    quantiles_of,
-    sort_lanes,
-)
+from drycast_kernels.wrsi.spread import MEAN, QUANTILES, STRANDED, describe, put
 from drycast_kernels.wrsi.start import NO_START
-from drycast_kernels.wrsi.weights import WEIGHTS, tilt
+from drycast_kernels.wrsi.weights import WEIGHTS, Weights, weigh
 
 
 @kernel(
@@ -69,105 +62,90 @@ def outlooks_by_date(
     Each season has its own `lgps` and `usuals`, which the other years gave, for its truth too. The
     scenarios themselves are returned, in place of their spread, if `kept` has a place for each.
     """
+    seasons, dates, keeping = len(opens), len(elapsed), len(kept) == len(opens)
+    ends = blank(whole_vectors(seasons * dates), seasons + 1)
+    left = np.empty(seasons, np.int64)
+    for season in range(seasons):
+        left[season] = True
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
-    seasons, dates = len(opens), len(elapsed)
-    median_wrsi[:], started[:] = np.nan, 0
-    if not len(cell.rain):
-        _truth(cell, np.arange(seasons), wrsi, start, status)
+    idle = not cell.rain.size
+    for season in range(seasons):
+        if left[season]:
+            alike, own = _take_alike(lgps, usuals, season, left), cell
+            if not (idle or (_same(lgps[season], lgp) and _same(usuals[season], usual))):
+                plot = window, whc, lgps[season], crop, rules, usuals[season]
+                own = grow_cell(precip, pet, opens, *plot)
+            _truth(own, alike, elapsed, wrsi, start, status, started)
+            _medians_without(alike, own.ledgers, median_wrsi)
+            if own.rain.size:
+                scenarios_by_date(own, elapsed, alike, ends)
+    if idle:
         outlook[:] = quantiles[:] = probability_of_failure[:] = probability_below_normal[:] = np.nan
         scenario_wrsi[:], weights[:], no_analogue[:] = np.nan, np.nan, 0
         return
 
-    ends = np.full((dates, seasons, seasons), np.nan, np.float32)
-    firsts, left = SPIN_UP - opens, np.ones(seasons, np.bool_)
-    for season in range(seasons):
-        if left[season]:
-            alike, own = _take_alike(lgps, usuals, season, left), cell
-            if not (_same(lgps[season], lgp) and _same(usuals[season], usual)):
-                plot = window, whc, lgps[season], crop, rules, usuals[season]
-                own = grow_cell(precip, pet, opens, *plot)
-            _truth(own, alike, wrsi, start, status)
-            if len(own.rain):
-                _replay(own, alike, firsts, elapsed, ends, median_wrsi, started)
-
-    lanes = (dates * seasons + 15) // 16 * 16
-    values, shares = _as_lanes(ends, lanes), np.ones((seasons, lanes), np.float32)
-    normal, row = np.zeros(lanes, np.float32), np.empty(seasons)
-    for date, issue in enumerate(issue_of):
-        for season in range(seasons):
-            lane = date * seasons + season
-            values[season, lane], normal[lane] = np.nan, median_wrsi[season] * (DRY_BELOW / 100)
-            if weighted:
-                tilt(table[issue, season], slope[issue, season], outcome[issue], row)
-                for year in range(seasons):
-                    shares[year, lane] = row[year]
-            shares[season, lane] = 0
-    if len(kept) == seasons:
-        _keep(values, shares, scenario_wrsi, weights)
+    shares, limits = blank(len(ends) if weighted else 0, seasons), blank(2, len(ends))
+    if weighted:
+        _weights((table, slope, outcome), issue_of, shares)
+    for row in range(seasons * dates):
+        season = row // dates
+        ends[row, season] = np.nan  # no season is its own scenario
+        limits[0, row], limits[1, row] = FAILURE_BELOW, median_wrsi[season] * (DRY_BELOW / 100)
+    if keeping:
+        _keep(ends, shares, scenario_wrsi, weights)
     else:
         scenario_wrsi[:] = weights[:] = np.nan
 
-    stranded, failure = np.empty(lanes, np.int8), np.full(lanes, FAILURE_BELOW, np.float32)
-    totals = count_members(values, shares, stranded)
-    _put(stranded, no_analogue)
-    _put(means(values, shares, totals), outlook)
-    if len(kept) == seasons:
-        quantiles[:] = probability_of_failure[:] = probability_below_normal[:] = np.nan
-        return
-    _put(chances_below(values, shares, totals, failure), probability_of_failure)
-    _put(chances_below(values, shares, totals, normal), probability_below_normal)
-    sort_lanes(values, shares, weighted > 0)
-    for index, level in enumerate(levels):
-        _put(quantiles_of(values, shares, totals, level), quantiles[index])
+    found = describe(ends, shares, seasons, levels, limits[:0], limits)
+    put(found[STRANDED], no_analogue)
+    put(found[MEAN], outlook)
+    if keeping:
+        found[QUANTILES:] = np.nan
+    for index in range(len(levels)):
+        put(found[QUANTILES + index], quantiles[index])
+    put(found[-2], probability_of_failure)
+    put(found[-1], probability_below_normal)
 
 
 @jit
-def _truth(cell: Cell, wanted: Ints, wrsi: Floats, start: Floats, status: Ints) -> None:
+def _truth(
+    cell: Cell,
+    wanted: Ints,
+    elapsed: Ints,
+    wrsi: Floats,
+    start: Floats,
+    status: Ints,
+    started: Ints,
+) -> None:
     for season in wanted:
         begins, status[season] = cell.starts[season], cell.statuses[season]
         wrsi[season] = 0 if begins == NO_START else cell.ledgers[season, -1, WRSI]
         start[season] = begins - SPIN_UP if begins >= 0 else np.nan
+        for date in range(len(elapsed)):
+            started[date, season] = 0 <= begins <= SPIN_UP + elapsed[date] - FIRST_FORECAST
 
 
 @jit
-def _replay(
-    cell: Cell,
-    wanted: Ints,
-    firsts: Ints,
-    elapsed: Ints,
-    ends: Floats,
-    median: Floats,
-    started: Ints,
-) -> None:
-    """The scenarios of the `wanted` seasons on each date, and the median of the other years."""
-    lanes = new_lanes(cell)
-    for date, dekads in enumerate(elapsed):
-        scenarios_on(cell, lanes, SPIN_UP + dekads, firsts, wanted, ends[date])
-        for season in wanted:
-            started[date, season] = 0 <= cell.starts[season] <= SPIN_UP + dekads - FIRST_FORECAST
-    _medians_without(wanted, cell.ledgers[:, -1, WRSI], median)
-
-
-@jit
-def _medians_without(wanted: Ints, wrsi: Floats, median: Floats) -> None:
-    ranked = np.empty(len(wrsi))
-    count = sort_members(wrsi, np.ones(len(wrsi)), ranked, np.empty(len(wrsi)))
+def _medians_without(wanted: Ints, ledgers: Floats, median: Floats) -> None:
+    """For each of the `wanted` seasons, the median WRSI of the other years."""
+    wrsi = ledgers[:, -1, WRSI]
+    known = ranked(wrsi)
     for season in wanted:
-        own = wrsi[season]
-        others = count if np.isnan(own) else count - 1
+        own, median[season] = wrsi[season], np.nan
+        others = len(known) if np.isnan(own) else len(known) - 1
         if others > 0:
             low, high = (others - 1) // 2, others // 2
-            middle = ranked[low + (ranked[low] >= own)] + ranked[high + (ranked[high] >= own)]
+            middle = known[low + (known[low] >= own)] + known[high + (known[high] >= own)]
             median[season] = middle / 2
 
 
-@inline
+@jit
 def _same(a: float, b: float) -> bool:
-    return a == b or bool(np.isnan(a) and np.isnan(b))
+    return a == b or (a != a and b != b)
 
 
 @jit
-def _take_alike(lgps: Floats, usuals: Floats, first: int, left: Bools) -> Ints:
+def _take_alike(lgps: Floats, usuals: Floats, first: int, left: Ints) -> Ints:
     """Take from those `left` the seasons with the LGP and the usual start of the `first`."""
     alike, count = np.empty(len(left), np.int64), 0
     for season in range(first, len(left)):
@@ -177,32 +155,25 @@ def _take_alike(lgps: Floats, usuals: Floats, first: int, left: Bools) -> Ints:
 
 
 @jit
-def _as_lanes(ends: Floats, lanes: int) -> Floats:
-    """From (date, season, scenario) to (scenario, lane), with empty lanes at the end."""
-    rows = ends.reshape(-1, ends.shape[2])
-    values = np.full((rows.shape[1], lanes), np.nan, np.float32)
-    for year in range(rows.shape[1]):
-        for lane in range(len(rows)):
-            values[year, lane] = rows[lane, year]
-    return values
+def _weights(given: Weights, issue_of: Ints, weights: Floats) -> None:
+    """Fill `weights(forecast, scenario)`."""
+    own = np.empty(given[0].shape[1])
+    for season in range(len(own)):
+        for date in range(len(issue_of)):
+            weigh(given, issue_of[date], season, own)
+            for year in range(len(own)):
+                weights[season * len(issue_of) + date, year] = own[year]
 
 
 @jit
-def _keep(values: Floats, shares: Floats, scenario_wrsi: Floats, weights: Floats) -> None:
-    """Back again, with weights that sum to one, so that cells' can be averaged."""
+def _keep(ends: Floats, shares: Floats, scenario_wrsi: Floats, weights: Floats) -> None:
+    """The scenarios, with weights that sum to one, so that cells' can be averaged."""
     dates, seasons, years = weights.shape
-    for lane in range(dates * seasons):
-        date, season, total = lane // seasons, lane % seasons, np.float32(0)
+    for row in range(seasons * dates):
+        season, date, total = row // dates, row % dates, np.float32(0)
         for year in range(years):
-            total += shares[year, lane]
+            weights[date, season, year] = shares[row, year] if len(shares) else year != season
+            total += weights[date, season, year]
         for year in range(years):
-            scenario_wrsi[date, season, year] = values[year, lane]
-            weights[date, season, year] = shares[year, lane] / total if total > 0 else 0
-
-
-@inline
-def _put(lanes: Floats | Ints, result: Floats | Ints) -> None:
-    dates, seasons = result.shape
-    for date in range(dates):
-        for season in range(seasons):
-            result[date, season] = lanes[np.uint64(date * seasons + season)]
+            scenario_wrsi[date, season, year] = ends[row, year]
+            weights[date, season, year] = weights[date, season, year] / total if total > 0 else 0

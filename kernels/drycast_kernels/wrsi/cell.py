@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, inline, jit, vectorised
-from drycast_kernels.wrsi.balance import SPIN_UP, WRSI, Plot, grow, new_plot
+from drycast_kernels.compile import Floats, Ints, jit
+from drycast_kernels.wrsi.balance import SPIN_UP, WILTED, WRSI, Plot, grow, new_plot
 from drycast_kernels.wrsi.start import Span, Status, find_start
 
 # The signature of those arguments, to be formatted with the name of the seasons' dimension.
@@ -19,9 +19,10 @@ CELL = "f4(time), f4(time), i8({}), i8(), f4(), f4(), f8(crop), f8(rule), f4()"
 class Cell(NamedTuple):
     plot: Plot
     curves: Floats
-    rain: Floats  # (season, dekad); empty where nothing can be grown
+    rain: Floats  # (season, dekad); no dekads where nothing can be grown
     refet: Floats
     starts: Ints  # an index of the season's row, or minus a `Status`
+    firsts: Ints  # the index at which the record begins
     statuses: Ints
     ledgers: Floats  # NaN where there is no start
 
@@ -41,31 +42,26 @@ def grow_cell(
     """Find each season's start, and run its balance as far as the record goes."""
     seasons, idle = len(opens), _idle_status(precip, pet, whc, lgp)
     plot, curves = new_plot(window, whc, 1 if idle else lgp, crop, rules, usual)
-    starts, statuses = np.full(seasons, -idle), np.full(seasons, idle, np.int8)
-    if idle:
-        none = np.empty((0, 0), np.float32)
-        return Cell(plot, curves, none, none, starts, statuses, np.full((seasons, 1, 5), np.nan))
-
-    dekads = window + max(plot.dekads, 8)  # enough for the latest start
-    rain, refet = lay_out(precip, opens, dekads), lay_out(pet, opens, dekads)
-    if plot.lis:
-        rain, refet = np.rint(rain), np.rint(refet)
-    ledgers = np.empty((seasons, plot.dekads + 1, 5))
+    dekads = 0 if idle else SPIN_UP + window + max(plot.dekads, 8)  # enough for the latest start
+    rain, refet = lay_out(precip, opens, dekads, plot.lis), lay_out(pet, opens, dekads, plot.lis)
+    starts, firsts = np.empty(seasons, np.int64), np.empty(seasons, np.int64)
     for season in range(seasons):
-        span, ledger = recorded(opens[season], len(precip)), ledgers[season]
-        start = starts[season] = find_start(rain[season], refet[season], span, plot, curves)
-        if start < 0:
-            ledger[:], statuses[season] = np.nan, -start
-            continue
-        wilted = grow(rain[season], refet[season], start, span[0], plot, curves, ledger)
-        seen = min(plot.dekads, span[1] - start)
-        if np.isnan(ledger[seen, WRSI]):
+        span = recorded(opens[season], len(precip))
+        firsts[season], starts[season] = span[0], -idle
+        if not idle:
+            starts[season] = find_start(rain[season], refet[season], span, plot, curves)
+    ledgers, statuses = grow(rain, refet, starts, firsts, plot, curves), np.empty(seasons, np.int64)
+    for season in range(seasons):
+        seen = min(plot.dekads, firsts[season] + len(precip) - starts[season])
+        if starts[season] < 0:
+            statuses[season] = -starts[season]
+        elif np.isnan(ledgers[season, seen, WRSI]):
             statuses[season] = Status.MISSING_INPUT.value
-        elif seen < plot.dekads and not wilted:
+        elif seen < plot.dekads and not ledgers[season, -1, WILTED]:
             statuses[season] = Status.IN_PROGRESS.value
         else:
             statuses[season] = Status.COMPLETE.value
-    return Cell(plot, curves, rain, refet, starts, statuses, ledgers)
+    return Cell(plot, curves, rain, refet, starts, firsts, statuses, ledgers)
 
 
 @jit
@@ -86,29 +82,31 @@ def _is_empty(record: Floats) -> bool:
 
 
 @jit
-def lay_out(record: Floats, opens: Ints, dekads: int) -> Floats:
-    """Rows of the spin-up and `dekads` more. Dekads outside the record are NaN."""
-    rows = np.empty((len(opens), SPIN_UP + dekads), np.float32)
+def lay_out(record: Floats, opens: Ints, dekads: int, whole_mm: bool) -> Floats:
+    """Rows of `dekads` that begin with the spin-up. Dekads outside the record are NaN."""
+    rows = np.empty((len(opens), dekads), np.float32)
     for season in range(len(opens)):
         origin = opens[season] - SPIN_UP
-        for t in range(rows.shape[1]):
+        for t in range(dekads):
             inside = 0 <= origin + t < len(record)
-            rows[season, t] = record[np.uint64(origin + t)] if inside else np.nan
+            value = record[np.uint64(origin + t)] if inside else np.float32(np.nan)
+            rows[season, t] = np.rint(value) if whole_mm else value
     return rows
 
 
-@inline
+@jit
 def recorded(opens: int, length: int) -> Span:
     return SPIN_UP - opens, SPIN_UP - opens + length
 
 
-@vectorised
+@jit
 def climatology(rows: Floats) -> Floats:
     """The mean of each dekad over the seasons, skipping missing values."""
-    total, count = np.zeros(rows.shape[1]), np.zeros(rows.shape[1])
-    for season in range(rows.shape[0]):
-        for t in range(rows.shape[1]):
+    normal = np.empty(rows.shape[1], np.float32)
+    for t in range(len(normal)):
+        total, count = np.float64(0), 0
+        for season in range(len(rows)):
             known = not np.isnan(rows[season, t])
-            total[t] += rows[season, t] if known else 0.0
-            count[t] += known
-    return (total / count).astype(np.float32)
+            total, count = total + (rows[season, t] if known else np.float32(0)), count + known
+        normal[t] = total / count
+    return normal

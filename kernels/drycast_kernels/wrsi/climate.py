@@ -18,7 +18,7 @@ _RIVAL = 0.5  # of the main season's excess
 @vectorised
 def _normals(record: Floats, opens: Ints, dekads: int, folds: Ints) -> Floats:
     """The mean of each dekad from the window on, as (fold, dekad), skipping missing values."""
-    rows = lay_out(record, opens, dekads)
+    rows = lay_out(record, opens, SPIN_UP + dekads, False)
     values, known = np.zeros((len(opens) + 1, dekads)), np.zeros((len(opens) + 1, dekads))
     total, count = np.zeros(dekads), np.zeros(dekads)
     for season in range(len(opens)):

@@ -71,7 +71,7 @@ def skill_by_date(
     brier_skill: Floats,
     reliability_gap: Floats,
 ) -> None:
-    wrsi, classes = np.ascontiguousarray(truth), np.empty((2, CLASSES))
+    wrsi, classes = truth, np.empty((2, CLASSES))
     mean, usual, came = _climatology(wrsi, normal)
     for date in range(len(outlook)):
         count = total = errors = squares = theirs = inside = np.float64(0)

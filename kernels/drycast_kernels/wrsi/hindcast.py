@@ -5,48 +5,79 @@ The lanes run Turner's model alone, so `rules` must be the default: all zero.
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
-from drycast_kernels.ensemble import crps_of, quantile_of, sort_members, weighted_mean
-from drycast_kernels.wrsi.balance import SPIN_UP, WRSI, grow, least, new_ledger
-from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell, recorded
+from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, WRSI, grow
+from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell
 from drycast_kernels.wrsi.lanes import (
     FIRST_FORECAST,
-    block_size,
-    finish_season,
+    advance,
+    begin,
+    blank,
+    crop_of,
     new_state,
     to_lanes,
+    unstarted_lanes,
+    whole_vectors,
+    wrsi_of,
 )
 from drycast_kernels.wrsi.seasons import summarise
-from drycast_kernels.wrsi.weights import WEIGHTS, tilt
+from drycast_kernels.wrsi.spread import CRPS, MEAN, QUANTILES, STRANDED, describe, put
+from drycast_kernels.wrsi.vectors import as_vectors, sum_of_lanes, vector, where
+from drycast_kernels.wrsi.weights import WEIGHTS, Weights, are_equal, weigh
 
 EXTENDED, OUTLOOK = range(2)
 
 
-@vectorised
-def _both_forecasts(outcomes: Floats, season: int, forecast: Floats) -> None:
-    """From `outcomes(lead, lane)`: the climatology's lane, and the mean of the other seasons'."""
-    seasons = forecast.shape[2]
-    for lead in range(len(outcomes)):
-        forecast[EXTENDED, lead, season] = outcomes[lead, seasons]
-        outcomes[lead, seasons] = outcomes[lead, season] = np.nan
-    for lead in range(len(outcomes)):
-        total = count = np.float32(0)
-        for lane in range(outcomes.shape[1]):
-            outcome = outcomes[lead, lane]
-            total -= least(-outcome, np.float32(0))  # NaN adds nothing
-            count += np.float32(outcome >= 0)
-        forecast[OUTLOOK, lead, season] = total / count
+@jit
+def _scenarios(cell: Cell, leads: int) -> Floats:
+    """End-of-season WRSI as (forecast, lane), with `leads` forecasts of each season in turn."""
+    seasons, crop, unstarted = len(cell.starts), crop_of(cell), unstarted_lanes(cell)
+    rain, refet = as_vectors(to_lanes(cell.rain)), as_vectors(to_lanes(cell.refet))
+    ends = blank(whole_vectors(seasons * leads), seasons + 1)
+    vectors, starts, ledgers = as_vectors(ends), cell.starts, cell.ledgers
+    state = new_state(leads, len(unstarted))
+    for season in range(seasons):
+        own_leads = crop.lgp - FIRST_FORECAST if starts[season] >= 0 else 0
+        for lead in range(own_leads):
+            seen = FIRST_FORECAST + lead
+            soil, aet = ledgers[season, seen, SOIL], ledgers[season, seen, AET]
+            begin(state, lead, soil, aet, ledgers[season, seen, DEMAND])
+            advance(rain, refet, starts[season] + seen, seen + 1, crop, state, lead + 1)
+        for lead in range(own_leads):
+            row = season * leads + lead
+            for part in range(len(unstarted)):
+                vectors[row, part] = wrsi_of(state, lead, part) + unstarted[part]
+            ends[row, season] = np.nan  # no season is its own scenario
+    return ends
 
 
 @jit
-def _with_normal_refet(cell: Cell, opens: Ints, wrsi: Floats) -> None:
-    rain, plot, curves = cell.rain, cell.plot, cell.curves
-    normal, ledger = climatology(cell.refet), new_ledger(plot)
-    for season, start in enumerate(cell.starts):
-        wrsi[season] = np.nan
-        if start >= 0:
-            grow(rain[season], normal, start, recorded(opens[season], 0)[0], plot, curves, ledger)
-            wrsi[season] = ledger[-1, WRSI]
+def _both_forecasts(ends: Floats, forecast: Floats) -> None:
+    """The climatology's lane, and the mean of the other seasons'."""
+    vectors, (_, leads, seasons) = as_vectors(ends), forecast.shape
+    for season in range(seasons):
+        for lead in range(leads):
+            row = season * leads + lead
+            forecast[EXTENDED, lead, season], ends[row, seasons] = ends[row, seasons], np.nan
+    for season in range(seasons):
+        for lead in range(leads):
+            total = count = vector(0)
+            for part in range(vectors.shape[1]):
+                wrsi = vectors[season * leads + lead, part]
+                total, count = total + where(wrsi >= 0, wrsi, 0), count + where(wrsi >= 0, 1, 0)
+            forecast[OUTLOOK, lead, season] = sum_of_lanes(total) / sum_of_lanes(count)
+
+
+@jit
+def _with_normal_refet(cell: Cell, wrsi: Floats) -> None:
+    """This overwrites the cell's RefET."""
+    refet, normal = cell.refet, climatology(cell.refet)
+    for season in range(len(refet)):
+        for t in range(len(normal)):
+            refet[season, t] = normal[t]
+    ledgers = grow(cell.rain, refet, cell.starts, cell.firsts, cell.plot, cell.curves)
+    for season in range(len(wrsi)):
+        wrsi[season] = ledgers[season, -1, WRSI]
 
 
 @kernel(
@@ -71,22 +102,27 @@ def hindcast_seasons(
     wrsi_normal_refet: Floats,
     forecast: Floats,
 ) -> None:
-    forecast[:] = np.nan
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     summarise(cell, wrsi, start, status)
-    _with_normal_refet(cell, opens, wrsi_normal_refet)
+    if 0 < cell.plot.lgp - FIRST_FORECAST <= len(observed):
+        _both_forecasts(_scenarios(cell, len(observed)), forecast)
+    else:
+        forecast[:] = np.nan
+    _with_normal_refet(cell, wrsi_normal_refet)
 
-    plot, curves, rain, refet, starts, _, ledgers = cell
-    leads = plot.lgp - FIRST_FORECAST
-    if not 0 < leads <= len(observed):
-        return
-    rain, refet = to_lanes(rain, starts, plot), to_lanes(refet, starts, plot)
-    state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
-    by_lead = outcomes.reshape(leads, -1)
-    for season, begins in enumerate(starts):
-        if begins >= 0:
-            finish_season(rain, refet, begins, ledgers[season], plot, curves, state, outcomes)
-            _both_forecasts(by_lead, season, forecast)
+
+@jit
+def _weights(cell: Cell, given: Weights, issue_of: Ints, leads: int, weights: Floats) -> None:
+    """Fill `weights(forecast, scenario)`."""
+    own = np.empty(len(cell.starts))
+    for season in range(len(own)):
+        start, issue = cell.starts[season], -1
+        for lead in range(cell.plot.lgp - FIRST_FORECAST if start >= 0 else 0):
+            before, issue = issue, issue_of[start - SPIN_UP + FIRST_FORECAST + lead]
+            if issue != before:
+                weigh(given, issue, season, own)
+            for year in range(len(own)):
+                weights[season * leads + lead, year] = own[year]
 
 
 @kernel(
@@ -119,34 +155,22 @@ def hindcast_distributions(
 
     `issue_of[t]` picks the weights of a forecast issued t dekads after the window opened.
     """
-    outlook[:] = quantiles[:] = crps[:] = np.nan
-    no_analogue[:] = 0
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
-    plot, curves, rain, refet, starts, _, ledgers = cell
-    if not 0 < plot.lgp - FIRST_FORECAST <= len(observed):
+    seasons, leads, given = len(opens), len(observed), (table, slope, outcome)
+    if not 0 < cell.plot.lgp - FIRST_FORECAST <= leads:
+        outlook[:] = quantiles[:] = crps[:] = np.nan
+        no_analogue[:] = 0
         return
 
-    seasons, block = len(opens), block_size(len(opens))
-    rain, refet = to_lanes(rain, starts, plot), to_lanes(refet, starts, plot)
-    state, outcomes = new_state(rain.shape[1]), np.empty(rain.shape[1], np.float32)
-    values, shares, equal = np.empty(seasons), np.empty(seasons), np.ones(seasons)
-    own = np.empty(seasons)
-    for season, begins in enumerate(starts):
-        if begins < 0:
-            continue
-        finish_season(rain, refet, begins, ledgers[season], plot, curves, state, outcomes)
-        truth, issue = ledgers[season, -1, WRSI], -1
-        for lead in range(plot.lgp - FIRST_FORECAST):
-            runs = outcomes[lead * block : lead * block + seasons]
-            runs[season] = np.nan
-            before, issue = issue, issue_of[begins - SPIN_UP + FIRST_FORECAST + lead]
-            if issue != before:
-                tilt(table[issue, season], slope[issue, season], outcome[issue], own)
-            count = sort_members(runs, own, values, shares)
-            if count == 0:  # none of the analogue years started here, so all years count alike
-                count = sort_members(runs, equal, values, shares)
-                no_analogue[lead, season] = count > 0
-            outlook[lead, season] = weighted_mean(values[:count], shares[:count])
-            crps[lead, season] = crps_of(values, shares, count, truth)
-            for index, level in enumerate(levels):
-                quantiles[index, lead, season] = quantile_of(values, shares, count, level)
+    ends, weighted = _scenarios(cell, leads), not are_equal(given)
+    weights, truth = blank(len(ends) if weighted else 0, seasons), blank(1, len(ends))
+    if weighted:
+        _weights(cell, given, issue_of, leads, weights)
+    for row in range(seasons * leads):
+        truth[0, row] = cell.ledgers[row // leads, -1, WRSI]
+    found = describe(ends, weights, seasons, levels, truth, truth[:0])
+    put(found[MEAN], outlook)
+    put(found[STRANDED], no_analogue)
+    put(found[CRPS], crps)
+    for index in range(len(levels)):
+        put(found[QUANTILES + index], quantiles[index])

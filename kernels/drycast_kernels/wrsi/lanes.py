@@ -1,102 +1,119 @@
-"""Every scenario of every lead of one season at once, in vector lanes.
+"""A season finished with every scenario's weather at once, in vector lanes.
 
-A block of lanes has one lane for each season as a scenario, then one for the climatology, then
-padding. There is a block for each lead, so the blocks under way at any age lie side by side and
-one loop advances them all. The observed dekads are never rerun: a block starts from the ledger.
+There is a lane for each season as a scenario, then one for the climatology, then padding. The
+observed dekads are never rerun: a run starts from the ledger. Runs whose crops are of one age, such
+as a season's forecasts from every lead, advance together.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, inline, jit, vectorised
-from drycast_kernels.wrsi.balance import (
-    AET,
-    CRITICAL,
-    DEMAND,
-    KC,
-    SOIL,
-    Plot,
+from drycast_kernels.compile import Floats, jit, vectorised
+from drycast_kernels.wrsi.balance import AET, CRITICAL, DEMAND, KC, SOIL, satisfaction, two_burns
+from drycast_kernels.wrsi.cell import Cell, climatology
+from drycast_kernels.wrsi.vectors import (
+    WIDTH,
+    Vector,
+    Vectors,
+    as_vectors,
     least,
-    satisfaction,
-    two_burns,
+    new_lanes,
+    vector,
 )
-from drycast_kernels.wrsi.cell import climatology
 
 FIRST_FORECAST = 3  # dekads observed: it takes three to confirm a start
 
 
+class Crop(NamedTuple):
+    """A crop and its soil in float32, which the lanes would otherwise convert at every age."""
+
+    whc: np.float32
+    lgp: int
+    curves: Floats  # as a plot's, but with the reciprocal of the critical soil water
+
+
 @jit
-def block_size(seasons: int) -> int:
-    return (seasons + 8) // 8 * 8
+def whole_vectors(count: int) -> int:
+    """The least number of lanes that holds `count` and fills its vectors."""
+    return (count + WIDTH - 1) // WIDTH * WIDTH
 
 
-@vectorised
-def to_lanes(rows: Floats, starts: Ints, plot: Plot) -> Floats:
-    """Weather as (dekad, lane), NaN in the lanes of seasons that had no start."""
-    seasons, block, normal = len(starts), block_size(len(starts)), climatology(rows)
-    lanes = np.empty((rows.shape[1], (plot.lgp - FIRST_FORECAST) * block), np.float32)
-    one = np.full(block, np.nan, np.float32)
-    earliest = rows.shape[1]
-    for start in starts:
-        earliest = min(earliest, start) if start >= 0 else earliest
-    for t in range(earliest + FIRST_FORECAST, starts.max() + plot.lgp):
+@jit
+def blank(rows: int, lanes: int) -> Floats:
+    """Rows of NaN, in whole vectors."""
+    table: Floats = new_lanes((rows, whole_vectors(lanes)))
+    vectors = as_vectors(table)
+    for row in range(rows):
+        for part in range(vectors.shape[1]):
+            vectors[row, part] = vector(np.nan)
+    return table
+
+
+@jit
+def to_lanes(rows: Floats) -> Floats:
+    """Weather as (dekad, lane)."""
+    seasons, dekads = rows.shape
+    lanes, normal = blank(dekads, seasons + 1), climatology(rows)
+    for t in range(dekads):
         for season in range(seasons):
-            one[season] = rows[season, t] if starts[season] >= 0 else np.nan
-        one[seasons] = normal[t]
-        for offset in range(0, lanes.shape[1], block):
-            for lane in range(block):
-                lanes[t, np.uint64(offset + lane)] = one[lane]
+            lanes[t, season] = rows[season, t]
+        lanes[t, seasons] = normal[t]
     return lanes
 
 
-@inline
-def advance(
-    rain: Floats,
-    refet: Floats,
-    dekad: int,
-    age: int,
-    active: int,
-    plot: Plot,
-    curves: Floats,
-    state: tuple[Floats, Floats, Floats],
-) -> None:
-    """Take the first `active` lanes through one `dekad`, in which the crop comes to `age`."""
-    soil, total_aet, total_demand = state
-    t, whc, kc = np.uint64(dekad), np.float32(plot.whc), np.float32(curves[age, KC])
-    per_critical = np.float32(1 / curves[age, CRITICAL])
-    for lane in range(active):
-        water, demand = soil[lane] + rain[t, lane], kc * refet[t, lane]
-        aet = two_burns(water, demand, per_critical)
-        soil[lane] = least(whc, water - aet)
-        total_aet[lane] += aet
-        total_demand[lane] += demand
-
-
-@vectorised
-def finish_season(
-    rain: Floats,
-    refet: Floats,
-    start: int,
-    ledger: Floats,
-    plot: Plot,
-    curves: Floats,
-    state: tuple[Floats, Floats, Floats],
-    wrsi: Floats,
-) -> None:
-    """End-of-season WRSI in each lane; NaN where the lane's weather is missing."""
-    soil, total_aet, total_demand = state
-    block = len(wrsi) // (plot.lgp - FIRST_FORECAST)
-    for seen in range(FIRST_FORECAST, plot.lgp):
-        active = (seen - FIRST_FORECAST + 1) * block
-        so_far = np.float32(ledger[seen, SOIL]), np.float32(ledger[seen, AET])
-        demand_so_far = np.float32(ledger[seen, DEMAND])
-        for new in range(np.uint64(active - block), np.uint64(active)):
-            soil[new], total_aet[new], total_demand[new] = so_far[0], so_far[1], demand_so_far
-        advance(rain, refet, start + seen, seen + 1, active, plot, curves, state)
-
-    for lane in range(len(wrsi)):
-        wrsi[lane] = satisfaction(total_aet[lane], total_demand[lane])
+@jit
+def crop_of(cell: Cell) -> Crop:
+    curves = np.empty(cell.curves.shape, np.float32)
+    for age in range(len(curves)):
+        curves[age, KC], curves[age, CRITICAL] = (
+            cell.curves[age, KC],
+            1 / cell.curves[age, CRITICAL],
+        )
+    return Crop(np.float32(cell.plot.whc), cell.plot.lgp, curves)
 
 
 @jit
-def new_state(lanes: int) -> tuple[Floats, Floats, Floats]:
-    return np.empty(lanes, np.float32), np.empty(lanes, np.float32), np.empty(lanes, np.float32)
+def unstarted_lanes(cell: Cell) -> Vectors:
+    """NaN in the lanes of seasons that had no start, which are no scenarios for one that had."""
+    seasons = len(cell.starts)
+    lanes = blank(1, seasons + 1)[0]
+    for lane in range(seasons + 1):
+        if lane == seasons or cell.starts[lane] >= 0:
+            lanes[lane] = 0
+    return as_vectors(lanes)
+
+
+@jit
+def new_state(runs: int, parts: int) -> Vectors:
+    """Room for the SOIL, AET and DEMAND of some runs, as (run, part of the lanes, column)."""
+    return as_vectors(new_lanes((runs, parts, 3 * WIDTH)))
+
+
+@jit
+def begin(state: Vectors, run: int, soil: float, aet: float, demand: float) -> None:
+    for part in range(state.shape[1]):
+        state[run, part, SOIL], state[run, part, AET] = vector(soil), vector(aet)
+        state[run, part, DEMAND] = vector(demand)
+
+
+@vectorised
+def advance(
+    rain: Vectors, refet: Vectors, t: int, age: int, crop: Crop, state: Vectors, runs: int
+) -> None:
+    """Take the first `runs` through the dekad `t`, in which the crop comes to `age`."""
+    kc, per_critical = crop.curves[age, KC], crop.curves[age, CRITICAL]
+    for part in range(state.shape[1]):
+        fallen, demand = rain[t, part], kc * refet[t, part]
+        for run in range(runs):
+            water = state[run, part, SOIL] + fallen
+            aet = two_burns(water, demand, per_critical)
+            state[run, part, SOIL] = least(crop.whc, water - aet)
+            state[run, part, AET] += aet
+            state[run, part, DEMAND] += demand
+
+
+@jit
+def wrsi_of(state: Vectors, run: int, part: int) -> Vector:
+    """NaN in the lanes whose weather was missing."""
+    return satisfaction(state[run, part, AET], state[run, part, DEMAND])

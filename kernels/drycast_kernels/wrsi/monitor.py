@@ -2,50 +2,13 @@
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.compile import Floats, Ints, kernel
 from drycast_kernels.crop import growth_stage, lis_stage
-from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, SURPLUS, WRSI, grow, new_ledger
-from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell, recorded
-from drycast_kernels.wrsi.start import (
-    NO_START,
-    ONSET_RAIN,
-    YET_TO_START,
-    Status,
-    allowed_starts,
-    find_start,
-)
-
-
-@jit
-def splice(own: Floats, other: Floats, future: int, ahead: Floats, joined: Floats) -> Floats:
-    """A season's own weather, then another's from index `future` on.
-
-    `ahead` has a row for each coming dekad that a forecast covers: its mm, and its share of the
-    dekad's days. The other season supplies the remaining share.
-    """
-    for t in range(len(joined)):
-        joined[t] = own[t] if t < future else other[t]
-        if 0 <= t - future < len(ahead):
-            forecast, share = ahead[t - future, 0], ahead[t - future, 1]
-            joined[t] = forecast + (1 - share) * other[t] if share < 1 else forecast
-    return joined
-
-
-@jit
-def _grow_scenario(cell: Cell, rain: Floats, refet: Floats, first: int, ledger: Floats) -> int:
-    """Grow the last season's crop in this weather, from a later start if it has none or replants.
-
-    Returns the start, or minus a `Status`. With no start, WRSI is 0.
-    """
-    plot, curves, start = cell.plot, cell.curves, cell.starts[-1]
-    if plot.restart or start < 0:
-        found = find_start(rain, refet, (first, len(rain)), plot, curves)
-        start = found if start < 0 else max(start, found)
-    if start >= 0:
-        grow(rain, refet, start, first, plot, curves, ledger)
-    else:
-        ledger[:, WRSI] = 0 if start == NO_START else np.nan
-    return int(start)
+from drycast_kernels.ensemble import median_of
+from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, SURPLUS, WRSI
+from drycast_kernels.wrsi.cell import CELL, grow_cell, recorded
+from drycast_kernels.wrsi.splicing import grow_scenarios, with_this_season
+from drycast_kernels.wrsi.start import NO_START, ONSET_RAIN, YET_TO_START, Status, allowed_starts
 
 
 @kernel(
@@ -77,7 +40,8 @@ def season_to_date(
 ) -> None:
     """The state of the one season in `opens` at the end of the record."""
     start[0] = observed[0] = wrsi_to_date[0] = soil_water_index[0] = progress[0] = np.nan
-    aet_by_stage[:] = requirement_by_stage[:] = surplus_by_stage[:] = np.nan
+    for stage in range(len(stages)):
+        aet_by_stage[stage] = requirement_by_stage[stage] = surplus_by_stage[stage] = np.nan
     largest_deficit[0] = largest_surplus[0] = np.nan
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     plot, begins, ledger = cell.plot, cell.starts[0], cell.ledgers[0]
@@ -91,7 +55,8 @@ def season_to_date(
         return
 
     wrsi_to_date[0], soil_water_index[0] = ledger[seen, WRSI], 100 * ledger[seen, SOIL] / whc
-    aet_by_stage[:] = requirement_by_stage[:] = surplus_by_stage[:] = 0
+    for stage in range(len(stages)):
+        aet_by_stage[stage] = requirement_by_stage[stage] = surplus_by_stage[stage] = 0
     largest_deficit[0] = largest_surplus[0] = 0
     for age in range(1, seen + 1):
         stage = lis_stage(age / plot.lgp) if plot.lis else growth_stage(age / plot.lgp, crop)
@@ -134,54 +99,42 @@ def season_scenarios(
     awaiting_confirmation: Ints,
 ) -> None:
     """Finish the season that opened at position `now` with each scenario's weather."""
-    extended[0] = median_wrsi[0] = median_start[0] = no_start_share[0] = last_year_wrsi[0] = np.nan
-    scenario_wrsi[:] = scenario_starts[:] = past_start[:] = np.nan
-    awaiting_confirmation[0] = 0
-    count, opens = len(opens), np.concatenate((opens, np.array([now - 36, now])))
+    count, opens = len(opens), with_this_season(opens, now)
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
-    plot, _, rain, refet, starts, statuses, ledgers = cell
+    plot, _, rain, _, starts, _, statuses, ledgers = cell
+    start, status, future = starts[-1], statuses[-1], recorded(now, len(precip))[1]
+    past_wrsi, failed, started = np.empty(count), 0.0, 0.0
     for other in range(count):
-        scenario_lost[other] = statuses[other] == Status.MISSING_INPUT.value
+        past_wrsi[other] = ledgers[other, -1, WRSI]
         past_start[other] = starts[other] - SPIN_UP if starts[other] >= 0 else np.nan
-    if not len(rain):
-        return
-    past, start, ledger = starts[:count], starts[-1], new_ledger(plot)
-    started, failed = past[past >= 0], (past == NO_START).sum()
-    median_wrsi[0] = np.nanmedian(ledgers[:count, -1, WRSI])
-    last_year_wrsi[0] = ledgers[-2, -1, WRSI]
-    median_start[0] = np.median(started) - SPIN_UP if len(started) else np.nan
-    no_start_share[0] = np.float64(failed) / np.float64(failed + len(started))
+        failed, started = failed + (starts[other] == NO_START), started + (starts[other] >= 0)
+        scenario_lost[other] = statuses[other] == Status.MISSING_INPUT.value
+        scenario_starts[other] = 1 if start >= 0 else 0 if start == NO_START else np.nan
+        scenario_wrsi[other] = 0 if start == NO_START and before_start else np.nan
+    median_wrsi[0], median_start[0] = median_of(past_wrsi), median_of(past_start)
+    no_start_share[0], last_year_wrsi[0] = failed / (failed + started), ledgers[-2, -1, WRSI]
 
-    first, future = recorded(now, len(precip))
-    joined, no_forecast = np.empty((2, rain.shape[1]), np.float32), ahead[:0]
-    if start >= 0 or start == NO_START:
-        scenario_starts[:] = start >= 0
-    if start == NO_START and before_start:
-        scenario_wrsi[:] = 0
-    if start == YET_TO_START:
+    extended[0], awaiting_confirmation[0] = np.nan, 0
+    if status == Status.COMPLETE.value:
+        extended[0] = scenario_wrsi[:] = ledgers[-1, -1, WRSI]
+    elif start >= 0:
+        ends = grow_scenarios(cell, future, ahead)[1]
+        extended[0] = ends[count, -1, WRSI]
+        for other in range(count):
+            scenario_wrsi[other] = ends[other, -1, WRSI]
+            if starts[other] >= 0 and status == Status.IN_PROGRESS.value:
+                scenario_lost[other] |= np.isnan(ends[other, -1, WRSI])
+    elif start == YET_TO_START:
         earliest, stop = allowed_starts(plot)
         for t in range(max(earliest, future - 2), min(stop, future)):
             awaiting_confirmation[0] |= rain[-1, t] >= ONSET_RAIN
-    if statuses[-1] == Status.COMPLETE.value:
-        extended[0] = scenario_wrsi[:] = ledgers[-1, -1, WRSI]
-    elif start >= 0 or start == YET_TO_START:
-        # The climatology takes the place of last year, as one more scenario.
-        rain[count], refet[count] = climatology(rain[:count]), climatology(refet[:count])
-        for other in range(count + 1):
-            p = splice(rain[-1], rain[other], future, ahead, joined[0])
-            e = splice(refet[-1], refet[other], future, no_forecast, joined[1])
-            if start >= 0 and (other == count or past[other] >= 0):
-                _grow_scenario(cell, p, e, first, ledger)
-                result = extended[:1] if other == count else scenario_wrsi[other:]
-                result[0] = ledger[-1, WRSI]
-                if other < count and statuses[-1] == Status.IN_PROGRESS.value:
-                    scenario_lost[other] |= np.isnan(result[0])
-            elif start < 0 and other < count:
-                found = _grow_scenario(cell, p, e, first, ledger)
-                scenario_starts[other] = 1 if found >= 0 else 0 if found == NO_START else np.nan
-                if before_start:
-                    scenario_wrsi[other] = ledger[-1, WRSI]
-                    scenario_lost[other] |= np.isnan(scenario_wrsi[other])
+        later, ends = grow_scenarios(cell, future, ahead)
+        for other in range(count):
+            found = later[other]
+            scenario_starts[other] = 1 if found >= 0 else 0 if found == NO_START else np.nan
+            if before_start:
+                scenario_wrsi[other] = ends[other, -1, WRSI]
+                scenario_lost[other] |= np.isnan(ends[other, -1, WRSI])
 
 
 @kernel(
@@ -211,27 +164,21 @@ def season_plume(
 ) -> None:
     """WRSI to date at each age of the crop, with scenarios from `most_seen` dekads at most."""
     start[0] = observed[0] = actual[:] = extended[:] = scenario_wrsi[:] = np.nan
-    count, opens = len(opens), np.append(opens, now)
+    count, opens = len(opens), with_this_season(opens, now)
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
-    plot, _, rain, refet, starts, _, ledgers = cell
-    begins = starts[-1]
+    begins, dekads, ledgers = cell.starts[-1], cell.plot.dekads, cell.ledgers
     if begins < 0 and not (before_start and begins == YET_TO_START):
         return
-    first, future = recorded(now, len(precip))
-    shown, observed[0] = min(plot.dekads, len(ages)), 0
+    future, observed[0] = recorded(now, len(precip))[1], 0
     if begins >= 0:
         future = min(future, begins + most_seen)
-        start[0], observed[0] = begins - SPIN_UP, min(plot.dekads, future - begins)
-        actual[:shown] = ledgers[-1, 1 : shown + 1, WRSI]
+        start[0], observed[0] = begins - SPIN_UP, min(dekads, future - begins)
 
-    joined, ledger = np.empty((2, rain.shape[1]), np.float32), new_ledger(plot)
-    normal_rain, normal_refet = climatology(rain[:count]), climatology(refet[:count])
-    for other in range(count + (begins >= 0)):
-        normal = other == count
-        if normal or ((starts[other] >= 0 or begins < 0) and opens[other] != now):
-            p = splice(rain[-1], normal_rain if normal else rain[other], future, ahead, joined[0])
-            e = normal_refet if normal else refet[other]
-            e = splice(refet[-1], e, future, ahead[:0], joined[1])
-            _grow_scenario(cell, p, e, first, ledger)
-            if not np.isnan(ledger[-1, WRSI]):
-                (extended if normal else scenario_wrsi[other])[:shown] = ledger[1 : shown + 1, WRSI]
+    ends = grow_scenarios(cell, future, ahead)[1]
+    for age in range(1, min(dekads, len(ages)) + 1):
+        actual[age - 1] = ledgers[-1, age, WRSI]
+        if not np.isnan(ends[count, -1, WRSI]):
+            extended[age - 1] = ends[count, age, WRSI]
+        for other in range(count):
+            if opens[other] != now and not np.isnan(ends[other, -1, WRSI]):
+                scenario_wrsi[other, age - 1] = ends[other, age, WRSI]

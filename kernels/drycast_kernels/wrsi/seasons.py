@@ -10,7 +10,8 @@ from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
 @jit
 def summarise(cell: Cell, wrsi: Floats, start: Floats, status: Ints) -> None:
     """End-of-season WRSI, the start in dekads after the window opens, and the status."""
-    for season, begins in enumerate(cell.starts):
+    for season in range(len(wrsi)):
+        begins = cell.starts[season]
         wrsi[season], status[season] = cell.ledgers[season, -1, WRSI], cell.statuses[season]
         start[season] = begins - SPIN_UP if begins >= 0 else np.nan
 
@@ -38,6 +39,7 @@ def wrsi_seasons(
 ) -> None:
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     summarise(cell, wrsi, start, status)
-    for season, totals in enumerate(cell.ledgers[:, -1]):
+    for season in range(len(opens)):
+        totals = cell.ledgers[season, -1]
         aet[season], requirement[season] = totals[AET], totals[DEMAND]
         surplus[season] = totals[SURPLUS]

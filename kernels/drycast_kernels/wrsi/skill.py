@@ -4,8 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel, vectorised
+from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.ensemble import median_of
 from drycast_kernels.wrsi.start import Status
+from drycast_kernels.wrsi.vectors import greatest
 
 ALL, DRY, AVERAGE, WET = range(4)
 DRY_BELOW, WET_ABOVE = 90, 110  # percent of the median
@@ -23,60 +25,41 @@ class Skill(IntEnum):
 
 
 @jit
-def _subsets(wrsi: Floats) -> Floats:
-    """1 where a season belongs to a subset, as (subset, season)."""
-    member, median = np.zeros((4, len(wrsi)), np.float32), np.nanmedian(wrsi)
-    for season, value in enumerate(wrsi):
-        if not np.isnan(value):
-            percent = 100 * np.float64(value) / median
-            kind = DRY if percent < DRY_BELOW else WET if percent > WET_ABOVE else AVERAGE
-            member[ALL, season] = member[kind, season] = 1
-    return member
-
-
-@vectorised
 def _score(forecast: Floats, wrsi: Floats, bias: Floats, rmse: Floats, count: Ints) -> None:
-    member, zero, one = _subsets(wrsi), np.float32(0), np.float32(1)
-    errors, scored = np.empty((2, len(wrsi)), np.float32), np.empty(len(wrsi), np.float32)
+    """A season counts at a lead if both approaches forecast it."""
+    subset_of, median = np.empty(len(wrsi), np.int64), median_of(wrsi)
+    for season in range(len(wrsi)):
+        percent = 100 * np.float64(wrsi[season]) / median
+        subset_of[season] = DRY if percent < DRY_BELOW else WET if percent > WET_ABOVE else AVERAGE
+    sums = np.empty((4, 3))  # for each subset, each approach's squared errors and the seasons
     for lead in range(forecast.shape[1]):
-        truth = first = second = zero
+        truth = first = second = sums[:] = 0.0
         for season in range(len(wrsi)):
-            a, b = (
-                forecast[0, lead, season] - wrsi[season],
-                forecast[1, lead, season] - wrsi[season],
-            )
-            both = not np.isnan(a + b)
-            a, b = (a if both else zero), (b if both else zero)
-            errors[0, season], errors[1, season], scored[season] = (
-                a * a,
-                b * b,
-                one if both else zero,
-            )
-            truth, first, second = truth + (wrsi[season] if both else zero), first + a, second + b
+            value = np.float64(wrsi[season])
+            a, b = forecast[0, lead, season] - value, forecast[1, lead, season] - value
+            if not np.isnan(a + b):
+                truth, first, second = truth + value, first + a, second + b
+                sums[subset_of[season], 0] += a * a
+                sums[subset_of[season], 1] += b * b
+                sums[subset_of[season], 2] += 1
         bias[0, lead], bias[1, lead] = 100 * first / truth, 100 * second / truth
+        for column in range(3):
+            sums[ALL, column] = sums[DRY, column] + sums[AVERAGE, column] + sums[WET, column]
         for subset in range(4):
-            seasons = first = second = zero
-            for season in range(len(wrsi)):
-                seasons += member[subset, season] * scored[season]
-                first += member[subset, season] * errors[0, season]
-                second += member[subset, season] * errors[1, season]
-            rmse[0, lead, subset] = np.sqrt(first / seasons)
-            rmse[1, lead, subset] = np.sqrt(second / seasons)
-            count[lead, subset] = seasons
+            count[lead, subset] = seasons = sums[subset, 2]
+            for approach in range(2):
+                rmse[approach, lead, subset] = np.sqrt(sums[subset, approach] / seasons)
 
 
 @jit
-def _spread_change(wrsi: Floats, other: Floats) -> float:
-    """The sample standard deviation of `wrsi` minus that of `other`, where both exist."""
-    count, sums, squares = 0, np.zeros(2), np.zeros(2)
+def _spread(wrsi: Floats, other: Floats) -> float:
+    """The sample standard deviation of `wrsi`, over the seasons that `other` has too."""
+    count = total = squares = 0.0
     for season in range(len(wrsi)):
         if not np.isnan(wrsi[season] + other[season]):
-            count += 1
-            for which, value in enumerate((np.float64(wrsi[season]), np.float64(other[season]))):
-                sums[which] += value
-                squares[which] += value * value
-    spreads = np.sqrt(np.maximum(squares - sums * sums / count, 0) / (count - 1))
-    return float(spreads[0] - spreads[1])
+            value = np.float64(wrsi[season])
+            count, total, squares = count + 1, total + value, squares + value * value
+    return float(np.sqrt(greatest(0.0, squares - total * total / count) / (count - 1)))
 
 
 @kernel(
@@ -113,9 +96,8 @@ def hindcast_skill(
         skill_status[0] = Skill.MISSING_INPUT.value
 
     if skill_status[0] == Skill.SCORED.value:
-        truth = np.ascontiguousarray(wrsi)
-        _score(np.ascontiguousarray(forecast), truth, bias, rmse, seasons_scored)
-        spread_change[0] = _spread_change(truth, wrsi_normal_refet)
+        _score(forecast, wrsi, bias, rmse, seasons_scored)
+        spread_change[0] = _spread(wrsi, wrsi_normal_refet) - _spread(wrsi_normal_refet, wrsi)
     else:
         bias[:] = rmse[:] = spread_change[0] = np.nan
         seasons_scored[:] = 0

@@ -1,109 +1,157 @@
-"""The mean, quantiles and chances of many small ensembles at once, one in each vector lane.
+"""The mean, quantiles, chances and CRPS of small ensembles, one in each lane of a vector.
 
-`values` and `weights` are (member, lane). The rules are those of `drycast_kernels.ensemble`.
+`values` and `weights` have a vector for each member, and `total` is the sum of the weights. The
+rules are those of `drycast_kernels.ensemble`.
 """
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, vectorised
-from drycast_kernels.wrsi.balance import least
+from drycast_kernels.compile import Floats, Ints, jit
+from drycast_kernels.wrsi.lanes import blank
+from drycast_kernels.wrsi.vectors import (
+    WIDTH,
+    Vector,
+    Vectors,
+    as_vectors,
+    greatest,
+    least,
+    vector,
+    where,
+)
 
-_ABSENT = np.float32(1e30)  # a member that does not count: it has no weight, and sorts last
-_ZERO = np.float32(0)
+# Rows of a description. The chances below its limits follow the quantiles.
+MEAN, STRANDED, CRPS, QUANTILES = range(4)
+
+_ABSENT = 1e30  # a member that does not count: it has no weight, and sorts last
 _ROUNDING = 2e-6  # of a float32 sum of weights
 
 
-@vectorised
-def count_members(values: Floats, weights: Floats, stranded: Ints) -> Floats:
-    """Each lane's total weight. One whose weights favour no member with a value gets equal ones."""
-    total, held = np.zeros(values.shape[1], np.float32), np.zeros(values.shape[1], np.float32)
-    for member in range(len(values)):
-        for lane in range(len(total)):
-            known, weight = values[member, lane] >= 0, weights[member, lane]
-            total[lane] += weight if known & (weight > 0) else _ZERO
-            held[lane] += np.float32(known)
-    for member in range(len(values)):
-        for lane in range(len(total)):
-            weight = weights[member, lane] if total[lane] > 0 else np.float32(1)
-            counts = (values[member, lane] >= 0) & (weight > 0)
-            weights[member, lane] = weight if counts else _ZERO
-            values[member, lane] = values[member, lane] if counts else _ABSENT
-    for lane in range(len(total)):
-        stranded[lane] = total[lane] == 0 and held[lane] > 0
-        total[lane] = total[lane] if total[lane] > 0 else held[lane]
-    return total
+@jit
+def describe(
+    ends: Floats, shares: Floats, members: int, levels: Floats, truth: Floats, limits: Floats
+) -> Floats:
+    """Describe the ensembles in the rows of `ends`, as (measure, ensemble).
 
-
-@vectorised
-def means(values: Floats, weights: Floats, total: Floats) -> Floats:
-    summed = np.zeros_like(total)
-    for member in range(len(values)):
-        for lane in range(len(total)):
-            summed[lane] += values[member, lane] * weights[member, lane]
-    return summed / total
-
-
-@vectorised
-def chances_below(values: Floats, weights: Floats, total: Floats, limit: Floats) -> Floats:
-    under = limit * _ZERO  # no limit, no chance
-    for member in range(len(values)):
-        for lane in range(len(total)):
-            weight = weights[member, lane]
-            under[lane] += weight if values[member, lane] < limit[lane] else _ZERO
-    return np.minimum(under / total, np.float32(1))
+    With no `shares`, members weigh the same. `truth` has one row or none, and `limits` any number.
+    """
+    found = blank(QUANTILES + len(levels) + len(limits), len(ends))
+    results, truths, bounds = as_vectors(found), as_vectors(truth), as_vectors(limits)
+    room, network, weighted = blank(2, members * WIDTH), _sorting_network(members), len(shares) > 0
+    values, weights = as_vectors(room[0]), as_vectors(room[1])
+    for part in range(results.shape[1]):
+        _side_by_side(ends, part * WIDTH, room[0])
+        if weighted:
+            _side_by_side(shares, part * WIDTH, room[1])
+        total, results[STRANDED, part] = _count_members(values, weights, weighted)
+        results[MEAN, part] = _mean(values, weights, total)
+        for n in range(len(bounds)):
+            chance = _chance_below(values, weights, total, bounds[n, part])
+            results[QUANTILES + len(levels) + n, part] = chance
+        if len(levels) or len(truths):
+            _sort(values, weights, weighted, network)
+        if len(truths):
+            results[CRPS, part] = _crps(values, weights, total, truths[0, part])
+        for n in range(len(levels)):
+            results[QUANTILES + n, part] = _quantile(values, weights, total, levels[n])
+    return found
 
 
 @jit
-def sort_lanes(values: Floats, weights: Floats, weighted: bool) -> None:
-    """Batcher's merge exchange, whose comparisons are the same whatever the values."""
-    count, largest = len(values), 1
+def _side_by_side(rows: Floats, first: int, lanes: Floats) -> None:
+    """Turn the ensembles from the row `first` on into a vector for each member."""
+    for member in range(len(lanes) // WIDTH):
+        for lane in range(WIDTH):
+            lanes[np.uint64(member * WIDTH + lane)] = rows[np.uint64(first + lane), member]
+
+
+@jit
+def _count_members(values: Vectors, weights: Vectors, weighted: bool) -> tuple[Vector, Vector]:
+    """The total weight, and 1 where no member with a value has any, so that all get the same."""
+    total = held = vector(0)
+    for member in range(len(values)):
+        known = values[member] >= 0
+        weight = weights[member] if weighted else vector(1)
+        total, held = total + where(known & (weight > 0), weight, 0), held + where(known, 1, 0)
+    for member in range(len(values)):
+        weight = where(total > 0, weights[member], 1) if weighted else vector(1)
+        counts = (values[member] >= 0) & (weight > 0)
+        values[member] = where(counts, values[member], _ABSENT)
+        weights[member] = where(counts, weight, 0)
+    return where(total > 0, total, held), where(total > 0, 0, least(1, held))
+
+
+@jit
+def _mean(values: Vectors, weights: Vectors, total: Vector) -> Vector:
+    summed = vector(0)
+    for member in range(len(values)):
+        summed += values[member] * weights[member]
+    return summed / total
+
+
+@jit
+def _chance_below(values: Vectors, weights: Vectors, total: Vector, limit: Vector) -> Vector:
+    under = limit * 0  # no limit, no chance
+    for member in range(len(values)):
+        under += where(values[member] < limit, weights[member], 0)
+    return least(1, under / total)
+
+
+@jit
+def _sorting_network(count: int) -> Ints:
+    """The pairs that Batcher's merge exchange compares, which are the same whatever the values."""
+    largest, rounds = 1, 1
     while 2 * largest < count:
-        largest *= 2
-    stride = largest
+        largest, rounds = 2 * largest, rounds + 1
+    pairs, found, stride = np.empty((count * rounds * rounds, 2), np.uint32), 0, largest
     while stride:
         span, chosen, gap = largest, 0, stride
         while gap:
             for member in range(count - gap):
-                if member & stride == chosen and weighted:
-                    _exchange(values, weights, member, member + gap)
-                elif member & stride == chosen:
-                    _exchange_values(values, member, member + gap)
+                pairs[found, 0], pairs[found, 1] = member, member + gap
+                found += member & stride == chosen
             gap, span, chosen = span - stride, span // 2, stride
         stride //= 2
-    if not weighted:
-        _weigh_alike(values, weights)
+    return pairs[:found]
 
 
-@vectorised
-def _exchange(values: Floats, weights: Floats, i: int, j: int) -> None:
-    for lane in range(values.shape[1]):
-        a, b, p, q = values[i, lane], values[j, lane], weights[i, lane], weights[j, lane]
-        values[i, lane], values[j, lane] = (b if b < a else a), (a if b < a else b)
-        weights[i, lane], weights[j, lane] = (q if b < a else p), (p if b < a else q)
+@jit
+def _sort(values: Vectors, weights: Vectors, weighted: bool, network: Ints) -> None:
+    for pair in range(len(network)):
+        i, j = network[pair, 0], network[pair, 1]
+        a, b = values[i], values[j]
+        values[i], values[j] = least(a, b), greatest(b, a)
+        if weighted:
+            p, q = weights[i], weights[j]
+            weights[i], weights[j] = where(b < a, q, p), where(b < a, p, q)
+    for member in range(0 if weighted else len(values)):
+        weights[member] = where(values[member] < _ABSENT, 1, 0)
 
 
-@vectorised
-def _exchange_values(values: Floats, i: int, j: int) -> None:
-    for lane in range(values.shape[1]):
-        a, b = values[i, lane], values[j, lane]
-        values[i, lane], values[j, lane] = least(a, b), -least(-a, -b)
-
-
-@vectorised
-def _weigh_alike(values: Floats, weights: Floats) -> None:
-    for member in range(len(values)):
-        for lane in range(values.shape[1]):
-            weights[member, lane] = np.float32(values[member, lane] < _ABSENT)
-
-
-@vectorised
-def quantiles_of(values: Floats, weights: Floats, total: Floats, level: float) -> Floats:
+@jit
+def _quantile(values: Vectors, weights: Vectors, total: Vector, level: float) -> Vector:
     """Of sorted lanes: the least value at which the cumulative weight reaches `level`."""
-    lacking, found = total * np.float32(max(level - _ROUNDING, 1e-30)), np.zeros_like(total)
+    lacking, found = total * greatest(level - _ROUNDING, 1e-30), vector(np.nan)
     for member in range(len(values)):
-        for lane in range(len(total)):
-            weight, left = weights[member, lane], lacking[lane]
-            needed = np.float32((left > 0) & (weight > 0))
-            found[lane] = -least(-found[lane], -needed * values[member, lane])
-            lacking[lane] = left - weight
-    return found + _ZERO / total  # NaN with no member
+        found = where((lacking > 0) & (weights[member] > 0), values[member], found)
+        lacking -= weights[member]
+    return found
+
+
+@jit
+def _crps(values: Vectors, weights: Vectors, total: Vector, truth: Vector) -> Vector:
+    """Of sorted lanes: E|X - truth| - E|X - X'| / 2, as a sum of terms that are never negative."""
+    score = below = vector(0)
+    for member in range(len(values)):
+        error, middle = values[member] - truth, below + 0.5 * weights[member]
+        score += weights[member] * error * (where(error > 0, total, 0) - middle)
+        below += weights[member]
+    return 2 * score / (total * total)
+
+
+@jit
+def put(lanes: Floats, result: Floats | Ints) -> None:
+    """From a lane for each forecast to `result(issue, season)`; a season's lanes are together."""
+    issues, seasons = result.shape
+    for issue in range(issues):
+        for season in range(seasons):
+            result[issue, season] = lanes[np.uint64(season * issues + issue)]

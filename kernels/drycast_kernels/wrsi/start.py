@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, inline, jit
+from drycast_kernels.compile import Floats, jit
 from drycast_kernels.wrsi.balance import (
     CRITICAL,
     KC,
@@ -12,10 +12,10 @@ from drycast_kernels.wrsi.balance import (
     Plot,
     actual_et,
     bare_soil,
-    least,
     rounded,
     satisfaction,
 )
+from drycast_kernels.wrsi.vectors import least
 
 ONSET_RAIN, FOLLOWING_RAIN = 25.0, 20.0
 MOST_EARLY, MOST_LATE = 2, 9  # dekads from the usual start, where one is given
@@ -40,7 +40,7 @@ NO_START, YET_TO_START = -Status.NO_START.value, -Status.YET_TO_START.value
 MISSING_INPUT = -Status.MISSING_INPUT.value
 
 
-@inline
+@jit
 def start_at(rain: Floats, t: int, future: int) -> int:
     """`t` if a season starts there. An unknown dekad matters only if it could change that."""
     following = rain[t + 1] + rain[t + 2]
@@ -54,7 +54,7 @@ def start_at(rain: Floats, t: int, future: int) -> int:
     return YET_TO_START
 
 
-@inline
+@jit
 def allowed_starts(plot: Plot) -> tuple[int, int]:
     """The indices at which a season may start."""
     if np.isnan(plot.usual):
@@ -64,7 +64,7 @@ def allowed_starts(plot: Plot) -> tuple[int, int]:
     return SPIN_UP + earliest, SPIN_UP + latest + 1
 
 
-@inline
+@jit
 def find_start(rain: Floats, refet: Floats, span: Span, plot: Plot, curves: Floats) -> int:
     """The index of the start, or minus a `Status`."""
     if plot.restart:

@@ -56,8 +56,7 @@ def test_water_is_conserved_in_every_dekad(seed, whc, lgp, lis):
     rain, refet = rng.gamma(0.6, 60, 40).astype("f4"), rng.uniform(0, 80, 40).astype("f4")
     rules = np.array([lis, 0, 0, 0.0])
     plot, curves = balance.new_plot(27, whc, lgp, np.array(plain.MAIZE), rules, np.nan)
-    ledger = balance.new_ledger(plot)
-    balance.grow(rain, refet, 6, 0, plot, curves, ledger)
+    (ledger,) = balance.grow(rain[None], refet[None], np.array([6]), np.array([0]), plot, curves)
     soil, aet, demand, surplus = np.diff(ledger, axis=0).T[:4]
     np.testing.assert_allclose(soil + aet + surplus, rain[6 : 6 + plot.dekads], atol=1e-9)
     assert ((ledger[:, balance.SOIL] >= 0) & (ledger[:, balance.SOIL] <= whc)).all()

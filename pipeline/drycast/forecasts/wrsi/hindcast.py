@@ -65,7 +65,7 @@ def hindcast(
         weights: How the Outlook weighs its scenarios: one of `drycast.forecasts.weights`, or a
             DataArray over `(season, scenario)`. By default all weigh the same.
         quantiles: Levels such as (0.1, 0.5, 0.9), which weights imply. Sorting every forecast's
-            scenarios takes several times as long as all the rest.
+            scenarios takes longer than all the rest.
 
     Returns:
         `wrsi`, `start` and `status` by season; `forecast(approach, observed, season)`;
