@@ -65,11 +65,15 @@ class _Whole(_Unoptimised):
     """The kernel with all of its parts."""
 
     def _optimize_final_module(self) -> None:
-        # Needless counts of references go first, since a loop that has one is not vectorised.
+        # As Numba does, first rotate loops and drop needless counts of references. Without that,
+        # a short loop is not unrolled in time for the one around it to be vectorised.
         tidying, builder = llvm.create_new_module_pass_manager(), self._codegen._pass_builder()
         tidying.add_sroa_pass()
         tidying.add_simplify_cfg_pass()
         tidying.add_instruction_combine_pass()
+        tidying.add_loop_rotate_pass()
+        tidying.add_instruction_combine_pass()
+        tidying.add_jump_threading_pass()
         tidying.add_refprune_pass()
         tidying.run(self._final_module, builder)
         passes, builder = self._codegen._module_pass_manager()
