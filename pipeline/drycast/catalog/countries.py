@@ -7,9 +7,9 @@ from functools import cache
 
 from pydantic import Field
 
-from drycast.catalog.entries import BoundingBox, Entry, Window
 from drycast.catalog.lookup import BUILT_IN
-from drycast.catalog.yaml_file import read_yaml
+from drycast.catalog.models import BoundingBox, Entry, Window
+from drycast.catalog.yaml_file import read_built_in
 from drycast.errors import DrycastError
 
 _SMALL_WORDS = {"the", "of", "and"}
@@ -33,11 +33,11 @@ class Country(Entry):
 
 @cache
 def countries() -> list[Country]:
-    calendars = read_yaml(BUILT_IN / "seasons.yml")["calendars"]
+    calendars = read_built_in(BUILT_IN / "seasons.yml")["calendars"]
     seasons = {code: x["seasons"] for x in calendars for code in x["countries"]}
     return [
         Country(code=code, seasons=seasons.get(code, {}), **keys)
-        for code, keys in read_yaml(BUILT_IN / "countries.yml")["countries"].items()
+        for code, keys in read_built_in(BUILT_IN / "countries.yml")["countries"].items()
     ]
 
 

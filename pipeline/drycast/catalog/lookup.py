@@ -11,9 +11,9 @@ from typing import Any
 from pydantic import ValidationError
 
 import drycast_catalogs
-from drycast.catalog.entries import Crop, Entry, Legend, Region
+from drycast.catalog.models import Crop, Entry, Legend, Region
 from drycast.catalog.sources import Source
-from drycast.catalog.yaml_file import explain, read_yaml
+from drycast.catalog.yaml_file import explain, read_built_in, read_yaml
 from drycast.errors import DrycastError, suggest
 
 BUILT_IN = Path(drycast_catalogs.__file__).parent
@@ -47,12 +47,13 @@ def use_catalog(*paths: str | os.PathLike[str]) -> Iterator[None]:
 def built_in(section: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for path in sorted([*BUILT_IN.glob(f"{section}.yml"), *BUILT_IN.glob(f"{section}/*.yml")]):
-        found = _overlaid(found, section, path)
+        found = _overlaid(found, section, path, read_built_in(path))
     return found
 
 
-def _overlaid(known: dict[str, Any], section: str, path: Path) -> dict[str, Any]:
-    content = read_yaml(path)
+def _overlaid(
+    known: dict[str, Any], section: str, path: Path, content: dict[str, Any]
+) -> dict[str, Any]:
     for key in content.keys() - SECTIONS.keys():
         raise DrycastError(f"{path}: unknown section {key!r}. {suggest(key, SECTIONS)}")
     given = content.get(section) or {}
@@ -74,7 +75,7 @@ def entries(section: str) -> dict[str, Any]:
     everywhere = [Path(x) for x in os.environ.get("DRYCAST_CATALOG", "").split(os.pathsep) if x]
     found = built_in(section)
     for path in (*everywhere, *_USER_FILES.get()):
-        found = _overlaid(found, section, path)
+        found = _overlaid(found, section, path, read_yaml(path))
     return found
 
 

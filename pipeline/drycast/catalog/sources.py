@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from drycast.catalog.entries import BoundingBox, Entry
+from drycast.catalog.models import BoundingBox, Entry
 
 Span = Literal["day", "pentad", "dekad", "month", "year", "decade", "record"]
 

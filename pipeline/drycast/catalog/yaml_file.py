@@ -12,6 +12,7 @@ from drycast.errors import DrycastError, did_you_mean
 MOST_BYTES = 2**20
 MOST_NODES = 100_000  # counted with aliases expanded
 MOST_DEPTH = 30
+_QUICK = yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader
 
 
 class _Loader(yaml.SafeLoader):
@@ -57,6 +58,12 @@ def _check_size(text: bytes, path: Path) -> None:
                 f"{path} expands to over {MOST_NODES:,} values, nests over {MOST_DEPTH} deep or "
                 "uses an undefined alias. Check its anchors and aliases."
             )
+
+
+def read_built_in(path: Path) -> dict[str, Any]:
+    """One of drycast's own files, which need no checks and so can go to the quick parser."""
+    content: dict[str, Any] = yaml.load(path.read_bytes(), _QUICK)
+    return content
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

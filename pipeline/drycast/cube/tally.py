@@ -20,6 +20,7 @@ _DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 SHOWER: dict[Step, float] = {"day": 10, "pentad": 30, "dekad": 30, "month": 35}
 NINES = np.array([999, 999.9, 999.99])  # usual fill values that could be a month's rain
 _NEAR_NINES = 600.0
+_AT_ONCE = 2**19  # values, which stay in the processor's cache from one sum to the next
 
 
 @dataclass(frozen=True)
@@ -38,21 +39,28 @@ class Tally:
     latitudes: tuple[float, float]  # the nearest to the equator and the farthest; NaN if unknown
 
     @classmethod
-    def of(cls, block: Block, time: Block, lat: Any, step: Step) -> Self:
+    def of(cls, block: Block, time: Block, lat: Any, step: Step, highest: Any = None) -> Self:
         """`block` has time first. `lat` broadcasts against one of its maps."""
         maps = np.ascontiguousarray(block).reshape(len(block), -1)
-        lat = np.abs(np.broadcast_to(lat, (1, *block.shape[1:])), dtype=float).ravel()
-        sums, counts = maps.sum(axis=1), np.full(len(maps), maps.shape[1])
-        if np.isnan(sums).any():
-            valid = maps == maps
-            sums, counts = np.where(valid, maps, 0).sum(axis=1), np.count_nonzero(valid, axis=1)
-            lat = lat[valid.any(axis=0)]
+        if highest is None:
+            highest = np.fmax.reduce(maps, axis=None, initial=np.nan)
+        highest = -np.inf if np.isnan(highest) else float(highest)
+        sums, counts = np.empty(len(maps), np.float64), np.empty(len(maps), np.int64)
+        seen, showers, large = np.zeros(maps.shape[1], bool), 0, [np.zeros(0, np.float32)]
+        batch = max(1, _AT_ONCE // max(1, maps.shape[1]))
+        for start in range(0, len(maps), batch):
+            some = maps[steps := slice(start, start + batch)]
+            sums[steps], counts[steps], known = _known_sums(some)
+            seen |= known
+            showers += int(np.count_nonzero(some > SHOWER[step]))
+            if highest > _NEAR_NINES:
+                large.append(some.ravel()[np.flatnonzero(some > _NEAR_NINES)])
+        near = np.concatenate(large)
+        close = near[np.abs(near - 999.5) < 1]
+        nines = (np.abs(close[:, None] - NINES) <= 1e-8 + 1e-6 * NINES).sum(axis=0)
         months = time.ravel().astype("datetime64[M]").astype(np.int64) % 12
         days = days_in_step(time.ravel(), step)
-        highest = float(np.fmax.reduce(maps, axis=None, initial=-np.inf))
-        large = maps[maps > _NEAR_NINES] if highest > _NEAR_NINES else np.zeros(0, np.float32)
-        close = large[np.abs(large - 999.5) < 1]
-        nines = (np.abs(close[:, None] - NINES) <= 1e-8 + 1e-6 * NINES).sum(axis=0)
+        lat = np.abs(np.broadcast_to(lat, (1, *block.shape[1:])), dtype=float).ravel()[seen]
         nearest, farthest = (float(end.reduce(lat, initial=np.nan)) for end in (np.fmin, np.fmax))
         return cls(
             size=maps.size,
@@ -61,9 +69,9 @@ class Tally:
             days=np.bincount(months, counts * days, 12),
             weighted=np.bincount(months, sums * days, 12),
             highest=highest,
-            showers=int(np.count_nonzero(maps > SHOWER[step])),
+            showers=showers,
             nines=nines,
-            near_nines=len(large) - int(nines.sum()),
+            near_nines=len(near) - int(nines.sum()),
             latitudes=(nearest, farthest),
         )
 
@@ -106,6 +114,17 @@ class Tally:
         seen = self.days > 0  # each month counts once, however many of its years are missing
         weights = _DAYS_IN_MONTH[seen]
         return float((sums[seen] / self.days[seen] * weights).sum() / weights.sum())
+
+
+def _known_sums(maps: Block) -> tuple[Block, Any, Any]:
+    """Each map's sum and number of values that are not missing, and which places have any."""
+    if not np.isnan(maps[0].sum()) and not np.isnan(sums := np.einsum("ij->i", maps)).any():
+        return sums, maps.shape[1], True
+    known = maps == maps
+    # Clearing the bits of a NaN makes it zero, several times as fast as `np.where` does.
+    zeroed = (maps.view(f"i{maps.itemsize}") & -known.view(np.int8)).view(maps.dtype)
+    counts = np.bitwise_count(np.packbits(known, axis=1)).sum(axis=1)
+    return np.einsum("ij->i", zeroed), counts, known.any(axis=0)
 
 
 def along(data: xr.DataArray, name: str) -> Block:

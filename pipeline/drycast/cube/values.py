@@ -136,16 +136,22 @@ class Cleaning:
             raise wrong_sign(
                 self.label, self.quantity, self.units
             )  # for those who read only part of a record
-        self.judged(block, time, lat, pool, block_id)
+        self.judged(block, time, lat, pool, block_id, high)
         if self.quantity == "precip" and low <= 0:
             self._doubt_zeros(block, days, year_of(time))
         return np.maximum(block, 0) if low < 0 else block
 
     def judged(
-        self, block: Block, time: Block, lat: Any, pool: Pool | None, block_id: Any = None
+        self,
+        block: Block,
+        time: Block,
+        lat: Any,
+        pool: Pool | None,
+        block_id: Any = None,
+        high: float | None = None,
     ) -> Block:
         """`block` itself. The whole record is judged when its last block joins the `pool`."""
-        if pool and (whole := pool.add(block_id, Tally.of(block, time, lat, self.step))):
+        if pool and (whole := pool.add(block_id, Tally.of(block, time, lat, self.step, high))):
             judge(whole, self.quantity, self.step, self.units, self.label)
         return block
 

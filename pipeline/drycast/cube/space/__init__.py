@@ -1,38 +1,5 @@
 """Places: grids, stations and zones, and the way from one grid to another."""
 
-from .dimensions import dimension_names as dimension_names
-from .dimensions import standard_dims as standard_dims
-from .grid import TOLERANCE as TOLERANCE
-from .grid import Box as Box
-from .grid import Data as Data
-from .grid import area_mean as area_mean
-from .grid import as_slice as as_slice
-from .grid import at_point as at_point
-from .grid import cell_area as cell_area
-from .grid import cell_edges as cell_edges
-from .grid import cell_size as cell_size
-from .grid import chunked as chunked
-from .grid import clip as clip
-from .grid import describe_extent as describe_extent
-from .grid import describe_places as describe_places
-from .grid import georeferenced as georeferenced
-from .grid import grid_transform as grid_transform
-from .grid import is_grid as is_grid
-from .grid import is_regular as is_regular
-from .grid import mark_outside as mark_outside
-from .grid import place_dims as place_dims
-from .grid import same_places as same_places
-from .grid import standard_grid as standard_grid
-from .grid import take as take
-from .grid import tile_chunks as tile_chunks
-from .grid import with_crs as with_crs
-from .projection import in_degrees as in_degrees
-from .projection import is_projected as is_projected
-from .regridding import Method as Method
-from .regridding import regrid as regrid
-from .zones import Zones as Zones
-from .zones import coverage as coverage
-from .zones import joined as joined
-from .zones import membership as membership
-from .zones import share_on_grid as share_on_grid
-from .zones import zone_masks as zone_masks
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

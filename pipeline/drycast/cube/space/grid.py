@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
-import rioxarray
 import xarray as xr
 from numpy.typing import NDArray
-from rasterio.transform import Affine
 
 from drycast.cube import unaligned
+from drycast.cube.space.crs import wgs84
 from drycast.errors import DrycastError, first_few
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -24,12 +23,8 @@ _AXES = {
     "lat": {"units": "degrees_north", "standard_name": "latitude", "axis": "Y"},
     "lon": {"units": "degrees_east", "standard_name": "longitude", "axis": "X"},
 }
-_WGS84 = xr.DataArray().rio.write_crs(4326)["spatial_ref"].variable
 # Cells on a side. Forty-five years of a tile take 20 to 110 MB.
 _SIDE = {"day": 40, "pentad": 70, "dekad": 100, "month": 100}
-
-# So that a whole result can be clipped, though some of its variables are not maps.
-rioxarray.set_options(skip_missing_spatial_dims=True)  # type: ignore[no-untyped-call]
 
 
 def is_grid(data: xr.DataArray | xr.Dataset | xr.Variable) -> bool:
@@ -104,9 +99,9 @@ def with_crs(data: Data) -> Data:
     """A grid with the coordinate from which rioxarray and GDAL learn where it lies."""
     if not is_grid(data):
         return data
-    crs = _WGS84.copy(deep=False, data=_WGS84.values.copy())
+    crs = wgs84()
     if 1 in (data.sizes["lat"], data.sizes["lon"]):  # its coordinates cannot show the cell size
-        crs.attrs["GeoTransform"] = " ".join(map(str, grid_transform(data).to_gdal()))
+        crs.attrs["GeoTransform"] = " ".join(map(str, geotransform(data)))
     return unaligned.assign_coords(data, unaligned.plain(spatial_ref=crs))
 
 
@@ -126,10 +121,10 @@ def mark_outside(result: xr.Dataset) -> None:
             values.attrs["nodata"] = -1 if values.dtype.kind == "i" else 0
 
 
-def grid_transform(data: xr.DataArray | xr.Dataset) -> Affine:
-    """From column and row to degrees, in the order of the rows of `data`."""
+def geotransform(data: xr.DataArray | xr.Dataset) -> tuple[float, ...]:
+    """GDAL's six numbers that lead from column and row to degrees."""
     lat, lon = cell_edges(data)
-    return Affine(np.diff(lon).mean(), 0, lon[0], 0, np.diff(lat).mean(), lat[0])
+    return tuple(map(float, (lon[0], np.diff(lon).mean(), 0, lat[0], 0, np.diff(lat).mean())))
 
 
 def edges(centres: Degrees, lone: float = 0.0) -> Degrees:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from drycast.cube import unaligned
 from drycast.cube.time.calendar import (
     STEPS,
     Dates,
@@ -19,15 +20,20 @@ from drycast.cube.time.calendar import (
 )
 from drycast.errors import DrycastError
 
+_FEW_CELLS = 32  # for which a loop over the steps would take longer than their sums
 
-def to_step(cube: xr.DataArray, step: Step, label: str = "The data") -> xr.DataArray:
+
+def to_step(
+    cube: xr.DataArray, step: Step, label: str = "The data", *, least: float = 0
+) -> xr.DataArray:
     """Totals of amounts, or means of anything else, for each whole `step`.
 
-    An unfinished first or last step is dropped, and a missing day makes its step missing.
+    An unfinished first or last step is dropped, and a missing day makes its step missing. A total
+    is zero unless one of its parts reaches `least`.
     """
     native: Step = cube.attrs["step"]
     if step == native:
-        return cube
+        return unaligned.copy(cube, cube.data * (cube.data >= least)) if least else cube
     if STEPS.index(step) < STEPS.index(native):
         raise DrycastError(
             f"{label} has one value per {native}, but one per {step} is needed. "
@@ -47,21 +53,28 @@ def to_step(cube: xr.DataArray, step: Step, label: str = "The data") -> xr.DataA
         dates[whole],
         mean=cube.attrs.get("units") != "mm",
         days=days[kept],
+        least=least,
     )
     return coarse.assign_attrs(step=step)
 
 
 def reduce_runs(
-    data: xr.DataArray, starts: Numbers, dates: Dates, *, mean: bool, days: Numbers | None = None
+    data: xr.DataArray,
+    starts: Numbers,
+    dates: Dates,
+    *,
+    mean: bool,
+    days: Numbers | None = None,
+    least: float = 0,
 ) -> xr.DataArray:
     """Sum, or average by `days`, the runs of steps that begin at `starts`. Time comes first."""
     edges = np.append(starts, data.sizes["time"])
     weights = (np.ones(edges[-1]) if days is None else days) if mean else None
-    if data.chunks is None:
-        values = _reduce(data.values, edges, weights)
+    if not unaligned.is_lazy(data.variable):
+        values = _reduce(data.values, edges, weights, least)
     else:
         # Move each chunk boundary to the start of a run, so that no run is split.
-        cuts = np.unique(np.searchsorted(edges, np.cumsum((0, *data.chunks[0]))))
+        cuts = np.unique(np.searchsorted(edges, np.cumsum((0, *data.data.chunks[0]))))
         aligned = data.data.rechunk({0: tuple(np.diff(edges[cuts]).tolist())})
         values = da.map_blocks(
             _reduce_chunk,
@@ -69,6 +82,7 @@ def reduce_runs(
             edges=edges,
             cuts=cuts,
             weights=weights,
+            least=least,
             chunks=(tuple(np.diff(cuts).tolist()), *aligned.chunks[1:]),
             meta=aligned._meta,
         )
@@ -81,17 +95,29 @@ def reduce_runs(
 
 
 def _reduce_chunk(
-    block: NDArray[Any], edges: Numbers, cuts: Numbers, weights: Any, block_id: Any = None
+    block: NDArray[Any],
+    edges: Numbers,
+    cuts: Numbers,
+    weights: Any,
+    least: float,
+    block_id: Any = None,
 ) -> NDArray[Any]:
     own = edges[cuts[block_id[0]] : cuts[block_id[0] + 1] + 1]
-    return _reduce(block, own - own[0], None if weights is None else weights[own[0] : own[-1]])
+    return _reduce(
+        block, own - own[0], None if weights is None else weights[own[0] : own[-1]], least
+    )
 
 
-def _reduce(block: NDArray[Any], edges: Numbers, weights: Any) -> NDArray[Any]:
+def _reduce(block: NDArray[Any], edges: Numbers, weights: Any, least: float) -> NDArray[Any]:
+    if weights is None and block.size <= _FEW_CELLS * len(block):
+        totals = np.add.reduceat(block, edges[:-1], dtype=np.float64).astype(block.dtype)
+        return totals * (np.maximum.reduceat(block, edges[:-1]) >= least) if least else totals
     reduced = np.empty((len(edges) - 1, *block.shape[1:]), block.dtype)
     for run, (a, b) in enumerate(pairwise(edges)):
         if weights is None:
             reduced[run] = block[a:b].sum(axis=0, dtype=np.float64)
         else:
             reduced[run] = np.average(block[a:b], axis=0, weights=weights[a:b].astype(np.float64))
+        if least:
+            reduced[run] *= block[a:b].max(axis=0) >= least  # what is missing stays so
     return reduced

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drycast.cube import as_cube, choice, unaligned, vouched_for
+from drycast.cube import as_cube, choice, vouched_for
 from drycast.cube.time import STEPS, Step, to_step
 from drycast.errors import DrycastError
 
@@ -20,14 +20,8 @@ def rain_cube(precip: xr.DataArray, step: Step, trace_rain: float = TRACE_RAIN) 
     """
     choice("step", step, STEPS)
     least = trace_setting(trace_rain)["trace_rain"] * (1 - _ROUNDING)
-    own = vouched_for(as_cube(precip, "precip"))
-    totals = own if own.attrs["step"] == step else as_cube(own, "precip", step=step)
-    if not least:
-        return totals
-    wet = own.data >= least
-    if own.attrs["step"] != step:
-        wet = to_step(own.copy(deep=False, data=wet.astype(np.float32)), step).data > 0
-    return unaligned.copy(totals, totals.data * wet)  # what is missing stays so
+    own = as_cube(precip, "precip")
+    return vouched_for(to_step(own, step, str(own.attrs.get("source") or "The rain"), least=least))
 
 
 def trace_setting(trace_rain: Any) -> dict[str, Any]:

@@ -11,13 +11,10 @@ from drycast import catalog
 from drycast.cube import as_cube, as_map, is_runs, is_seasons, unvouched
 from drycast.cube.space import Box, chunked, tile_chunks
 from drycast.errors import DrycastError
-from drycast.io.download import static_file
+from drycast.io import download, opening
 from drycast.io.opening.paths import Paths, exists, find_files, path_names
 from drycast.io.opening.seasonal_rain import any_layout, read_seasons, seasons_as_cube
-from drycast.io.opening.sources import named_source, open_source
-from drycast.io.readers import TABLES, Reading, find_parts, limits, read_files
-from drycast.io.readers.grids import read_layer
-from drycast.io.readers.tables import located, read_station_map
+from drycast.io.readers import TABLES, Reading, find_parts, grids, limits, read_files, tables
 
 
 def open_cube(
@@ -64,9 +61,9 @@ def read_cube(
 ) -> xr.DataArray:
     """`open_cube` for callers that know which box they need. `given` are fields of `Reading`."""
     names = path_names(paths)
-    if len(names) == 1 and names[0] in catalog.entries("sources") and not exists(Path(names[0])):
+    if len(names) == 1 and not exists(Path(names[0])) and names[0] in catalog.entries("sources"):
         quantity = given.pop("quantity", None)
-        cube = open_source(names[0], box=box, tiles=tiles, **given)
+        cube = opening.open_source(names[0], box=box, tiles=tiles, **given)
         cube = cube if quantity in (None, cube.attrs["quantity"]) else as_cube(cube, quantity)
         return chunked(cube, {"time": -1} | tile_chunks(cube)) if tiles else cube
     reading = Reading.of(catalog.source(source) if source else None, **given)
@@ -87,7 +84,7 @@ def read_cube(
 def with_station_list(cube: xr.DataArray, path: str) -> xr.DataArray:
     """A cube of stations, or one series, with the coordinates that it lacks taken from a list."""
     aliases = [Path(cube.attrs["source"]).stem, str(cube.name)]
-    return located(cube, Reading(station_list=path), aliases)
+    return tables.located(cube, Reading(station_list=path), aliases)
 
 
 def open_map(
@@ -107,12 +104,14 @@ def open_map(
 
 def read_map(path: str | os.PathLike[str], **given: Any) -> xr.DataArray:
     """`open_map` for callers that know what it is for. `given` are fields of `Reading`."""
-    source = named_source(path, "map")
+    source = opening.named_source(path, "map")
     reading = Reading.of(source and source.model_copy(update={"format": None}), **given)
-    (part, *others), kind = find_parts(find_files(static_file(source) if source else path), reading)
+    (part, *others), kind = find_parts(
+        find_files(download.static_file(source) if source else path), reading
+    )
     if others:
         raise DrycastError(f"{path} holds {len(others) + 1} files. Give a single map.")
-    data = (read_station_map if kind in TABLES else read_layer)(part, reading)
+    data = (tables.read_station_map if kind in TABLES else grids.read_layer)(part, reading)
     found = as_map(data, part.label)
     if source:  # it spans a continent or more, so only the tiles in use are ever read
         return found.assign_attrs({"units": source.units} if source.units else {}, source=str(path))

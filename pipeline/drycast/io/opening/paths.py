@@ -8,10 +8,10 @@ from pathlib import Path
 
 from drycast import catalog
 from drycast.errors import DrycastError, suggest, warn
+from drycast.io import remote, store
 from drycast.io.disk import surviving
 from drycast.io.readers import data_files, is_data, sidecar
-from drycast.io.remote import Location, Remote, is_address, locate, zarr_stamp
-from drycast.io.store import MANIFEST, store_attrs, without_outputs
+from drycast.io.remote import Location, Remote, is_address, locate
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Stamp = tuple[str, int, int]
@@ -39,8 +39,8 @@ def find_files(paths: Paths) -> list[Location]:
 
 
 def _expand(name: str) -> list[Location]:
-    if isinstance(remote := locate(name), Remote):
-        return list(_expand_address(remote))
+    if isinstance(address := locate(name), Remote):
+        return list(_expand_address(address))
     path = Path(os.path.expanduser(name))  # noqa: PTH111
     if "://" in name:
         raise DrycastError(
@@ -58,11 +58,13 @@ def _expand(name: str) -> list[Location]:
     files = [
         file
         for match in matches
-        for file in (data_files(match) if match.is_dir() and not store_attrs(match) else [match])
+        for file in (
+            data_files(match) if match.is_dir() and not store.store_attrs(match) else [match]
+        )
     ]
     if not files:
         raise DrycastError(f"{name} holds no data files. Check the path.")
-    kept = without_outputs(files)
+    kept = store.without_outputs(files) if len(files) > 1 else files
     if others := [file for file in set(files) - set(kept) if file.is_file()]:
         warn(f"{name} also holds {len(others)} file(s) of drycast's output, which are not read.")
     return list(kept)
@@ -74,7 +76,7 @@ def named_files(word: str) -> list[Path]:
         return []
     matches = glob.glob(word, recursive=True)  # noqa: PTH207
     names = {word, word.rpartition("#")[0], *matches} - {""}
-    return without_outputs(sorted({file for name in names for file in _files(Path(name))}))
+    return store.without_outputs(sorted({file for name in names for file in _files(Path(name))}))
 
 
 def _on_server(path: Remote) -> list[Remote]:
@@ -105,7 +107,7 @@ def _remote_stamps(word: str) -> list[Stamp]:
 
 def _edition(file: Remote) -> int:
     if file.is_dir():
-        return zarr_stamp(file)[0]
+        return remote.zarr_stamp(file)[0]
     halves = (".hdr", ".gri", ".dbf") if file.suffix.lower() in (".shp", ".bil", ".grd") else ()
     return sum(x.stat().st_mtime_ns for x in (file, sidecar(file, *halves)) if x)
 
@@ -114,7 +116,7 @@ def file_stamps(word: str) -> list[Stamp]:
     """Name, size and time of every file that `word` names, to tell when one has changed."""
     if is_address(word):
         return _remote_stamps(word)
-    whole_output = os.path.exists(Path(word, MANIFEST))  # noqa: PTH110
+    whole_output = os.path.exists(Path(word, store.MANIFEST))  # noqa: PTH110
     files = {
         file
         for path in ([Path(word)] if whole_output else named_files(word))

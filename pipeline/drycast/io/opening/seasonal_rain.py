@@ -11,8 +11,7 @@ from drycast.cube.space import Box, chunked, clip, same_places, tile_chunks
 from drycast.cube.time import first_day, step_number
 from drycast.errors import AmbiguousVariable, DrycastError, first_few
 from drycast.io.opening.paths import Paths, find_files
-from drycast.io.readers import Reading, describe, find_parts, outlines, read_fields
-from drycast.io.readers.tables import as_months, located
+from drycast.io.readers import Reading, describe, find_parts, outlines, read_fields, tables
 from drycast.io.remote import Location
 
 
@@ -54,7 +53,7 @@ def read_seasons(paths: Paths, *, box: Box | None = None, **given: Any) -> xr.Da
     if rain.get_index("time").has_duplicates:
         raise DrycastError(f"{label} give the same season twice. Leave one out.")
     rain = rain.sortby("time").assign_attrs(source=label)
-    rain = located(rain, reading, []) if "station" in rain.dims else rain
+    rain = tables.located(rain, reading, []) if "station" in rain.dims else rain
     rain = clip(rain, box, label) if box else rain
     rain.encoding = first.encoding
     return rain
@@ -66,7 +65,7 @@ def seasons_as_cube(rain: xr.DataArray) -> xr.DataArray:
     last = first_day(step_number(rain["time"].values, "month") + months - 1, "month")
     dated = rain.assign_coords(time=last.astype("datetime64[ns]"))
     del dated.attrs["months"]
-    monthly = as_months(dated, months)
+    monthly = tables.as_months(dated, months)
     cube = as_cube(monthly, "precip", native="month")
     cube = chunked(cube, {"time": -1} | tile_chunks(cube))
     cube.encoding = rain.encoding | monthly.encoding

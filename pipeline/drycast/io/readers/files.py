@@ -11,13 +11,12 @@ from drycast.cube import SEASON_MONTHS, as_cube, cube_attrs, vouched_for
 from drycast.cube.space import Box, chunked, clip, tile_chunks
 from drycast.cube.time import Dates
 from drycast.errors import DrycastWarning, warn
-from drycast.io.readers.grids import dates_of_parts, parts_share_days, pick_variable, read_grids
+from drycast.io import store
+from drycast.io.readers import grids, tables
 from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import find_parts
 from drycast.io.readers.reading import Reading
-from drycast.io.readers.tables import located, read_tables
 from drycast.io.remote import Location
-from drycast.io.store import is_unfinished, read_store, store_attrs
 
 
 def read_files(
@@ -33,29 +32,29 @@ def read_files(
     `dates`, one per file, serve the files that give none inside. The cube's blocks are whole years
     of whole tiles, as a store is written; with `tiles` they are whole records, as kernels need.
     """
-    if len(files) == 1 and store_attrs(files[0]):
+    if len(files) == 1 and not files[0].is_file() and store.store_attrs(files[0]):
         cube = _with_station_list(_read_store(files[0], reading, box), reading, box)
     else:
         parts, kind = find_parts(files, reading)
         if kind not in TABLES:
             one_each = len(parts) == len(files)
-            cube = read_grids(parts, reading, box, dates if one_each else None, tiles)
+            cube = grids.read_grids(parts, reading, box, dates if one_each else None, tiles)
             return _named(vouched_for(_with_station_list(cube, reading, box)))
-        data, reading = read_tables(parts, reading)
+        data, reading = tables.read_tables(parts, reading)
         cube = _through_the_door(data, reading, box)
     return chunked(_named(cube), {"time": -1} | tile_chunks(cube))
 
 
 def _read_store(path: Location, reading: Reading, box: Box | None) -> xr.DataArray:
-    store = read_store(path)
-    data = pick_variable(store, reading.variable, path.name).assign_attrs(source=path.name)
-    if is_unfinished(path):
+    stored = store.read_store(path)
+    data = grids.pick_variable(stored, reading.variable, path.name).assign_attrs(source=path.name)
+    if store.is_unfinished(path):
         warn(f"{path.name} is unfinished: its ingest stopped early. Run it again to get the rest.")
     quantity, step = data.attrs.get("quantity"), data.attrs.get("step")
     if (quantity, reading.quantity) == ("refet", "precip"):
         warn(f"{path.name} holds RefET, but is used as rain. Are two inputs swapped?")
     as_stored = reading.quantity in (None, quantity) and reading.step in (None, step)
-    if store.attrs["kind"] == "cube" and as_stored and not (reading.units or reading.fill):
+    if stored.attrs["kind"] == "cube" and as_stored and not (reading.units or reading.fill):
         data.attrs = cube_attrs(
             data, data.attrs["units"], data.attrs["quantity"], data.attrs["step"]
         )
@@ -69,7 +68,7 @@ def _read_store(path: Location, reading: Reading, box: Box | None) -> xr.DataArr
 def _with_station_list(cube: xr.DataArray, reading: Reading, box: Box | None) -> xr.DataArray:
     if not reading.station_list or "station" not in cube.dims:
         return cube
-    return _in_box(located(cube, reading, []), box)
+    return _in_box(tables.located(cube, reading, []), box)
 
 
 def _in_box(data: xr.DataArray, box: Box | None) -> xr.DataArray:
@@ -96,7 +95,7 @@ def dates_by_file(files: Sequence[Location], reading: Reading) -> dict[Location,
             cubes = {file: read_files([file], reading) for file in files}
         return {file: cube["time"].values.astype("datetime64[D]") for file, cube in cubes.items()}
     found: dict[Location, list[Dates]] = {}
-    for part, dates in zip(parts, dates_of_parts(parts, reading), strict=True):
+    for part, dates in zip(parts, grids.dates_of_parts(parts, reading), strict=True):
         found.setdefault(part.path, []).append(dates)
     return {file: np.sort(np.concatenate(found[file.absolute()])) for file in files}
 
@@ -104,4 +103,4 @@ def dates_by_file(files: Sequence[Location], reading: Reading) -> dict[Location,
 def share_days(files: Sequence[Location], reading: Reading) -> bool:
     """Whether these hold hours or running totals, so that a day may lie across two of them."""
     parts, kind = find_parts(files[:3], reading)
-    return kind not in TABLES and parts_share_days(parts, reading)
+    return kind not in TABLES and grids.parts_share_days(parts, reading)

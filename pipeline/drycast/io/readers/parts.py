@@ -10,11 +10,12 @@ import netCDF4
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from drycast.errors import AmbiguousVariable, DrycastError, warn
+from drycast.io import remote
 from drycast.io.readers.archives import members, unpacked
 from drycast.io.readers.kinds import ARCHIVES, Kind, groups_in, kind_of, sidecar
 from drycast.io.readers.reading import Reading
 from drycast.io.readers.variables import meaning
-from drycast.io.remote import Location, Remote, copied, zarr_stamp
+from drycast.io.remote import Location, Remote, copied
 
 _TIFFS = (".tif", ".tiff", ".cog", ".gtiff", "")
 # What a reader looks for beside a file, and so must be fetched with it.
@@ -43,7 +44,7 @@ class Part:
         if isinstance(path, Path):
             return cls(path, kind, _stamp(path, kind))
         if kind == "zarr":
-            return cls(path, kind, zarr_stamp(path))
+            return cls(path, kind, remote.zarr_stamp(path))
         if _in_pieces(path, kind) and not path.stat().ranges:
             warn(f"{path.host} does not serve parts of files, so they are fetched whole.")
         sidecars = () if _in_pieces(path, kind) else _sidecars(path, kind)

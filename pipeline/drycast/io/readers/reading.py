@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from drycast.catalog import Format, Source
+from drycast import catalog
 from drycast.errors import AmbiguousVariable, DrycastError, suggest
 from drycast.io.readers.variables import Described, fitting, serving
 
@@ -18,7 +18,7 @@ class Reading:
 
     # Files are known by their content, inside .gz, .zip or .tar.gz too. "index" reads any
     # monthly table as a climate index: one series that needs no units.
-    format: Format | None = None
+    format: "catalog.Format | None" = None
     variable: str | None = None
     units: str | None = None  # of the values once scaled; they replace the file's own
     fill: tuple[float, ...] = ()  # stored values that mean missing, besides those declared
@@ -33,7 +33,7 @@ class Reading:
     ask: bool = field(default=False, repr=False)  # rather than choose a variable by its purpose
 
     @classmethod
-    def of(cls, source: Source | None, **given: Any) -> Self:
+    def of(cls, source: "catalog.Source | None", **given: Any) -> Self:
         """What a catalog entry says, with whatever is `given` in its place."""
         known = source.model_dump(include={key.name for key in fields(cls)}) if source else {}
         fill = (*known.get("fill", ()), *_fills(given.pop("fill", None)))

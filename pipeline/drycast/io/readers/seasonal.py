@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 
 from drycast.cube import with_context, with_coords
 from drycast.errors import DrycastError
-from drycast.io.readers.grids import as_stored, pick_variable, runs_in_grib
+from drycast.io.readers import grids, tables
 from drycast.io.readers.kinds import TABLES
 from drycast.io.readers.parts import Part
 from drycast.io.readers.reading import Reading, choose_variable
-from drycast.io.readers.tables import cpt_fields, read_sheets
 
 _BLOCK = 2**23  # values that a task aims to read
 _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
@@ -27,7 +26,7 @@ def read_fields(part: Part, reading: Reading) -> list[xr.DataArray]:
     """A file's variable with its fills masked, or each field of a CPT file. Others have none."""
     with part.lazy(reading, keep=True) as (path, kind):
         if kind in ("netcdf", "zarr"):
-            with as_stored(path, kind, part.label) as file:
+            with grids.as_stored(path, kind, part.label) as file:
                 fields = [_lazy(file, part, reading)]
         elif kind == "grib" and isinstance(path, Path):
             fields = _from_grib(path, reading, part.label)
@@ -41,11 +40,11 @@ def outlines(part: Part) -> list[xr.DataArray]:
     """Every variable of a NetCDF or CPT file, only for what its coordinates show of its layout."""
     with part.lazy(Reading(), keep=True) as (path, kind):
         if kind in ("netcdf", "zarr"):
-            with as_stored(path, kind, part.label) as file:
+            with grids.as_stored(path, kind, part.label) as file:
                 file = with_coords(file)
                 return [_outline(file[name], file) for name in file if file[name].ndim]
         if kind == "grib" and isinstance(path, Path):
-            return [x for own in runs_in_grib(path, part.label).values() for x in own]
+            return [x for own in grids.runs_in_grib(path, part.label).values() for x in own]
         if kind != "text" or not isinstance(path, Path):
             return []
         with path.open("rb") as text:
@@ -54,8 +53,8 @@ def outlines(part: Part) -> list[xr.DataArray]:
 
 
 def _from_cpt(part: Part, reading: Reading) -> list[xr.DataArray]:
-    sheets = read_sheets(part, reading).values()
-    fields = {name: x for sheet in sheets for name, x in cpt_fields(sheet).items()}
+    sheets = tables.read_sheets(part, reading).values()
+    fields = {name: x for sheet in sheets for name, x in tables.cpt_fields(sheet).items()}
     if fields and reading.variable:
         name = choose_variable(fields, reading.variable, part.label)
         fields = {name: fields[name]}
@@ -66,7 +65,7 @@ def _from_cpt(part: Part, reading: Reading) -> list[xr.DataArray]:
 
 
 def _from_grib(path: Path, reading: Reading, label: str) -> list[xr.DataArray]:
-    found = runs_in_grib(path, label)
+    found = grids.runs_in_grib(path, label)
     rain = "tprate" if "tprate" in found and not reading.ask else None
     return found[choose_variable(found, reading.variable or rain, label)] if found else []
 
@@ -81,7 +80,9 @@ def _outline(variable: xr.DataArray, file: xr.Dataset) -> xr.DataArray:
 
 def _lazy(file: xr.Dataset, part: Part, reading: Reading) -> xr.DataArray:
     file = with_coords(file)
-    stored = _outline(pick_variable(file, reading.variable, part.label, reading.purpose), file)
+    stored = _outline(
+        grids.pick_variable(file, reading.variable, part.label, reading.purpose), file
+    )
     values = _Values(part, reading, str(stored.name), stored.shape)
     # Maps stay whole, and so do the innermost of the dimensions before them.
     chunks = [
@@ -121,7 +122,7 @@ class _Values:
         label = self.part.label
         with (
             self.part.lazy(self.reading, keep=True) as (path, kind),
-            as_stored(path, kind, label) as file,
+            grids.as_stored(path, kind, label) as file,
         ):
             if file.variables[self.name].shape != self.shape:
                 raise DrycastError(f"{label} was changed after it was opened. Open it again.")

@@ -1,12 +1,5 @@
 """Files and stores at s3://, gs:// and http(s):// addresses, which the readers take as paths."""
 
-from .address import Location as Location
-from .address import Remote as Remote
-from .address import is_address as is_address
-from .address import locate as locate
-from .copies import copied as copied
-from .ranges import RangeFile as RangeFile
-from .ranges import reading_ranges as reading_ranges
-from .servers import Forbidden as Forbidden
-from .zarr_store import RemoteStore as RemoteStore
-from .zarr_store import zarr_stamp as zarr_stamp
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

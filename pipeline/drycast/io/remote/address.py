@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, cast
 from urllib.parse import quote, unquote
 
 from drycast.errors import DrycastError
+from drycast.io import remote
 from drycast.io.disk import cache_folder
-from drycast.io.remote.servers import Forbidden, ask
 
 # An option that was made a Path has lost one of its two slashes.
 _ADDRESS = re.compile(r"(https?|s3|gs|gcs):[/\\]+(?:([^/]*)@)?([^/]*)(.*)", re.I | re.S)
@@ -24,6 +24,10 @@ _SIGNING = re.compile(
 )
 _EXTENSION = re.compile(r"\.[a-z]+\d?$", re.IGNORECASE)
 _ZARR_ROOTS = ("zarr.json", ".zmetadata", ".zgroup")
+
+
+class Forbidden(DrycastError):
+    """A server refused. Some also say this of a file that they do not have."""
 
 
 class Status(NamedTuple):
@@ -109,7 +113,7 @@ class Remote:
     def _asked(self) -> Status | None:
         if self.suffix == ".zarr" and self.zarr_root:
             return Status(folder=True)
-        info = ask(self.url, "info")
+        info = remote.ask(self.url, "info")
         found = info and self._status(info)
         # A web server has no folders, so a store is known only by what it holds.
         may_be_store = not (self.in_bucket or _EXTENSION.search(self.name))
@@ -162,7 +166,7 @@ class Remote:
         scratch = cache_folder() / "remote" / f".{uuid.uuid4().hex}.part"
         scratch.parent.mkdir(parents=True, exist_ok=True)
         try:
-            ask(self.url, "get_file", str(scratch))
+            remote.ask(self.url, "get_file", str(scratch))
         except BaseException:
             scratch.unlink(missing_ok=True)
             raise
@@ -205,17 +209,17 @@ class Remote:
         return self.status is not None and not (self.status.folder or self.status.page)
 
     def read_bytes(self) -> bytes:
-        if (content := ask(self.url, "cat_file")) is None:
+        if (content := remote.ask(self.url, "cat_file")) is None:
             raise FileNotFoundError(str(self))
         return bytes(content)
 
     def read_range(self, start: int, end: int) -> bytes | None:
-        content: bytes | None = ask(self.url, "cat_file", start=start, end=end)
+        content: bytes | None = remote.ask(self.url, "cat_file", start=start, end=end)
         return content
 
     def iterdir(self) -> list["Remote"]:
         found = {}
-        for info in ask(self.url, "ls", detail=True) or ():
+        for info in remote.ask(self.url, "ls", detail=True) or ():
             path = info["name"].rstrip("/")
             if path != f"{self.host}{self.key}".rstrip("/"):  # a folder may list itself
                 listed = None if info["type"] == "link" else self._status(info)

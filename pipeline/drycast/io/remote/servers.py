@@ -13,6 +13,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 from drycast.errors import DrycastError
 from drycast.io.disk import cache_folder, is_full_disk
 from drycast.io.download import is_offline, user_agent
+from drycast.io.remote.address import Forbidden
 from drycast.io.remote.web import TIMEOUT, Web
 
 ATTEMPTS = 3
@@ -25,10 +26,6 @@ _WAYS_IN = {
     "FSSPEC_GS_TOKEN=anon leaves them out; on Google Cloud, FSSPEC_GS_TOKEN=cloud uses the "
     "machine's account.",
 }
-
-
-class Forbidden(DrycastError):
-    """A server refused. Some also say this of a file that they do not have."""
 
 
 def ask(url: str, question: str, *arguments: Any, **options: Any) -> Any:

@@ -11,8 +11,8 @@ from zarr.abc.store import ByteRequest, OffsetByteRequest, RangeByteRequest, Sto
 from zarr.core.buffer import Buffer, BufferPrototype
 
 from drycast.errors import DrycastError
-from drycast.io.remote.address import Remote, Status, digest
-from drycast.io.remote.servers import Forbidden, ask
+from drycast.io import remote
+from drycast.io.remote.address import Forbidden, Remote, Status, digest
 
 _MOST_LISTED = 20_000  # chunks: twenty requests
 _CHUNK = re.compile(r"(^|/)c(/\d+)*$")
@@ -92,7 +92,7 @@ class RemoteStore(Store):
             yield inside.name
 
     async def list_prefix(self, prefix: str) -> AsyncIterator[str]:
-        for name in await asyncio.to_thread(ask, (self.folder / prefix).url, "find"):
+        for name in await asyncio.to_thread(remote.ask, (self.folder / prefix).url, "find"):
             yield name.removeprefix(f"{self.folder.host}{self.folder.key}/")
 
     def list(self) -> AsyncIterator[str]:
@@ -122,6 +122,6 @@ def zarr_stamp(folder: Remote) -> tuple[int, ...]:
 
 def _listed(folder: Remote) -> list[object]:
     with suppress(Forbidden):  # a bucket may allow reading alone
-        files = ask(folder.url, "find", detail=True) or {}
+        files = remote.ask(folder.url, "find", detail=True) or {}
         return [(x, files[x].get("ETag") or files[x].get("generation")) for x in sorted(files)]
     return []

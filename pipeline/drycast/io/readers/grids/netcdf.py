@@ -13,15 +13,16 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+import scipy
 import xarray as xr
 from numpy.typing import NDArray
-from scipy.io import netcdf_file
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from drycast.cube.conventions import Fold, clues, find_fold, preliminary_steps
 from drycast.cube.space import dimension_names, standard_dims
 from drycast.cube.time import decode_time, minutes_of
 from drycast.errors import DrycastError
+from drycast.io import remote, store
 from drycast.io.readers import limits
 from drycast.io.readers.grids.classic import ClassicStore
 from drycast.io.readers.grids.groups import PLACING, gathered, is_unplaced
@@ -29,8 +30,7 @@ from drycast.io.readers.grids.layers import Layers, Read, Window
 from drycast.io.readers.kinds import damaged, groups_in
 from drycast.io.readers.reading import Reading, choose_variable
 from drycast.io.readers.variables import Described
-from drycast.io.remote import Location, RangeFile, Remote, RemoteStore, reading_ranges
-from drycast.io.store import read_store, store_attrs
+from drycast.io.remote import Location, RangeFile, Remote, reading_ranges
 
 # Values stay as stored, and nothing is read until its size has been checked.
 _RAW: dict[str, Any] = {
@@ -85,8 +85,8 @@ def _on_disk(path: Path, label: str) -> Iterator[dict[str, xr.Dataset]]:
         _check_shapes(file, label)
         if file.data_model.startswith("NETCDF3"):
             _require_whole(path, file, label)
-        store = xr.backends.NetCDF4DataStore
-        yield {group.path: _opened(group, store) for group in groups_in(file)}
+        backend: Any = xr.backends.NetCDF4DataStore
+        yield {group.path: _opened(backend(group, lock=False)) for group in groups_in(file)}
 
 
 @contextmanager
@@ -96,7 +96,7 @@ def _on_server(path: Remote, label: str) -> Iterator[dict[str, xr.Dataset]]:
         classic = raw.read(3) == b"CDF"
         raw.seek(0)
         if classic:
-            yield {"/": xr.open_dataset(ClassicStore(raw, label), **_RAW)}
+            yield {"/": _opened(ClassicStore(raw, label))}
             return
         h5py, h5netcdf = import_module("h5py"), import_module("h5netcdf")
         options = {"phony_dims": "sort", "decode_vlen_strings": True}
@@ -108,8 +108,8 @@ def _on_server(path: Remote, label: str) -> Iterator[dict[str, xr.Dataset]]:
             h5netcdf.File(hdf, "r", **options) as file,
         ):
             _check_shapes(file, label)
-            store = xr.backends.H5NetCDFStore
-            yield {group.name: _opened(group, store) for group in groups_in(file)}
+            backend = xr.backends.H5NetCDFStore
+            yield {group.name: _opened(backend(group, lock=False)) for group in groups_in(file)}
 
 
 @contextmanager
@@ -140,8 +140,9 @@ def _check_shapes(file: Any, label: str) -> None:
             limits.check_shape(variable.shape, label)
 
 
-def _opened(group: Any, store: Any) -> xr.Dataset:
-    return xr.open_dataset(store(group, lock=False), **_RAW)
+def _opened(group: Any) -> xr.Dataset:
+    # Left to choose, xarray would import every backend that is installed.
+    return xr.open_dataset(group, engine=xr.backends.StoreBackendEntrypoint, **_RAW)
 
 
 def _choose_in_groups(groups: dict[str, xr.Dataset], reading: Reading, label: str) -> PurePosixPath:
@@ -173,7 +174,7 @@ def _require_whole(path: Path, file: Any, label: str) -> None:
     if file.data_model != "NETCDF3_64BIT_DATA":
         with path.open("rb") as raw:
             try:
-                netcdf_file(raw, mmap=True).close()
+                scipy.io.netcdf_file(raw, mmap=True).close()
                 return
             except ValueError:
                 pass  # raised below, once SciPy has let go of its memory map
@@ -189,11 +190,11 @@ def open_zarr(path: Location, reading: Reading, label: str) -> Iterator[tuple[La
 
 
 def _zarr(path: Location, label: str) -> xr.Dataset:
-    if store_attrs(path):
-        data = read_store(path)
+    if store.store_attrs(path):
+        data = store.read_store(path)
     elif isinstance(path, Remote):
-        store: Any = RemoteStore(path)
-        data = xr.open_dataset(store, engine="zarr", **store.options(), **_RAW)
+        served: Any = remote.RemoteStore(path)
+        data = xr.open_dataset(served, engine="zarr", **served.options(), **_RAW)
     else:
         data = xr.open_dataset(path, engine="zarr", consolidated=False, **_RAW)
     for variable in data.variables.values():

@@ -106,11 +106,11 @@ class Stack:
         with np.errstate(over="ignore", invalid="ignore"):
             values: NDArray[Any] = stored.astype(np.float32, copy=False)
             for fill in {*found.fill, *self.reading.fill}:
-                if (missing := values == np.float32(fill)).any():
+                if not np.isnan(fill) and (missing := values == np.float32(fill)).any():
                     values = np.where(missing, np.nan, values)
             scale = found.scale or self.reading.scale
             if scale is None and not found.offset:
-                return mask_fills(values)
+                return mask_fills(values) if self.days else values  # `_cleaned` comes next
             # Elsewhere a stored -999 can be a true value, such as -9.99 °C.
             if not found.offset and self.cleaning and self.cleaning.quantity in AMOUNTS:
                 values = mask_fills(values)

@@ -1,0 +1,15 @@
+from .bil import open_bil as open_bil
+from .geotiff import open_raster as open_raster
+from .grib import open_grib as open_grib
+from .grib_runs import runs_in_grib as runs_in_grib
+from .imd import open_imd as open_imd
+from .netcdf import as_stored as as_stored
+from .netcdf import open_netcdf as open_netcdf
+from .netcdf import open_zarr as open_zarr
+from .netcdf import pick_variable as pick_variable
+from .record import dates_of_parts as dates_of_parts
+from .record import parts_share_days as parts_share_days
+from .record import read_grids as read_grids
+from .record import read_layer as read_layer
+from .record import year_blocks as year_blocks
+from .rraster import open_rraster as open_rraster
