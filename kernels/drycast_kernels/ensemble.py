@@ -6,44 +6,8 @@ one. A forecast with no member is NaN.
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel
-
-
-@jit
-def sort_together(values: Floats, others: Floats | Ints, count: int) -> None:
-    """Sort the first `count` of `values`, which are numbers, and move `others` along with them.
-
-    This is Shell's sort, which compiles in a tenth of the time of NumPy's. For a few dozen years
-    it is plain insertion, the quickest there.
-    """
-    gap = 1
-    while count > 64 and 9 * gap < count:
-        gap = 3 * gap + 1
-    while gap:
-        for member in range(gap, count):
-            value, other, place = values[member], others[member], member
-            while place >= gap and values[np.uint64(place - gap)] > value:
-                here, before = np.uint64(place), np.uint64(place - gap)
-                values[here], others[here], place = values[before], others[before], place - gap
-            values[place], others[place] = value, other
-        gap //= 3
-
-
-@jit
-def ranked(values: Floats) -> Floats:
-    """The values that are numbers, in rising order."""
-    known, count = np.empty(len(values)), 0
-    for member in range(len(values)):
-        known[count] = values[member]
-        count += not np.isnan(values[member])
-    sort_together(known, np.empty(count), count)
-    return known[:count]
-
-
-@jit
-def median_of(values: Floats) -> float:
-    known = ranked(values)
-    return (known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2 if len(known) else np.nan
+from drycast_kernels.compile import Floats, jit, kernel
+from drycast_kernels.sorting import sort_together
 
 
 @jit

@@ -6,7 +6,8 @@ point the windows that held it. So the sums are made once, and all folds cost as
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, inline, jit
+from drycast_kernels.compile import Floats, jit
+from drycast_kernels.sorting import ranked
 
 SPANS = np.arange(3, 11) / 10  # the share of the years in a window
 _LEAST_WINDOW = 7
@@ -15,18 +16,18 @@ _REACH = 5  # where a window's half-width is kept, after its five sums
 Sums = tuple[float, float, float, float, float]  # of w, w d, w d², w y and w d y
 
 
-@inline
+@jit
 def _window(span: float, years: int) -> int:
     return max(int(span * years + 1e-9), _LEAST_WINDOW)
 
 
-@inline
+@jit
 def _tricube(distance: float, reach: float) -> float:
     share = abs(distance) / (reach * (1 + 1e-6) + 1e-12)  # widened, in case all are at the edge
     return max(1 - share**3, 0.0) ** 3
 
 
-@inline
+@jit
 def _with(sums: Sums, weight: float, distance: float, y: float) -> Sums:
     w, wd, wdd, wy, wdy = sums
     moment = weight * distance
@@ -41,7 +42,7 @@ def _sums(x: Floats, y: Floats, centre: float, reach: float) -> Sums:
     return sums
 
 
-@inline
+@jit
 def _solve(sums: Sums, reach: float) -> tuple[float, float]:
     """The line's value at the centre, and how much a point at the centre counts towards it."""
     w, wd, wdd, wy, wdy = sums
@@ -52,11 +53,19 @@ def _solve(sums: Sums, reach: float) -> tuple[float, float]:
 
 
 @jit
+def distances_from(x: Floats, centre: float) -> Floats:
+    distances = np.empty(len(x))
+    for year in range(len(x)):
+        distances[year] = abs(x[year] - centre)
+    return distances
+
+
+@jit
 def window_sums(x: Floats, y: Floats) -> Floats:
     """Sums over `(span, year, 2)`: for the windows of a fold, and for those one point wider."""
     table = np.empty((len(SPANS), len(x), 2, 6))
     for year in range(len(x)):
-        distances = np.sort(np.abs(x - x[year]))
+        distances = ranked(distances_from(x, x[year]))
         for choice, span in enumerate(SPANS):
             for wider in range(2):
                 reach = distances[_window(span, len(x) - 1) - 1 + wider]
@@ -101,5 +110,5 @@ def best_span(x: Floats, y: Floats, table: Floats, out: int) -> tuple[float, Flo
 
 @jit
 def local_fit(x: Floats, y: Floats, centre: float, span: float) -> float:
-    reach = np.sort(np.abs(x - centre))[_window(span, len(x)) - 1]
+    reach = ranked(distances_from(x, centre))[_window(span, len(x)) - 1]
     return _solve(_sums(x, y, centre, reach), reach)[0]

@@ -19,6 +19,7 @@ from drycast_kernels.indices import (
     standardize,
 )
 from drycast_kernels.reasons import Reason
+from drycast_kernels.sorting import known_in, ranked
 
 # These follow the distributions of the SPI, GAMMA and PEARSON3.
 PERCENT, PERCENTILE, MEAN, PDSI = range(10, 14)
@@ -99,16 +100,16 @@ def _index(values: Floats, slots: Ints, scale: int, recipe: Recipe) -> tuple[Flo
     for month in range(12):
         read_period(totals, slots, month, row)
         if index in (MEAN, PDSI):
-            reason, scores[:] = screen(row, index == MEAN, min_wet, room[0])[0], row
+            reason = screen(row, index == MEAN, min_wet, room[0])[0]
         elif index in (PERCENT, PERCENTILE):
             reason = compare_totals(row, row, index == PERCENTILE, min_wet, scores, room[0])
         else:
             reason, _, fitted = fit_totals(row, index, True, min_wet, room)
             if reason == Reason.VALID.value:
                 standardize(row, index, True, centred, fitted, scores, room)
-        reasons[month] = Reason.MISSING_INPUT.value if np.isnan(row).all() else reason
+        reasons[month] = Reason.MISSING_INPUT.value if not len(known_in(row, row)) else reason
         for year in range(len(row) if reason == Reason.VALID.value else 0):
-            series[slots[month, year]] = scores[year]
+            series[slots[month, year]] = row[year] if index in (MEAN, PDSI) else scores[year]
     return series, reasons
 
 
@@ -162,8 +163,11 @@ def observed_correlation(
     status: Ints,
 ) -> None:
     found, recipe = np.empty((12, len(leads))), (index, scale, optimal, centred, min_wet)
-    status[:] = _correlogram(values.copy(), slots.copy(), leads.copy(), recipe, found)
-    correlation[:] = found
+    reasons = _correlogram(values.copy(), slots.copy(), leads.copy(), recipe, found)
+    for month in range(12):
+        status[month] = reasons[month]
+        for lead in range(len(leads)):
+            correlation[month, lead] = found[month, lead]
 
 
 @jit
@@ -213,16 +217,15 @@ def monte_carlo(
         _correlogram(synthetic, drawn_slots.copy(), leads.copy(), recipe, found[series])
     for month in range(12):
         for lead in range(len(leads)):
-            ranked = np.sort(found[:, month, lead])  # NaN goes last
-            known = len(ranked) - np.isnan(ranked).sum()
-            if 2 * known >= len(draws):
-                lower[month, lead] = _quantile(ranked, known, 0.05)
-                correlation[month, lead] = _quantile(ranked, known, 0.5)
-                upper[month, lead] = _quantile(ranked, known, 0.95)
+            known = ranked(found[:, month, lead])
+            if 2 * len(known) >= len(draws):
+                lower[month, lead] = _quantile(known, 0.05)
+                correlation[month, lead] = _quantile(known, 0.5)
+                upper[month, lead] = _quantile(known, 0.95)
 
 
 @jit
-def _quantile(ranked: Floats, count: int, level: float) -> float:
-    place = level * (count - 1)
-    below, above = ranked[math.floor(place)], ranked[math.ceil(place)]
+def _quantile(rising: Floats, level: float) -> float:
+    place = level * (len(rising) - 1)
+    below, above = rising[math.floor(place)], rising[math.ceil(place)]
     return float(below + (place % 1) * (above - below))

@@ -8,6 +8,7 @@ from drycast_kernels.compile import Floats, Ints, jit, kernel
 from drycast_kernels.forecasts.persistence import overlap_correlation
 from drycast_kernels.indices import fit_totals, make_room, running_totals, standardize
 from drycast_kernels.reasons import Reason
+from drycast_kernels.sorting import known_in
 
 
 @jit
@@ -40,17 +41,18 @@ def _held_out_spi(
 
 
 @jit
-def _held_out_variance(rain: Floats, near: int) -> Floats:
+def _held_out_variance(rain: Floats, near: int, variance: Floats) -> None:
     """The variance of the same training years."""
-    count, total, squares = (~np.isnan(rain)).sum(), np.nansum(rain), np.nansum(rain * rain)
-    variance = np.empty(len(rain))
+    count, total, squares = 0, 0.0, 0.0
+    for value in rain:
+        if not np.isnan(value):
+            count, total, squares = count + 1, total + value, squares + value * value
     for year in range(len(rain)):
         n, x, xx = count, total, squares
         for other in range(max(0, year - near), min(len(rain), year + near + 1)):
             if not np.isnan(rain[other]):
                 n, x, xx = n - 1, x - rain[other], xx - rain[other] ** 2
         variance[year] = max(xx / n - (x / n) ** 2, 0.0)
-    return variance
 
 
 @kernel(
@@ -78,14 +80,14 @@ def persistence_seasons(
     outcomes, reasons = _held_out_spi(totals, near, family, centred, min_wet)
     # Scoring only the folds that can be fitted would choose the years by their outcome.
     status[0] = reasons.max()
-    if status[0] > Reason.MISSING_INPUT.value or np.isnan(outcomes).all():
+    if status[0] > Reason.MISSING_INPUT.value or not len(known_in(outcomes, outcomes)):
         return
     status[0] = Reason.VALID.value
     totals = _at(running_totals(rain, max(1, scale - lead) if optimal else scale), issues, 0)
     predictor, reasons = _held_out_spi(totals, near, family, centred, min_wet)
     months, variance = running_totals(rain, 1), np.empty((len(issues), scale + lead))
     for month in range(scale + lead):
-        variance[:, month] = _held_out_variance(_at(months, issues, month - scale + 1), near)
+        _held_out_variance(_at(months, issues, month - scale + 1), near, variance[:, month])
     for year in range(len(issues)):
         truth[year] = outcomes[year]
         if lead >= scale or reasons[year] in (Reason.DRY_SEASON.value, Reason.CONSTANT.value):

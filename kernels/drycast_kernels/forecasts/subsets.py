@@ -3,6 +3,7 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.sorting import order_of
 
 # A forecast needs outcomes for this share of its neighbours' weight.
 LEAST_WEIGHT = 0.5
@@ -67,7 +68,7 @@ def _rank_sums(rmse: Floats, rps: Floats) -> Ints:
     """The best has rank 1, and ties share the best rank that they could have."""
     total = np.zeros(len(rmse), np.int64)
     for scores in (rmse, rps):
-        order, rank = np.argsort(scores, kind="mergesort"), 1
+        order, rank = order_of(scores), 1
         for place in range(len(order)):
             rank = place + 1 if place and scores[order[place]] > scores[order[place - 1]] else rank
             total[order[place]] += rank

@@ -3,6 +3,7 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.sorting import at_rank
 
 
 @jit
@@ -13,7 +14,7 @@ def permutation_test(statistics: Floats, tie: float, alpha: float, rejected: Int
     """
     count = len(statistics)
     allowed = min(int(alpha * count + 1e-9), count - 1)
-    critical = np.partition(statistics, count - 1 - allowed)[count - 1 - allowed]
+    critical = at_rank(statistics, count - 1 - allowed)
     as_large = 0
     for index in range(count):
         as_large += statistics[index] >= statistics[0] - tie

@@ -3,27 +3,38 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.sorting import known_in, order_of, picked
 
 
 @jit
 def centred_ranks(values: Floats) -> Floats:
     """Ranks less their mean, with ties averaged."""
-    ordered = np.sort(values)
-    twice = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
-    return (twice - len(values)) / 2
+    ranks, order, first = np.empty(len(values)), order_of(values), 0
+    for stop in range(1, len(values) + 1):
+        if stop == len(values) or values[order[stop]] != values[order[first]]:
+            for tied in range(first, stop):
+                ranks[order[tied]] = (first + stop - len(values)) / 2
+            first = stop
+    return ranks
 
 
 @kernel("f8(season), f8(season) -> f8(), i2()")
 def spearman(first: Floats, second: Floats, correlation: Floats, years: Ints) -> None:
-    both = ~np.isnan(first + second)
-    x, y = centred_ranks(first[both]), centred_ranks(second[both])
-    correlation[0], years[0] = (x * y).sum() / np.sqrt((x * x).sum() * (y * y).sum()), len(x)
+    both = known_in(first, second)
+    x, y = centred_ranks(picked(first, both)), centred_ranks(picked(second, both))
+    xx = yy = xy = 0.0
+    for year in range(len(both)):
+        xx, yy, xy = xx + x[year] * x[year], yy + y[year] * y[year], xy + x[year] * y[year]
+    correlation[0], years[0] = xy / np.sqrt(xx * yy), len(both)
 
 
 @kernel("f8(case), f8(case) -> f8()")
 def area_under_roc(chance: Floats, happened: Floats, area: Floats) -> None:
-    events, others = chance[happened == 1], np.sort(chance[happened == 0])
-    lower = np.searchsorted(others, events, side="left").sum()
-    not_higher = np.searchsorted(others, events, side="right").sum()
-    pairs = len(events) * len(others)
-    area[0] = (lower + not_higher) / (2 * pairs) if pairs else np.nan
+    """By Mann and Whitney's sum of the events' ranks."""
+    cases = known_in(chance, happened)
+    ranks, total, events = centred_ranks(picked(chance, cases)), 0.0, 0
+    for at in range(len(cases)):
+        if happened[cases[at]] == 1:
+            total, events = total + ranks[at], events + 1
+    pairs = events * (len(cases) - events)
+    area[0] = (pairs + 2 * total) / (2 * pairs) if pairs else np.nan

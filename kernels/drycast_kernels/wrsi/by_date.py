@@ -6,7 +6,7 @@ As in the hindcast by lead, `rules` must be the default: all zero.
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
-from drycast_kernels.ensemble import ranked
+from drycast_kernels.sorting import ranked
 from drycast_kernels.wrsi.balance import SPIN_UP, WRSI
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
 from drycast_kernels.wrsi.lanes import FIRST_FORECAST, blank, whole_vectors

@@ -4,7 +4,7 @@ import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, kernel
 from drycast_kernels.crop import growth_stage, lis_stage
-from drycast_kernels.ensemble import median_of
+from drycast_kernels.sorting import median_of
 from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, SURPLUS, WRSI
 from drycast_kernels.wrsi.cell import CELL, grow_cell, recorded
 from drycast_kernels.wrsi.splicing import grow_scenarios, with_this_season

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit, kernel
-from drycast_kernels.ensemble import median_of
+from drycast_kernels.sorting import median_of
 from drycast_kernels.wrsi.start import Status
 from drycast_kernels.wrsi.vectors import greatest
 
