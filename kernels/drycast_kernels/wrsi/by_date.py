@@ -5,7 +5,7 @@ As in the hindcast by lead, `rules` must be the default: all zero.
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.compile import Floats, Ints, jit
 from drycast_kernels.sorting import ranked
 from drycast_kernels.wrsi.balance import SPIN_UP, WRSI
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
@@ -14,10 +14,11 @@ from drycast_kernels.wrsi.scenarios_on_date import scenarios_by_date
 from drycast_kernels.wrsi.skill import DRY_BELOW, FAILURE_BELOW
 from drycast_kernels.wrsi.spread import MEAN, QUANTILES, STRANDED, describe, put
 from drycast_kernels.wrsi.start import NO_START
+from drycast_kernels.wrsi.strips import kernel_in_strips
 from drycast_kernels.wrsi.weights import WEIGHTS, Weights, weigh
 
 
-@kernel(
+@kernel_in_strips(
     CELL.format("season")
     + f", f4(season), f4(season), i8(issued), i1(), {WEIGHTS}, i8(issued), f8(quantile), i8(kept)"
     "-> f4(season), f4(season), i1(season), f4(season),"

@@ -86,11 +86,14 @@ def lay_out(record: Floats, opens: Ints, dekads: int, whole_mm: bool) -> Floats:
     """Rows of `dekads` that begin with the spin-up. Dekads outside the record are NaN."""
     rows = np.empty((len(opens), dekads), np.float32)
     for season in range(len(opens)):
-        origin = opens[season] - SPIN_UP
-        for t in range(dekads):
-            inside = 0 <= origin + t < len(record)
-            value = record[np.uint64(origin + t)] if inside else np.float32(np.nan)
-            rows[season, t] = np.rint(value) if whole_mm else value
+        first, future = recorded(opens[season], len(record))
+        if first > 0 or future < dekads:
+            for t in range(dekads):
+                rows[season, t] = np.nan
+        for t in range(max(0, first), min(dekads, future)):
+            # Unsigned indices spare the test for a negative one.
+            value = record[np.uint64(t - first)]
+            rows[season, np.uint64(t)] = np.rint(value) if whole_mm else value
     return rows
 
 
@@ -102,11 +105,13 @@ def recorded(opens: int, length: int) -> Span:
 @jit
 def climatology(rows: Floats) -> Floats:
     """The mean of each dekad over the seasons, skipping missing values."""
-    normal = np.empty(rows.shape[1], np.float32)
-    for t in range(len(normal)):
-        total, count = np.float64(0), 0
-        for season in range(len(rows)):
+    seasons, dekads = rows.shape
+    total, count, normal = np.zeros(dekads), np.zeros(dekads), np.empty(dekads, np.float32)
+    for season in range(seasons):
+        for t in range(dekads):
             known = not np.isnan(rows[season, t])
-            total, count = total + (rows[season, t] if known else np.float32(0)), count + known
-        normal[t] = total / count
+            total[t] += rows[season, t] if known else 0.0
+            count[t] += known
+    for t in range(dekads):
+        normal[t] = total[t] / count[t]
     return normal

@@ -5,7 +5,7 @@ The lanes run Turner's model alone, so `rules` must be the default: all zero.
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.compile import Floats, Ints, jit
 from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, WRSI, grow
 from drycast_kernels.wrsi.cell import CELL, Cell, climatology, grow_cell
 from drycast_kernels.wrsi.lanes import (
@@ -22,6 +22,7 @@ from drycast_kernels.wrsi.lanes import (
 )
 from drycast_kernels.wrsi.seasons import summarise
 from drycast_kernels.wrsi.spread import CRPS, MEAN, QUANTILES, STRANDED, describe, put
+from drycast_kernels.wrsi.strips import kernel_in_strips
 from drycast_kernels.wrsi.vectors import as_vectors, sum_of_lanes, vector, where
 from drycast_kernels.wrsi.weights import WEIGHTS, Weights, are_equal, weigh
 
@@ -80,7 +81,7 @@ def _with_normal_refet(cell: Cell, wrsi: Floats) -> None:
         wrsi[season] = ledgers[season, -1, WRSI]
 
 
-@kernel(
+@kernel_in_strips(
     CELL.format("season") + ", i8(approach), i8(observed)"
     "-> f4(season), f4(season), i1(season), f4(season), f4(approach, observed, season)"
 )
@@ -125,7 +126,7 @@ def _weights(cell: Cell, given: Weights, issue_of: Ints, leads: int, weights: Fl
                 weights[season * leads + lead, year] = own[year]
 
 
-@kernel(
+@kernel_in_strips(
     CELL.format("season") + f", i8(observed), {WEIGHTS}, i8(dekad), f8(quantile)"
     "-> f4(observed, season), f4(quantile, observed, season), f4(observed, season),"
     "i1(observed, season)"

@@ -9,6 +9,7 @@ from drycast_kernels.wrsi.balance import AET, DEMAND, SOIL, SPIN_UP, SURPLUS, WR
 from drycast_kernels.wrsi.cell import CELL, grow_cell, recorded
 from drycast_kernels.wrsi.splicing import grow_scenarios, with_this_season
 from drycast_kernels.wrsi.start import NO_START, ONSET_RAIN, YET_TO_START, Status, allowed_starts
+from drycast_kernels.wrsi.strips import kernel_in_strips
 
 
 @kernel(
@@ -70,7 +71,7 @@ def season_to_date(
         largest_surplus[0] = max(largest_surplus[0], surplus)
 
 
-@kernel(
+@kernel_in_strips(
     CELL.format("scenario") + ", i8(), f4(ahead, part), i1()"
     "-> f4(), f4(scenario), f4(scenario), f4(scenario), i1(scenario), f4(), f4(), f4(), f4(), i1()"
 )
@@ -137,7 +138,7 @@ def season_scenarios(
                 scenario_lost[other] |= np.isnan(ends[other, -1, WRSI])
 
 
-@kernel(
+@kernel_in_strips(
     CELL.format("scenario") + ", i8(), f4(ahead, part), i1(), i8(), i8(age)"
     "-> f4(), f4(), f4(age), f4(age), f4(scenario, age)"
 )

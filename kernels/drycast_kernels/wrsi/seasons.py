@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from drycast_kernels.compile import Floats, Ints, jit, kernel
+from drycast_kernels.compile import Floats, Ints, jit
 from drycast_kernels.wrsi.balance import AET, DEMAND, SPIN_UP, SURPLUS, WRSI
 from drycast_kernels.wrsi.cell import CELL, Cell, grow_cell
+from drycast_kernels.wrsi.strips import kernel_in_strips
 
 
 @jit
@@ -16,7 +17,7 @@ def summarise(cell: Cell, wrsi: Floats, start: Floats, status: Ints) -> None:
         start[season] = begins - SPIN_UP if begins >= 0 else np.nan
 
 
-@kernel(
+@kernel_in_strips(
     CELL.format("season")
     + " -> f4(season), f4(season), i1(season), f4(season), f4(season), f4(season)"
 )
