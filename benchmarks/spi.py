@@ -76,6 +76,16 @@ def compare(climate: str, rain: xr.DataArray) -> None:
             )
 
 
+def small(label: str, rain: xr.DataArray, target: str) -> None:
+    """Where the cost of a call counts. The two take turns, so that both meet the same machine."""
+    for distribution in ("gamma", "pearson3"):
+        calls = [partial(function, rain, distribution) for function in (ours, with_climate_indices)]
+        repeats = 20 if rain[0].size == 1 else 2
+        own, rival = np.min([[cpu_seconds(x, repeats) for x in calls] for _ in range(3)], axis=0)
+        said = f"{label}, {distribution}: {own * 1e3:.1f} ms; climate_indices / drycast"
+        show(said, rival / own, "times", target)
+
+
 def persistence(rain: xr.DataArray) -> None:
     print("\nPersistence of SPI-6, optimal predictor")
     few = rain[:, :5, :10]
@@ -100,6 +110,11 @@ def main() -> None:
     os.environ["CLIMATE_INDICES_LOG_LEVEL"] = "ERROR"
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
+    print(f"Few cells: SPI-{SCALE} of {MONTHS} synthetic months")
+    few = synthetic_rain(40, shapes=(1, 6), dry=0.05)
+    small("one series", few.isel(lat=0, lon=0, drop=True), "0.67")
+    small("100 cells", few[:, :10, :10].copy(), "3")
+    small("1,600 cells", few, "12")
     compare("Humid", synthetic_rain(100, shapes=(2, 12), dry=0.0))
     compare("Semi-arid", synthetic_rain(100, shapes=(0.4, 2), dry=0.3))
     persistence(synthetic_rain(50, shapes=(1, 6), dry=0.05))

@@ -65,6 +65,13 @@ def test_arguments_that_do_not_fit_are_refused_at_once(rain, lazy, no_compute):
             apply_kernel(scaled, data, factor, LEVELS)
 
 
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_lone_series_gives_what_it_does_in_a_grid(rain, lazy):
+    data = rain.chunk() if lazy else rain
+    found = apply_kernel(scaled, data.isel(lat=1, lon=2), 2.0, LEVELS)
+    xr.testing.assert_identical(found, apply_kernel(scaled, data, 2.0, LEVELS).isel(lat=1, lon=2))
+
+
 def test_a_lazy_result_keeps_the_arguments_that_it_was_given(rain):
     levels = LEVELS.copy()
     first = apply_kernel(scaled, rain.chunk(lat=1), 1.0, levels)["above"]

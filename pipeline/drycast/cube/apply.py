@@ -53,6 +53,8 @@ def apply_kernel(
 def _as_variable(argument: Any, core: Dims) -> xr.Variable:
     if isinstance(argument, xr.DataArray):
         return argument.variable
+    if isinstance(argument, int | float | np.ndarray):
+        return xr.Variable(core, np.asanyarray(argument), fastpath=not np.ma.isMA(argument))
     return argument if isinstance(argument, xr.Variable) else xr.Variable(core, argument)
 
 
@@ -66,15 +68,24 @@ class _Call:
 
     def __call__(self, variables: Sequence[xr.Variable]) -> list[xr.Variable]:
         """The results for variables that are in memory."""
-        results = xr.apply_ufunc(
-            self.kernel,
-            *variables,
-            input_core_dims=self.inputs,
+        # Broadcasting takes longer than a small kernel, and what all cells share needs none.
+        spread = [n for n, core in enumerate(self.inputs) if variables[n].dims != core]
+        arrays = [None if n in spread else x.data for n, x in enumerate(variables)]
+
+        def run(*broadcast: Any) -> Any:
+            for n, values in zip(spread, broadcast, strict=True):
+                arrays[n] = values
+            return self.kernel(*arrays)
+
+        found = xr.apply_ufunc(
+            run,
+            *(variables[n] for n in spread),
+            input_core_dims=[self.inputs[n] for n in spread],
             output_core_dims=self.outputs,
             keep_attrs="drop",
         )
-        pairs = zip(results if isinstance(results, tuple) else [results], self.outputs, strict=True)
-        return [x if x.ndim == len(core) else x.transpose(*core, ...) for x, core in pairs]
+        pairs = zip(found if isinstance(found, tuple) else [found], self.outputs, strict=True)
+        return [_core_first(*pair) for pair in pairs]
 
     def sizes(self, variables: Sequence[xr.Variable]) -> dict[Hashable, int]:
         """The size of every dimension. A mismatch is found now, not when a tile is computed."""
@@ -87,6 +98,15 @@ class _Call:
                 if sizes.setdefault(dim, size) != size:
                     raise ValueError(f"{spec.name} has {size} along {dim}, not {sizes[dim]}.")
         return sizes
+
+
+def _core_first(result: Any, core: Dims) -> xr.Variable:
+    """A lone cell's result comes as a bare array."""
+    if not isinstance(result, xr.Variable):
+        return xr.Variable(core, np.asarray(result), fastpath=True)
+    cells = result.ndim - len(core)
+    order = (*range(cells, result.ndim), *range(cells))
+    return xr.Variable((*core, *result.dims[:cells]), result.data.transpose(order), fastpath=True)
 
 
 def _shared_coords(arrays: list[xr.DataArray], spent: set[Any]) -> unaligned.Coords:
@@ -110,8 +130,10 @@ def _shared_coords(arrays: list[xr.DataArray], spent: set[Any]) -> unaligned.Coo
         coord = indexed.get(name, first)
         agreed = name in indexes or all(_agree(first, other) for other in others)
         if agreed and spent.isdisjoint(coord.dims):
-            kept[name] = coord.copy(deep=False)
-            kept[name].attrs = {k: v for x in (*others[::-1], first) for k, v in x.attrs.items()}
+            kept[name] = unaligned.shallow(coord)
+            if others:
+                in_turn = (*others[::-1], first)
+                kept[name].attrs = {key: x for each in in_turn for key, x in each.attrs.items()}
     return unaligned.Coords(kept, {name: x for name, x in indexes.items() if name in kept})
 
 

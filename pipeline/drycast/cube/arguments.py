@@ -18,7 +18,7 @@ def whole_numbers(given: Any, name: str, least: int = 1, most: int | None = None
     """One whole number as a scalar array, or several in order and without repeats."""
     numbers = np.asarray(given)
     whole = numbers.dtype.kind in "iu" and numbers.ndim <= 1 and numbers.size
-    if not whole or numbers.min() < least or (most is not None and numbers.max() > most):
+    if not whole or min(numbers.flat) < least or (most is not None and numbers.max() > most):
         limits = f"{least} or more" if most is None else f"from {least} to {most}"
         raise DrycastError(f"{name} must be a whole number, {limits}, not {given!r}.")
     return np.asarray(np.unique(numbers) if numbers.ndim else numbers, np.int64)

@@ -1,6 +1,7 @@
 """What a record's values come to, in a form that adds up over blocks however they are cut."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -39,8 +40,13 @@ class Tally:
     latitudes: tuple[float, float]  # the nearest to the equator and the farthest; NaN if unknown
 
     @classmethod
-    def of(cls, block: Block, time: Block, lat: Any, step: Step, highest: Any = None) -> Self:
-        """`block` has time first. `lat` broadcasts against one of its maps."""
+    def of(
+        cls, block: Block, time: Block, lat: Any, step: Step, highest: Any = None, days: Any = None
+    ) -> Self:
+        """`block` has time first. `lat` broadcasts against one of its maps.
+
+        Its `highest` value and the `days` of each step are found if they are not given.
+        """
         maps = np.ascontiguousarray(block).reshape(len(block), -1)
         if highest is None:
             highest = np.fmax.reduce(maps, axis=None, initial=np.nan)
@@ -56,11 +62,10 @@ class Tally:
             if highest > _NEAR_NINES:
                 large.append(some.ravel()[np.flatnonzero(some > _NEAR_NINES)])
         near = np.concatenate(large)
-        close = near[np.abs(near - 999.5) < 1]
-        nines = (np.abs(close[:, None] - NINES) <= 1e-8 + 1e-6 * NINES).sum(axis=0)
+        nines = _count_nines(near) if len(near) else np.zeros(len(NINES), np.int64)
         months = time.ravel().astype("datetime64[M]").astype(np.int64) % 12
-        days = days_in_step(time.ravel(), step)
-        lat = np.abs(np.broadcast_to(lat, (1, *block.shape[1:])), dtype=float).ravel()[seen]
+        days = days_in_step(time.ravel(), step) if days is None else days
+        lat = np.abs(np.full((1, *block.shape[1:]), lat, float)).ravel()[seen]
         nearest, farthest = (float(end.reduce(lat, initial=np.nan)) for end in (np.fmin, np.fmax))
         return cls(
             size=maps.size,
@@ -89,7 +94,7 @@ class Tally:
         return sum(others, first)  # type: ignore[no-any-return]
 
     def __add__(self, other: Self) -> Self:
-        summed = {name: x + getattr(other, name) for name, x in vars(self).items()}
+        summed = {x.name: getattr(self, x.name) + getattr(other, x.name) for x in fields(self)}
         both = np.array([self.latitudes, other.latitudes])
         latitudes = float(np.fmin(*both[:, 0])), float(np.fmax(*both[:, 1]))
         summed |= {"highest": max(self.highest, other.highest), "latitudes": latitudes}
@@ -100,7 +105,7 @@ class Tally:
         """How many months of the year have a value."""
         return int(np.count_nonzero(self.days))
 
-    @property
+    @cached_property
     def annual(self) -> float:
         """The mean amount in a year, or what the months on record would come to in one."""
         return 365.25 * self._over_the_year(self.total)
@@ -114,6 +119,11 @@ class Tally:
         seen = self.days > 0  # each month counts once, however many of its years are missing
         weights = _DAYS_IN_MONTH[seen]
         return float((sums[seen] / self.days[seen] * weights).sum() / weights.sum())
+
+
+def _count_nines(values: Block) -> Block:
+    close = values[np.abs(values - 999.5) < 1]
+    return np.asarray(np.isclose(close[:, None], NINES, rtol=1e-6).sum(axis=0))
 
 
 def _known_sums(maps: Block) -> tuple[Block, Any, Any]:

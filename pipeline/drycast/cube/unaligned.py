@@ -24,10 +24,19 @@ class Coords(NamedTuple):
     indexes: dict[Any, xr.Index]
 
 
+def shallow(values: xr.Variable) -> xr.Variable:
+    """`values.copy(deep=False)`, which would examine the data again."""
+    twin = object.__new__(type(values))
+    twin._dims, twin._data = values._dims, values._data
+    twin._attrs = dict(values._attrs) if values._attrs else None
+    twin._encoding = dict(values._encoding) if values._encoding else None
+    return twin
+
+
 def coords_of(data: xr.DataArray | xr.Dataset, names: Iterable[Hashable] | None = None) -> Coords:
     """Some or all coordinates, whose attributes can be changed without harm to `data`."""
     held, names = _held(data), data.coords if names is None else names
-    variables = {name: held[name].copy(deep=False) for name in names}
+    variables = {name: shallow(held[name]) for name in names}
     return Coords(variables, {name: x for name, x in indexes_of(data).items() if name in variables})
 
 
@@ -94,7 +103,8 @@ def data_vars(data: xr.Dataset) -> dict[Any, xr.Variable]:
 
 def copy(data: xr.DataArray, values: Any = None) -> xr.DataArray:
     """A shallow copy, with other `values` of the same shape if they are given."""
-    return array(data.variable.copy(deep=False, data=values), coords_of(data), data.name)
+    own = shallow(data.variable) if values is None else data.variable.copy(deep=False, data=values)
+    return array(own, coords_of(data), data.name)
 
 
 def assign_coords(data: Data, *new: Coords) -> Data:
@@ -102,12 +112,13 @@ def assign_coords(data: Data, *new: Coords) -> Data:
     indexes = {name: x for part in new for name, x in part.indexes.items()}
     given = {name: x for part in new for name, x in part.variables.items()}
     held = _held(data).items()
-    variables = {name: x.copy(deep=False) for name, x in held if name not in indexes} | given
+    variables = {name: shallow(x) for name, x in held if name not in indexes} | given
     indexes = {name: x for name, x in indexes_of(data).items() if name not in given} | indexes
     if isinstance(data, xr.DataArray):
-        return array(data.variable.copy(deep=False), Coords(variables, indexes), data.name)
+        return array(shallow(data.variable), Coords(variables, indexes), data.name)
     names, attrs, encoding = data._coord_names | set(given), dict(data.attrs), dict(data.encoding)
-    return xr.Dataset._construct_direct(variables, names, None, attrs, indexes, encoding)
+    sizes = None if any(x.ndim for x in given.values()) else dict(data._dims)
+    return xr.Dataset._construct_direct(variables, names, sizes, attrs, indexes, encoding)
 
 
 def transpose(data: xr.Dataset, *first: str) -> xr.Dataset:

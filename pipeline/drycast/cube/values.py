@@ -136,24 +136,23 @@ class Cleaning:
             raise wrong_sign(
                 self.label, self.quantity, self.units
             )  # for those who read only part of a record
-        self.judged(block, time, lat, pool, block_id, high)
+        if pool:
+            self._judge(Tally.of(block, time, lat, self.step, high, days), pool, block_id)
         if self.quantity == "precip" and low <= 0:
             self._doubt_zeros(block, days, year_of(time))
         return np.maximum(block, 0) if low < 0 else block
 
     def judged(
-        self,
-        block: Block,
-        time: Block,
-        lat: Any,
-        pool: Pool | None,
-        block_id: Any = None,
-        high: float | None = None,
+        self, block: Block, time: Block, lat: Any, pool: Pool, block_id: Any = None
     ) -> Block:
-        """`block` itself. The whole record is judged when its last block joins the `pool`."""
-        if pool and (whole := pool.add(block_id, Tally.of(block, time, lat, self.step, high))):
-            judge(whole, self.quantity, self.step, self.units, self.label)
+        """`block` itself, which is already clean."""
+        self._judge(Tally.of(block, time, lat, self.step), pool, block_id)
         return block
+
+    def _judge(self, tally: Tally, pool: Pool, block_id: Any) -> None:
+        """The whole record is judged when its last block joins the `pool`."""
+        if whole := pool.add(block_id, tally):
+            judge(whole, self.quantity, self.step, self.units, self.label)
 
     @property
     def _most(self) -> float:

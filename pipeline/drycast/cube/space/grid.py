@@ -124,7 +124,8 @@ def mark_outside(result: xr.Dataset) -> None:
 def geotransform(data: xr.DataArray | xr.Dataset) -> tuple[float, ...]:
     """GDAL's six numbers that lead from column and row to degrees."""
     lat, lon = cell_edges(data)
-    return tuple(map(float, (lon[0], np.diff(lon).mean(), 0, lat[0], 0, np.diff(lat).mean())))
+    height, width = ((x[1:] - x[:-1]).sum() / (len(x) - 1) for x in (lat, lon))
+    return tuple(map(float, (lon[0], width, 0, lat[0], 0, height)))
 
 
 def edges(centres: Degrees, lone: float = 0.0) -> Degrees:

@@ -90,6 +90,8 @@ def dates_at(minutes: Numbers, like: Any) -> Any:
 
 def interval_of(minutes: Numbers) -> int | None:
     """The usual time between stamps, if there are several a day."""
+    if (minutes[1:] - minutes[:-1] >= DAY).all():
+        return None
     gaps = np.diff(np.sort(minutes))
     gaps = gaps[gaps > 0]
     if not len(gaps) or (usual := int(np.sort(gaps)[(len(gaps) - 1) // 2])) > DAY * 0.55:

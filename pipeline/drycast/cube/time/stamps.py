@@ -43,7 +43,7 @@ def join_dates(pieces: Sequence[Any], label: str) -> Any:
 
 def infer_step(days: Dates, hint: Step | None, label: str) -> Step:
     """The step of sorted dates. `hint` settles what one or two dates cannot."""
-    gaps = np.diff(days).astype(np.int64)
+    gaps = (days[1:] - days[:-1]).astype(np.int64)
     if hint and len(gaps) < 2 and (np.diff(step_number(days, hint)) == 1).all():
         return hint
     if len(gaps) == 0:
@@ -78,14 +78,15 @@ def _real_days(dates: Any, label: str) -> tuple[Dates, Any]:
     if dates.dtype.kind == "M":
         if np.isnat(dates).any():
             raise DrycastError(f"{label} has a step with no date. Give every step its date.")
-        days = names = dates.astype("datetime64[D]")
+        days = dates.astype("datetime64[D]")
+        names = days.view(np.int64)
     else:
         months = np.array([(date.year - 1970) * 12 + date.month - 1 for date in dates])
         within = np.array([date.day - 1 for date in dates])
         starts = first_day(months, "month")
         days = starts + np.minimum(within, days_in_step(starts, "month") - 1)
         names = months * 31 + within
-    first, last = year_of([days.min(), days.max()])
+    first, last = year_of(days[[names.argmin(), names.argmax()]])
     if first < _YEARS[0] or last > _YEARS[1]:
         raise DrycastError(
             f"{label} is dated {first} to {last}, outside {_YEARS[0]}-{_YEARS[1]}. "
@@ -134,11 +135,11 @@ def _is_day_366(days: Dates) -> Any:
 
 
 def _refuse_duplicates(names: Any, days: Dates, step: Step, label: str) -> None:
-    repeats = np.flatnonzero(names[1:] == names[:-1])
-    if len(repeats):
+    repeats = names[1:] == names[:-1]
+    if repeats.any():
         raise DrycastError(
             f"{label} has duplicate times: more than one value for the {step} of "
-            f"{date_text(days[repeats[0]])}. Remove the duplicates."
+            f"{date_text(days[repeats.argmax()])}. Remove the duplicates."
         )
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 from drycast.cube import flag_label, unaligned, whole_numbers, with_attrs, year_range
 from drycast.cube.time import (
     PER_YEAR,
+    Dates,
     Numbers,
     describe_period,
     first_day,
@@ -32,7 +33,7 @@ def scale_axis(scale: Scales, cube: xr.DataArray) -> xr.DataArray:
     """The scales, checked against the record: a scalar for a number, a dimension for a list."""
     step, steps = cube.attrs["step"], cube.sizes["time"]
     scales = whole_numbers(scale, f"The scale in {step}s")
-    if scales.max() > steps:
+    if max(scales.flat) > steps:
         raise DrycastError(
             f"A scale of {scales.max()} {step}s is longer than the record, which has {steps} "
             f"({describe_period(cube)}). Use a shorter scale or a longer record."
@@ -70,24 +71,38 @@ def period_slots(cube: xr.DataArray, calibration: Years | None = None) -> Number
     29 February is too rare for a fit of its own. It is judged as the 28th, and calibrates nothing.
     """
     step, time = cube.attrs["step"], unaligned.values_of(cube, "time")
-    periods, used = PER_YEAR[step], np.ones(len(time), bool)
-    if step != "day":
-        years, period = np.divmod(step_number(time, step) + 1970 * periods, periods)
-    else:
-        years = year_of(time)
-        period = step_number(time, step) - step_number(time.astype("datetime64[Y]"), step)
-        march = first_day((years - 1970) * 12 + 2, "month")
-        leap = step_number(march, step) - step_number(march.astype("datetime64[Y]"), step) == 60
-        used = ~(leap & (period == _LEAP_DAY)) if calibration else used
-        periods, period = 365, period - (leap & (period >= _LEAP_DAY))
+    if step == "day":
+        return _day_slots(time, calibration)
+    periods, first = PER_YEAR[step], int(step_number(time[0], step))  # a cube has no gaps
+    start, stop = 0, len(time)
     if calibration:
-        used &= (years >= calibration[0]) & (years <= calibration[1])
+        start = max(start, (calibration[0] - 1970) * periods - first)
+        stop = min(stop, (calibration[1] + 1 - 1970) * periods - first)
+    earliest = start + (np.arange(periods) - (first + start)) % periods
+    slots = earliest[:, None] + periods * np.arange(_padded(-((start - stop) // periods)))
+    slots[slots >= stop] = -1
+    return np.asarray(slots)
+
+
+def _day_slots(time: Dates, calibration: Years | None) -> Numbers:
+    years = year_of(time)
+    period = step_number(time, "day") - step_number(time.astype("datetime64[Y]"), "day")
+    march = first_day((years - 1970) * 12 + 2, "month")
+    leap = step_number(march, "day") - step_number(march.astype("datetime64[Y]"), "day") == 60
+    used = np.ones(len(time), bool)
+    if calibration:
+        used = (years >= calibration[0]) & (years <= calibration[1])
+        used &= ~(leap & (period == _LEAP_DAY))
     steps = np.flatnonzero(used)
-    counts = np.bincount(period[steps], minlength=periods)
-    slots = np.full((periods, (counts.max() // -LANES) * -LANES or LANES), -1)
-    in_turn = steps[np.argsort(period[steps], kind="stable")]
-    slots[np.arange(slots.shape[1]) < counts[:, None]] = in_turn
+    period = (period - (leap & (period >= _LEAP_DAY)))[steps]
+    counts = np.bincount(period, minlength=365)
+    slots = np.full((365, _padded(counts.max())), -1)
+    slots[np.arange(slots.shape[1]) < counts[:, None]] = steps[np.argsort(period, kind="stable")]
     return slots
+
+
+def _padded(years: int) -> int:
+    return max(-(-years // LANES) * LANES, LANES)
 
 
 def index_result(
