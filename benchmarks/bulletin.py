@@ -4,7 +4,6 @@ The synthetic rain is white noise, which compresses worst, and each district has
 thousands of points. Needs 3 GB of temporary disk.
 """
 
-import json
 import re
 import sys
 import tempfile
@@ -13,33 +12,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from drycast import catalog
 from drycast.cli import main
 from drycast.cube import LAND
 from drycast.io.store.writing import write_store
 from measure import show
-from scale import weather
+from synthetic import weather, write_districts
 
 REGION = "southern-africa"
-
-
-def write_districts(path: Path, count: int = 400) -> None:
-    rng, bbox = np.random.default_rng(0), catalog.region(REGION).bbox
-    seats = shapely.multipoints(rng.uniform(bbox[:2], bbox[2:], (count, 2)))
-    cells = shapely.clip_by_rect(shapely.get_parts(shapely.voronoi_polygons(seats)), *bbox)
-    ragged = shapely.transform(
-        shapely.segmentize(cells, 0.004),
-        lambda xy: xy + sum(np.sin(k * xy[:, ::-1] + k) / (3 * k) for k in (5, 17, 53, 170)),
-    )
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"name": f"Synthetic {n}"},
-            "geometry": x.__geo_interface__,
-        }
-        for n, x in enumerate(ragged, 1)
-    ]
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
 def measure(folder: Path) -> None:
@@ -49,7 +28,7 @@ def measure(folder: Path) -> None:
         land = shapely.contains_xy(LAND.buffer(1.7), *np.meshgrid(cube["lon"], cube["lat"]))
         write_store(cube.where(land).to_dataset(name="precip"), rain, kind="cube")
         show("cells of land", land.sum())
-    write_districts(zones)
+    write_districts(zones, REGION, 400, 0.004)
     crop = "--refet", "5 mm/day", "--whc", 100, "--lgp", 12, "--region", REGION
     places = "--zones", zones, "--boundaries", zones
     words = "monitor", "--precip", rain, *crop, *places, "--as-of", "2020-01-31", "--out", out

@@ -18,8 +18,8 @@ from drycast import catalog
 from drycast.cube.space import Zones
 from drycast.forecasts import harvest_hindcast
 from drycast.io.store import write_store
-from measure import show
-from scale import INPUTS, apart, generate, weather
+from measure import apart, show
+from synthetic import INPUTS, generate, weather
 
 REGION = "east-africa"
 CROP = {"whc": 100, "lgp": 12, "crop": "maize", "window": (4, 33), "seasons": (1981, 2019)}

@@ -17,8 +17,8 @@ from drycast import catalog
 from drycast.cube.time import dekad_number, first_day, time_axis
 from drycast.forecasts.weights import by_regression
 from drycast.io.store import write_store
-from measure import cpu_seconds, show
-from scale import INPUTS, apart, generate, weather
+from measure import apart, cpu_seconds, show
+from synthetic import INPUTS, generate, weather
 
 REGION, YEARS = "east-africa", np.arange(1981, 2020)
 WINDOW = catalog.region(REGION).window

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-SHARED = {"run", "measure"}
+SHARED = {"run", "measure", "synthetic"}
 
 
 def main() -> None:

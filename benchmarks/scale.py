@@ -4,32 +4,26 @@ Each figure comes from a fresh process that goes from Zarr to result Zarr. The w
 and every cell is land, which is the most work. Needs 25 GB of temporary disk, and Linux.
 """
 
-import multiprocessing
 import os
 import resource
 import shutil
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import dask
-import dask.array as da
-import numpy as np
 import xarray as xr
 import zarr
 
 import drycast
 from drycast import catalog
-from drycast.cube.door import as_cube
-from drycast.cube.space.grid import tile_chunks
 from drycast.cube.time.calendar import dekad_number, time_axis
 from drycast.io.store.writing import write_store
-from measure import cpu_seconds, show
+from measure import apart, cpu_seconds, show
+from synthetic import INPUTS, generate, weather
 
 REGIONS = ("west-africa", "east-africa", "southern-africa")
-INPUTS = ("precip", "refet")
 
 
 class Cost(NamedTuple):
@@ -38,30 +32,6 @@ class Cost(NamedTuple):
     memory: float  # GiB at the peak
     tasks: int
     disk: float  # GB written
-
-
-def weather(region: str, resolution: float, years: int = 40) -> list[xr.DataArray]:
-    """Lazy rain that peaks 11 dekads into the region's window, and RefET."""
-    entry = catalog.region(region)
-    west, south, east, north = entry.bbox
-    coords = {
-        "time": time_axis(dekad_number(1981, 1), dekad_number(1980 + years, 36), "dekad"),
-        "lat": np.arange(south + resolution / 2, north, resolution),
-        "lon": np.arange(west + resolution / 2, east, resolution),
-    }
-    shape = tuple(map(len, coords.values()))
-    tiles = tile_chunks(xr.Dataset(coords=coords, attrs={"step": "dekad"}))
-    noise = da.random.default_rng(0).random(shape, np.float32, chunks=(-1, *tiles.values()))
-    wet = np.cos(2 * np.pi * (np.arange(shape[0]) - entry.window[0] - 11) / 36).clip(0.05)
-    values = -55 * wet.astype("f4")[:, None, None] * da.log1p(-noise), 55 - 15 * noise
-    arrays = (xr.DataArray(x, coords, attrs={"units": "mm"}) for x in values)
-    return [as_cube(array, name) for array, name in zip(arrays, INPUTS, strict=True)]
-
-
-def generate(folder: Path, region: str, resolution: float) -> int:
-    for name, cube in zip(INPUTS, weather(region, resolution), strict=True):
-        write_store(cube.to_dataset(name=name), folder / f"{name}.zarr", kind="cube")
-    return cube[0].size
 
 
 def product(name: str, region: str, precip: xr.DataArray, refet: xr.DataArray) -> xr.Dataset:
@@ -108,11 +78,6 @@ def work(name: str, studies: dict[str, Path], cores: int) -> Cost:
 
 def size(folder: Path) -> float:
     return sum(file.stat().st_size for file in folder.rglob("*")) / 1e9
-
-
-def apart(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def whole_study(studies: dict[str, Path], cells: int) -> None:
