@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import dask.array as da
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from drycast.errors import DrycastError
 from drycast.io.disk import move, remove
+from drycast.io.store.chunk_files import ChunkFiles
 from drycast.io.store.ledger import Checksums, step_checksums
 from drycast.io.store.tasks import run_blocks
 from drycast.progress import log
@@ -57,7 +58,6 @@ def write_blocks(
         layout={name: array.dims for name, array in lazy.items()},
         summed=[name for name in summed if name in lazy],
         align_arrays=False,
-        concatenate=True,
         adjust_chunks=dict.fromkeys(dims, 1),
         meta=np.empty((0,) * len(dims), bool),
     )
@@ -108,15 +108,12 @@ def _write_block(
     corner = {dim: int(start[0]) for dim, start in zip(dims, values, strict=False)}
     checksums = []
     for (name, own), block in zip(layout.items(), values[len(dims) :], strict=True):
-        array = zarr.open_array(store / name, mode="r+", zarr_format=3)
-        region = [
-            slice(corner.get(dim, 0), corner.get(dim, 0) + size)
-            for dim, size in zip(own, block.shape, strict=True)
-        ]
-        # Chunks of pure NaN are written too, so that an absent chunk always means damage.
-        array.with_config({"write_empty_chunks": True})[tuple(region)] = block
+        while isinstance(block, list):  # of one piece, along a dimension that the others lack
+            (block,) = block
+        first = [corner.get(dim, 0) for dim in own]
+        cast(ChunkFiles, ChunkFiles.at(store / name)).write(first, block)
         if name in summed:
-            checksums.append(step_checksums(block, [part.start for part in region[1:]]))
+            checksums.append(step_checksums(block, first[1:]))
     note = done / uuid.uuid4().hex  # a marker, too, appears only when whole
     note.write_bytes(np.sum(checksums, axis=0).astype("<u8").tobytes() if checksums else b"")
     move(note, _marker(done, corner))

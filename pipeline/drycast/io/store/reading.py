@@ -3,6 +3,8 @@
 import itertools
 import json
 import os
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import dask.array as da
@@ -15,6 +17,7 @@ from drycast.cube.space import georeferenced, place_dims
 from drycast.errors import DrycastError
 from drycast.io.disk import surviving
 from drycast.io.remote import Location, Remote, RemoteStore, locate
+from drycast.io.store.chunk_files import ChunkFiles
 
 FORMAT = 1
 
@@ -25,20 +28,23 @@ class CheckedArray:
     def __init__(self, store: Location, name: str, store_id: str) -> None:
         self.store, self.name, self.store_id = store, name, store_id
         try:
-            self.array = zarr.open_array(_for_zarr(store), path=name, mode="r", zarr_format=3)
+            self.files = None if isinstance(store, Remote) else ChunkFiles.at(store / name)
+            array = self.files or self.array
         except DrycastError:
             raise
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, KeyError, TypeError) as error:
             raise self._damaged(f"{name} cannot be opened") from error
-        self.shape, self.ndim = self.array.shape, self.array.ndim
-        stored = self.array.dtype  # its explicit byte order trips netCDF
+        self.shape, self.ndim, self.chunk_shape = array.shape, len(array.shape), array.chunks
+        stored = array.dtype  # its explicit byte order trips netCDF
         self.dtype = np.dtype(stored.name) if stored.kind in "fiub" else stored
-        self.chunk_shape = self.array.chunks
+
+    @cached_property
+    def array(self) -> Any:
+        return zarr.open_array(_for_zarr(self.store), path=self.name, mode="r", zarr_format=3)
 
     def __getitem__(self, key: Any) -> NDArray[Any]:
         try:
-            self.require_chunks(key)
-            values = np.asarray(self.array[key]).view(self.dtype)
+            values = self._read(key)
         except (OSError, ValueError, RuntimeError) as error:
             self._require_same_store()
             if isinstance(error, DrycastError):
@@ -47,10 +53,22 @@ class CheckedArray:
         self._require_same_store()
         return values
 
+    def _read(self, key: Any) -> NDArray[Any]:
+        parts = self._by_dimension(key)
+        if self.files and all(isinstance(x, slice) and x.step in (None, 1) for x in parts):
+            with suppress(FileNotFoundError):
+                return self.files[parts]
+        self.require_chunks(key)
+        values: NDArray[Any] = np.asarray(self.array[key]).view(self.dtype)
+        return values
+
+    def _by_dimension(self, key: Any) -> tuple[Any, ...]:
+        parts = key if isinstance(key, tuple) else (key,)
+        return *parts, *[slice(None)] * (self.ndim - len(parts))
+
     def require_chunks(self, key: Any = ()) -> list[str]:
         """The files behind a selection, as paths within the store. All of them must exist."""
-        parts = list(key) if isinstance(key, tuple) else [key]
-        parts += [slice(None)] * (self.ndim - len(parts))
+        parts = self._by_dimension(key)
         along = [
             np.unique(np.arange(length)[part] // size)
             for part, length, size in zip(parts, self.shape, self.chunk_shape, strict=True)
@@ -66,14 +84,14 @@ class CheckedArray:
     def _require_same_store(self) -> None:
         """A result must not mix tiles from before and after an update of its input."""
         try:
-            now = json.loads((self.store / "zarr.json").read_bytes())["attributes"]["id"]
+            same = f'"{self.store_id}"'.encode() in (self.store / "zarr.json").read_bytes()
         except DrycastError:
             raise
-        except (OSError, ValueError, KeyError):
-            now = None
-        if now != self.store_id and isinstance(self.store, Remote):
+        except OSError:
+            same = False
+        if not same and isinstance(self.store, Remote):
             raise self.store.changed()
-        if now != self.store_id:
+        if not same:
             raise DrycastError(
                 f"{self.store} was changed or removed after it was opened, or a worker cannot "
                 "reach it. Open it again or rerun, on a disk that every worker shares."
@@ -154,7 +172,8 @@ def read_store(path: Location) -> xr.Dataset:
         if data[name].dtype.kind == "T":  # NumPy's new strings trip pandas and Matplotlib
             labels = np.array(data[name].values.tolist(), str)
             data = data.assign_coords({name: (data[name].dims, labels, data[name].attrs)})
-    for name, variable in data.data_vars.items():
+    arrays = {}
+    for name, variable in data.data_vars.variables.items():
         if is_numeric_array(variable):
             array = CheckedArray(path, str(name), attrs["id"])
             sizes = zip(variable.dims, array.chunk_shape, strict=True)
@@ -162,8 +181,8 @@ def read_store(path: Location) -> xr.Dataset:
             lazy = da.from_array(
                 array, chunks, name=f"{name}-{attrs['id']}", meta=np.empty(0, array.dtype)
             )
-            data[name] = variable.copy(deep=False, data=lazy)
-    return georeferenced(data.drop_encoding())
+            arrays[name] = variable.copy(deep=False, data=lazy)
+    return georeferenced(data.assign(arrays).drop_encoding())
 
 
 def is_numeric_array(variable: xr.Variable | xr.DataArray) -> bool:

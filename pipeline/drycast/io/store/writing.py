@@ -1,32 +1,26 @@
 """Writing a store: plain CF-style Zarr 3 that appears under its name only when whole."""
 
 import json
-import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import dask.array as da
 import xarray as xr
 import zarr
 from dask.base import tokenize
-from zarr.codecs import BloscCodec, Crc32cCodec
 
 from drycast import __version__
-from drycast.cube.space import is_grid, with_crs
+from drycast.cube.space import with_crs
 from drycast.errors import DrycastError, listen_for_notes, warn
 from drycast.io.disk import InUse, beside, discard, is_full_disk, remove, replace, sole_writer
 from drycast.io.store.blocks import Mask, write_blocks
-from drycast.io.store.chunks import Kind, chunk_sizes, in_blocks, kept_steps, share_chunks
+from drycast.io.store.chunks import Kind, in_blocks, kept_steps, share_chunks
 from drycast.io.store.contents import Content
+from drycast.io.store.creating import create
 from drycast.io.store.guard import require_same_content, require_store_place
 from drycast.io.store.ledger import Checksums, Ledger, step_checksums
-from drycast.io.store.reading import FORMAT, is_numeric_array, open_store, store_attrs
-
-# The checksum turns a damaged chunk into an error.
-_CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
+from drycast.io.store.reading import open_store, store_attrs
 
 
 def write_store(
@@ -86,7 +80,7 @@ def write_claimed(
         begun = store_attrs(partial) or {}
         if begun.get("fingerprint") != fingerprint:
             remove(partial)
-            _create(data, partial, kind)
+            create(data, partial, kind)
             share_chunks(data, path, partial, kept, moved)
             zarr.open_group(partial).attrs["fingerprint"] = fingerprint  # now it can be resumed
         if begun.get("fingerprint") == fingerprint and begun.get("complete"):
@@ -122,45 +116,6 @@ def _all_checksums(
     sums = sum((step_checksums(values, [0] * values.ndim) for values in in_memory), written)
     before = Ledger.read(old).checksums if kept.any() else []
     return [before[at - moved] if kept[at] else int(own) for at, own in enumerate(sums)]
-
-
-def _create(data: xr.Dataset, path: Path, kind: Kind) -> None:
-    """Write the metadata and every variable that is not lazy."""
-    template = data.copy()
-    encoding: dict[Any, dict[str, Any]] = {}
-    for name, variable in data.variables.items():
-        if variable.dtype.kind in "UT":  # fixed-width strings are not in the Zarr 3 standard
-            template[name] = variable.to_base_variable().astype(object)
-        elif name in data.coords and variable.ndim and variable.dtype.kind in "fiubM":
-            encoding[name] = {"compressors": _CODECS}
-    for name, array in data.data_vars.items():
-        if is_numeric_array(array):
-            sizes = chunk_sizes(data, array, kind)
-            encoding[name] = {"chunks": tuple(sizes.values()), "compressors": _CODECS}
-        if array.chunks:
-            empty = da.empty(array.shape, dtype=array.dtype, chunks=-1)
-            template[name] = array.variable.copy(data=empty)
-        if is_grid(array):
-            template[name].attrs["grid_mapping"] = "spatial_ref"
-    template.attrs |= {
-        "Conventions": "CF-1.10",
-        "drycast_format": FORMAT,
-        "drycast_version": __version__,
-        "kind": kind,
-        "id": uuid.uuid4().hex,
-        "complete": False,
-    }
-    for inherited in ("fingerprint", "seal", "warnings"):
-        template.attrs.pop(inherited, None)
-    template.to_zarr(
-        path,
-        mode="w",
-        zarr_format=3,
-        consolidated=False,
-        encoding=encoding,
-        compute=False,
-        write_empty_chunks=True,
-    )
 
 
 def _finish(path: Path, data: xr.Dataset, notes: list[str]) -> None:
