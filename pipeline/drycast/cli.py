@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from drycast import __version__, commands, schedule
+from drycast import __version__, commands, process, schedule
 from drycast.catalog import explain
 from drycast.commands import GROUPS, Command, nearest_commands
 from drycast.commands.options import Job, cause_and_fix, spelled
@@ -34,6 +34,8 @@ def job_class(command: str) -> type[Job]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0, or 2 for a mistake that the user can correct."""
+    if arguments is None:
+        process.take_over()
     _write_any_character()
     options = _parsed(list(sys.argv[1:] if arguments is None else arguments))
     model = job_class(options.pop("command"))

@@ -107,7 +107,7 @@ class Hindcast(CropJob):
 
         rmse = result["rmse"].sel(approach="outlook", subset="all", observed=self.observed)
         plotted = places or [reports.places.typical_place(rmse, 0.75)]
-        plumes = [self._worst_season(result, inputs, place) for place in plotted]
+        plumes = [self._worst_season(result, inputs, place) for place in plotted if self.report]
         finding, trust = reports.hindcast.publish(
             bulletin, result, skill, plumes, self.observed, places
         )

@@ -6,9 +6,9 @@ import datetime
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 import drycast
 from drycast import catalog, forecasts, io
@@ -19,11 +19,15 @@ from drycast.products import reports
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.forecasts.wrsi import Regions
+    from drycast.forecasts.wrsi import PastErrors, Regions
     from drycast.io.opening import Shapes
+    from drycast.products.output import Bulletin
     from drycast.products.reports import Decision
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
+_WORTH_KEEPING = 5000  # places, below which the hindcast takes less time than its store
+_FEW_VALUES = 2**21
+_MAPS = ("whc", "lgp", "usual_start", "station_list")
 # The layers, by the files that they get.
 _BYTES = (
     "wrsi_to_date,extended,outlook,percent_of_{median,last_year},start,progress,soil_water_index"
@@ -65,10 +69,12 @@ class Monitor(HarvestOptions, WatchOptions):
 
     product = "monitor"
     needs_past_outlooks = False
+    _other_dekads: list[Path] = PrivateAttr([])
 
     def writes(self) -> list[str]:
         return [
             "monitor.{zarr,nc}",
+            "past_errors.zarr",
             "tables/scenario_gaps.csv",
             *(self.rasters("filled_{,past_}dekads") if self.fill_refet else []),
             f"maps/{{{_BYTES},{_MAPPED},outlook_range,error,state,rain_so_far,plume,plume_#}}.png",
@@ -106,21 +112,25 @@ class Monitor(HarvestOptions, WatchOptions):
             places = self.chosen_places(inputs["precip"])
             inputs["forecast"] = self._rain_forecast()
             season = forecasts.wrsi.Monitoring(**inputs)
+            if season.past.lasts and inputs["precip"][0].size >= _WORTH_KEEPING:
+                self._keep(bulletin, season.past)
             cells = season.cells()
             decisions = self._decisions(inputs | {"season": cells.attrs["season"]}, districts)
             result = bulletin.store("monitor", cells)
-            small = [name for name, x in result.items() if "scenario" not in x.dims]
-            result = result.assign(result[small].compute())
+            for x in result.data_vars.variables.values():  # one by one, to save memory
+                if "scenario" not in x.dims or x.size <= _FEW_VALUES:
+                    x.load()
 
             reports.crop_notes.of_monitor(bulletin, result, inputs)
             reports.monitor.require_data(result)
             if self.before_start and not self.season:
                 reports.crop_notes.other_season(result)
+            reports.monitor.layers(bulletin, result, grey=self.grey)
             first, *others = self._regions(result, districts, bulletin.boundaries)
             summaries = [season.summary(result, first)]
             summaries += [season.summary(result, x, plumes=False) for x in others]
             plotted = places or reports.monitor.notable_place(result)
-            paths = [self.plume(result, inputs, place) for place in plotted]
+            paths = [self.plume(result, inputs, place) for place in plotted if self.report]
             reports.monitor.plumes(bulletin, paths, main=bool(places))
             reports.monitor.publish(
                 bulletin, result, summaries, chosen=places, decisions=decisions, grey=self.grey
@@ -130,6 +140,33 @@ class Monitor(HarvestOptions, WatchOptions):
         return super().used_settings() | (
             {"forecast": self.forecast[0]} if self.forecast and self._forecast_is_a_source() else {}
         )
+
+    def following(self, folders: list[Path]) -> Self:
+        """Look in these outputs of other dekads for what need not be computed again."""
+        self._other_dekads = folders
+        return self
+
+    def _keep(self, bulletin: Bulletin, past: PastErrors) -> None:
+        """The hindcast of earlier seasons is most of the work, and is the same for many dekads."""
+        weather = [self._identity(name, past.last_day) for name in ("precip", "refet")]
+        reading = self.picked("units", "variable", "fill", "station_column")
+        words = self.file_options()
+        files = [x for name in _MAPS for x in map(io.opening.file_stamps, words.get(name, []))]
+        sources = past.settings, weather, reading, files
+        past.take(
+            bulletin.keep("past_errors", past.scores, sources, [self.out, *self._other_dekads])
+        )
+
+    def _identity(self, name: str, last_day: str) -> object:
+        """A cube is known by its steps to that day. Files are known only as a whole."""
+        words, data = getattr(self, name), self.readings.cubes.get(name)
+        if data is None:
+            return words  # a constant
+        if (state := io.ingest.cube_at(" ".join(words))) is None:
+            return data, [io.opening.file_stamps(word) for word in words]
+        steps = [f"{day}{x}" for day, x in state.steps.items() if str(day) <= last_day]
+        places = [x.values for x in data.coords.values() if "time" not in x.dims]
+        return state.step, steps, places
 
     def _decisions(self, inputs: dict[str, Any], districts: dict[str, Any]) -> list[Decision]:
         """Where the trigger is met, and the harvest, if they are asked for."""

@@ -122,8 +122,7 @@ def inspect(cube: xr.DataArray, label: str, *, native: Step | None = None, few: 
     runs = [slice(*np.searchsorted(years, [year, year + 1])) for year in chosen]
     whole = cube.size <= MOST_READ or np.ptp(years) <= count
     parts = [cube] if whole else [cube.isel(time=run) for run in runs]
-    first, *others = map(Tally.of_cube, parts)
-    tally = sum(others, first)
+    tally = Tally.of_cube(*parts)
     judge(tally, quantity, step, units.partition(" (")[0], label, few)
 
     summed = f", taken to {step}s" if native not in (None, step) else ""

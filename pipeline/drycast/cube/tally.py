@@ -81,16 +81,18 @@ class Tally:
         )
 
     @classmethod
-    def of_cube(cls, cube: xr.DataArray) -> Self:
-        """This reads the cube."""
-        time, lat = (along(cube, name) for name in ("time", "lat"))
-        if cube.chunks is None:
-            return cls.of(cube.values, time, lat, cube.attrs["step"])
-        pieces = zip(cube.data.to_delayed().ravel(), slices_from_chunks(cube.chunks), strict=True)
-        lat = np.broadcast_to(lat, (1, *cube.shape[1:]))[0]
-        tally = delayed(cls.of)
-        tallies = [tally(x, time[at[0]], lat[at[1:]], cube.attrs["step"]) for x, at in pieces]
-        first, *others = compute(*tallies)
+    def of_cube(cls, *parts: xr.DataArray) -> Self:
+        """This reads the `parts` of a cube, all at once, since they may share its blocks."""
+        tallies, tally = [], delayed(cls.of)
+        for cube in parts:
+            time, lat, step = along(cube, "time"), along(cube, "lat"), cube.attrs["step"]
+            if cube.chunks is None:
+                tallies.append(cls.of(cube.values, time, lat, step))
+                continue
+            pieces = zip(cube.data.to_delayed().flat, slices_from_chunks(cube.chunks), strict=True)
+            lat = np.broadcast_to(lat, (1, *cube.shape[1:]))[0]
+            tallies += [tally(x, time[at[0]], lat[at[1:]], step) for x, at in pieces]
+        first, *others = compute(*tallies, traverse=False)
         return sum(others, first)  # type: ignore[no-any-return]
 
     def __add__(self, other: Self) -> Self:

@@ -1,5 +1,7 @@
 """The rain of some dekads, against that of the same dekads in past years."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
@@ -32,23 +34,21 @@ def against_record(
     `rain` has one chunk in time, if any.
     """
     firsts = first - 36 * np.append(0, years_back)
-    found = xr.apply_ufunc(
-        _against_record,
-        rain,
-        kwargs={"firsts": firsts[firsts >= 0], "dekads": dekads},
-        input_core_dims=[["time"]],
-        output_core_dims=[[]] * 5,
-        dask="parallelized",
-        output_dtypes=[np.float32] * 5,
-        keep_attrs="drop",
-    )
-    return xr.Dataset(dict(zip(rain_labels(name, ""), found, strict=True)))
+    options: dict[str, Any] = {"firsts": firsts[firsts >= 0], "dekads": dekads}
+    rain = rain.transpose("time", ...)
+    if rain.chunks:  # apply_ufunc would copy each tile, to put time last
+        chunks, meta = ((5,), *rain.chunks[1:]), np.empty((0,) * rain.ndim, np.float32)
+        found = rain.data.map_blocks(_against_record, chunks=chunks, meta=meta, **options)
+    else:
+        found = _against_record(rain.values, **options)
+    like = rain.isel(time=0, drop=True)
+    layers = {name: (like.dims, found[n]) for n, name in enumerate(rain_labels(name, ""))}
+    return xr.Dataset(layers, like.coords)
 
 
-def _against_record(rain: Values, firsts: Numbers, dekads: int) -> tuple[Values, ...]:
+def _against_record(by_dekad: Values, firsts: Numbers, dekads: int) -> Values:
     if dekads < 1:
-        return (np.full(rain.shape[:-1], np.nan, np.float32),) * 5
-    by_dekad = np.moveaxis(rain, -1, 0)
+        return np.full((5, *by_dekad.shape[1:]), np.nan, np.float32)
     totals = by_dekad[firsts]
     for later in range(1, dekads):
         totals += by_dekad[firsts + later]
@@ -58,4 +58,4 @@ def _against_record(rain: Values, firsts: Numbers, dekads: int) -> tuple[Values,
     telling = np.where((normal >= LEAST_NORMAL) & ~np.isnan(total), 1, np.nan)
     rank = 1 + (past < total).sum(0) + (past == total).sum(0) // 2
     found = total, normal, 100 * total / (normal * telling), rank * telling, (years + 1) * telling
-    return tuple(np.asarray(x, np.float32) for x in found)
+    return np.array(found, np.float32)

@@ -10,9 +10,10 @@ from drycast.commands import Monitor
 from drycast.cube import is_constant, meanings, time
 from drycast.errors import DrycastError
 from drycast.io import InUse
-from drycast.io.store import open_store
+from drycast.io.ingest import cube_at
+from drycast.io.store import open_store, whole_output
 from drycast.progress import log
-from drycast.schedule.fingerprint import Fingerprint, cube_at
+from drycast.schedule.fingerprint import Fingerprint
 from drycast.schedule.job_file import Step
 from drycast.schedule.latest import point_to
 from drycast.schedule.record import Record
@@ -87,7 +88,8 @@ class Dekads:
             log.warning("The rain forecast is newer than %s, so it is left out.", _end(dekad))
             changes["forecast"] = []
         with self.record.making(self._key(dekad), self._digests(dekad)):
-            execute(self.job.model_copy(update=changes))
+            near = sorted(range(dekad - _YEAR, dekad + _YEAR), key=lambda x: abs(x - dekad))
+            execute(self.job.model_copy(update=changes).following([*map(self.folder, near[1:])]))
             self.record.set(f"{self._key(dekad)}/over", not _still_growing(self.folder(dekad)))
         with suppress(InUse):  # the dekad is made; the run tries again at its end, and tells
             self.point_to_latest()
@@ -97,8 +99,9 @@ class Dekads:
 
     def point_to_latest(self) -> None:
         """A dekad's folder appears only when whole, so the newest that has a report is the one."""
-        if reports := sorted(self.step.out.glob("[0-9]???-??-??/report.html")):
-            point_to(reports[-1].parent)
+        folders = sorted(self.step.out.glob("[0-9]???-??-??"), reverse=True)
+        if newest := next(filter(whole_output, folders), None):
+            point_to(newest)
 
     def summary(self) -> str:
         state = "up to date" if any(map(self.in_season, self.watched[-1:])) else "nothing in season"
@@ -160,7 +163,7 @@ class Dekads:
 
     def _is_current(self, dekad: int) -> bool:
         then = str(self.record.get(self._key(dekad))).split()
-        if not (self.folder(dekad) / "report.html").exists():
+        if not whole_output(self.folder(dekad)):
             return False
         compared = slice(2 if dekad == self.last else 1)
         return then[compared] == self._digests(dekad).split()[compared]

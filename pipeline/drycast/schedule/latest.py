@@ -13,7 +13,14 @@ from pathlib import Path
 
 from drycast.errors import DrycastError
 from drycast.io import InUse, beside, discard, link_target, move, remove
-from drycast.io.store import MANIFEST, Plan, is_untouched, output_folder, read_manifest
+from drycast.io.store import (
+    MANIFEST,
+    Plan,
+    is_untouched,
+    output_folder,
+    read_manifest,
+    whole_output,
+)
 from drycast.progress import log
 
 _COPY = Plan("latest", ())
@@ -68,7 +75,7 @@ def _leads_to(latest: Path, dekad: Path) -> bool:
         return latest.resolve() == dekad.resolve()
     with suppress(FileNotFoundError):
         origin = (latest / _ORIGIN).read_bytes().strip(), (latest / _ORIGIN_MANIFEST).read_bytes()
-        whole = (latest / "report.html").exists()
+        whole = bool(whole_output(latest))
         return whole and origin == (dekad.name.encode(), (dekad / MANIFEST).read_bytes())
     return False
 

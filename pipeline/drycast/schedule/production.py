@@ -13,7 +13,7 @@ from drycast.commands.options import Job, cause_and_fix, environment
 from drycast.errors import DrycastError, first_few
 from drycast.io.download import Banned, Estimate, one_run, still_to_fetch
 from drycast.io.opening import named_source
-from drycast.io.store import is_unfinished, require_folder
+from drycast.io.store import is_unfinished, require_folder, whole_output
 from drycast.progress import log
 from drycast.schedule.dekads import Dekads
 from drycast.schedule.fingerprint import Fingerprint
@@ -154,8 +154,8 @@ class Production:
 
     def _remake(self, step: Step) -> None:
         fingerprint = Fingerprint(step.job, dry_run=self.dry_run).of()
-        proof = step.out if step.section == "cubes" else step.out / "report.html"
-        if self.record.get(step.key) == fingerprint and proof.exists():
+        there = step.out.exists() if step.section == "cubes" else whole_output(step.out)
+        if self.record.get(step.key) == fingerprint and there:
             log.info("%s: up to date", step.name)
         elif self.dry_run:
             self._would(step, "be made")

@@ -15,6 +15,7 @@ from urllib.parse import quote
 
 from drycast.errors import DrycastError, warn, without_secrets
 from drycast.io import beside, discard, move
+from drycast.io.store import whole_output
 from drycast.schedule.record import Record
 from drycast.schedule.site_page import page
 
@@ -41,7 +42,7 @@ def write_site(out: Path, title: str, problems: Mapping[str, str], record: Recor
 def _product(out: Path, name: str, problem: str, record: Record) -> dict[str, Any]:
     """Its newest report, and a monitor's dekads. Links name the folders, never `latest`."""
     days = sorted(
-        (x.parent.name for x in (out / name).glob("????-??-??/report.html")), reverse=True
+        (x.name for x in (out / name).glob("????-??-??") if whole_output(x)), reverse=True
     )
     dekads = [
         _report(out, name, day)
@@ -50,7 +51,7 @@ def _product(out: Path, name: str, problem: str, record: Record) -> dict[str, An
         if re.fullmatch(r"\d{4}-\d\d-\d\d", day, re.ASCII)
     ]
     # A product may once have been made by another command.
-    alone = (out / name / "report.html").is_file() and (not dekads or _is_later(out / name, days))
+    alone = whole_output(out / name) and (not dekads or _is_later(out / name, days))
     newest = _report(out, name) if alone else dekads[0] if dekads else dict.fromkeys(_SAID)
     if not problem and _was_cut_short(record, name, newest["as_of"] or ""):
         problem = "Its last update was not finished."
@@ -59,7 +60,7 @@ def _product(out: Path, name: str, problem: str, record: Record) -> dict[str, An
 
 
 def _is_later(folder: Path, days: list[str]) -> bool:
-    own, dekad = (x / "report.html" for x in (folder, folder / days[0]))
+    own, dekad = (whole_output(x) or x for x in (folder, folder / days[0]))
     return own.stat().st_mtime > dekad.stat().st_mtime
 
 
@@ -76,7 +77,7 @@ def _report(out: Path, *folders: str) -> dict[str, Any]:
     with suppress(OSError, ValueError, TypeError):
         found = dict(json.loads(out.joinpath(*folders, "findings.json").read_bytes()))
     texts = {key: without_secrets(x) for key in _SAID if isinstance(x := found.get(key), str)}
-    link = quote("/".join([*folders, "report.html"]))
+    link = quote((whole_output(out.joinpath(*folders)) or out).relative_to(out).as_posix())
     return {"report": link} | {key: texts.get(key) or None for key in _SAID}
 
 

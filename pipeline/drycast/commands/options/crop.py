@@ -83,7 +83,7 @@ class CropJob(PlacesJob, WeightOptions, ZoneOptions):
         rain = inputs["precip"]
         at = {dim: rain.indexes[dim].get_loc(value) for dim, value in place.items()}
         near = rain.isel({dim: slice(max(0, n - 1), n + 2) for dim, n in at.items()})
-        plume = drycast.plume(**inputs | soil | {"precip": near}).sel(place)
+        plume = drycast.plume(**inputs | soil | {"precip": near}).sel(place).compute()
         if "skilful" in cell and cell["outlook"].notnull():
             plume.attrs["skilful"] = int(cell["skilful"].sel(approach="outlook"))
         return plume

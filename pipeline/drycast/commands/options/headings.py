@@ -23,7 +23,7 @@ _HEADINGS = {
     "Testing on past years": "hindcast month ranges test search max_predictors pooled expanding "
     "compare alpha permutations samples seed grey",
     "Area and districts": "region bbox zones zone_name cropland",
-    "Pictures and files": "out boundaries title note point station legend format",
+    "Pictures and files": "out boundaries title note point station legend format report",
     "Reading your files": "units variable quantity fill trace_rain station_column station_list",
     "Downloads": "cache drop_downloads offline refresh",
     "Running": "dry_run workers scheduler catalog quiet",

@@ -35,6 +35,9 @@ class PublishingJob(ReadingJob):
     """What the maps and the report call the area or the study."""
     note: Annotated[str | None, Flag("TEXT")] = None
     """A line for every map and file, such as a credit for the data."""
+    report: bool = True
+    """Draw the pictures and write report.html. Stores, rasters, tables and findings.json are
+    written either way."""
 
     product: ClassVar[str]  # its name in a folder's manifest
 
@@ -81,6 +84,8 @@ class PublishingJob(ReadingJob):
 
     def idle(self) -> Idle:
         yield from super().idle()
+        if not self.report:
+            yield from ((x, "with --no-report") for x in ("legend", "grey") if hasattr(self, x))
         if not self.on_grid:
             yield "boundaries", "here: borders are drawn only on maps of a grid"
 
@@ -88,7 +93,7 @@ class PublishingJob(ReadingJob):
     def bulletin(self) -> Iterator[output.Bulletin]:
         """An output folder to fill, published if the block ends without an error."""
         borders = io.opening.read_shapes(self.boundaries) if self.boundaries else None
-        with io.store.output_folder(self.out, self.plan()) as folder:
+        with io.store.output_folder(self.out, self.plan()) as folder, output.Errands() as errands:
             yield output.Bulletin(
                 folder,
                 place=self.title or (self.region or "").replace("-", " ").title(),
@@ -99,9 +104,12 @@ class PublishingJob(ReadingJob):
                 before_computing=self.check_inputs,
                 input_lines=self._input_lines,
                 preliminary=self.preliminary,
+                errands=errands,
+                reporting=self.report,
             )
+            errands.finish()
             folder.plan = self.plan()
-        log.info("Wrote %s", self.out / "report.html")
+        log.info("Wrote %s", self.out / "report.html" if self.report else self.out)
 
     def preliminary(self) -> dict[str, str]:
         """The first day of each input that awaits its final value, if that is by the job's date."""

@@ -1,9 +1,11 @@
 """One word for how a place stands, from its rain, its start and its crop."""
 
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from drycast.cube import Districts
 from drycast.forecasts.wrsi.districts import mean_outlook
@@ -15,6 +17,7 @@ LITTLE_RAIN_BELOW, RARE = 75, 0.2  # percent of normal, and a share of the years
 LEAST_RAIN_DUE = 50  # mm: until so much is usual, a lack of it is no alert
 VERY_LATE = 2  # dekads
 MUCH, MOST = 1 / 3, 1 / 2  # of a district's land
+_RAIN = [f"season_rain_{x}" for x in ("rank", "years", "percent_of_normal", "normal")]
 
 
 class Condition(IntEnum):
@@ -83,16 +86,31 @@ def condition(signs: xr.Dataset, rain: xr.Dataset) -> xr.DataArray:
 
     Half of all starts are later than the median, so a late one is an alert only in a dry year.
     """
+    given = {str(name): x for name, x in signs.items()} | {name: rain[name] for name in _RAIN}
+    names = list(given)
+    found: xr.DataArray = xr.apply_ufunc(
+        lambda *values: _judged(dict(zip(names, values, strict=True))),
+        *given.values(),
+        dask="parallelized",
+        output_dtypes=[np.int8],
+        keep_attrs="drop",
+    )
+    return found
+
+
+def _judged(signs: dict[str, NDArray[Any]]) -> NDArray[np.int8]:
+    rain = {name: signs[name] for name in _RAIN}
     share_drier = rain["season_rain_rank"] / rain["season_rain_years"]
     little = (rain["season_rain_percent_of_normal"] < LITTLE_RAIN_BELOW) & (share_drier <= RARE)
     little &= rain["season_rain_normal"] >= LEAST_RAIN_DUE
     has_data, cropped = signs["has_data"], signs["cropped"] >= 0.25
-    signs = signs.where(cropped)  # marginal land has no crop to judge, but its rain can still fail
+    # Marginal land has no crop to judge, but its rain can still fail.
+    signs = {name: np.where(cropped, x, np.nan) for name, x in signs.items()}
     percent, started = signs["outlook_percent_of_median"], signs["started"] >= MOST
     foreseen = signs["foreseen"] >= MOST
     # With so few past years no forecast can show skill, and its silence is no all-clear.
-    short = rain["season_rain_normal"].isnull() | (rain["season_rain_years"] <= ENOUGH_SEASONS)
-    untested = started & (percent.isnull() | (short & ~foreseen))
+    short = np.isnan(rain["season_rain_normal"]) | (rain["season_rain_years"] <= ENOUGH_SEASONS)
+    untested = started & (np.isnan(percent) | (short & ~foreseen))
     below = foreseen & (percent < DRY_BELOW)
     failing = below & (signs["outlook"] < FAILURE_BELOW)
     failing |= untested & (signs["wrsi_to_date"] < FAILURE_BELOW)
@@ -104,12 +122,9 @@ def condition(signs: xr.Dataset, rain: xr.Dataset) -> xr.DataArray:
         Condition.VERY_LATE: (signs["very_late"] >= MUCH) & (share_drier <= MUCH),
         Condition.CROP_BELOW_NORMAL: below,
         Condition.LITTLE_RAIN: little & ~(signs["finished"] >= MOST),
-        Condition.NO_RECORD: untested & (short | share_drier.isnull()),
+        Condition.NO_RECORD: untested & (short | np.isnan(share_drier)),
         Condition.NO_ALERT: started,
         Condition.OVERDUE: signs["overdue"] >= MUCH,
         Condition.AWAITING_CONFIRMATION: signs["awaiting"] >= MUCH,
     }
-    found = xr.full_like(has_data, Condition.NOT_STARTED, np.int8)
-    for state, applies in reversed(rules.items()):
-        found = found.where(~applies, np.int8(state))
-    return found
+    return np.select([*rules.values()], [*rules], Condition.NOT_STARTED).astype(np.int8)

@@ -80,6 +80,7 @@ class Monitoring:
         cropping = Cropping.of({"as_of": None} | arguments, monitoring=True)
         chosen = given("seasons"), given("season"), bool(given("before_start"))
         self.now = now = Season.on(given("as_of"), cropping, *chosen)
+        self.past = PastErrors(now, self._weights)
         # The rain's record may begin before the RefET's.
         rain = as_cube(arguments["precip"], "precip", step="dekad")
         self._rain = rain.sel(time=slice(now.last_day)).drop_vars("preliminary", errors="ignore")
@@ -91,13 +92,12 @@ class Monitoring:
 
     def cells(self) -> xr.Dataset:
         """`outlook`'s result and more, in one pass over the inputs. It is lazy if they are."""
-        past = PastErrors(self.now, self._weights)
-        result = with_errors(forecast_of(self.now, self._weights, self._forecast), past)
+        result = with_errors(forecast_of(self.now, self._weights, self._forecast), self.past)
         rain = self._in_tiles_of(result["status"])
         result = result.assign(self._rain_to_date(rain))
         result["condition"] = condition(cell_signs(result), result)
         if (before := self._a_dekad_ago()) is not None:
-            before["skilful"] = skilful(before, past.of_crops(before))
+            before["skilful"] = skilful(before, self.past.of_crops(before))
             before["condition"] = condition(cell_signs(before), self._season_rain(rain, ago=1))
             result = result.assign({f"previous_{x}": before[x] for x in (*_KEPT, "condition")})
             result["outlook_change"] = result["outlook"] - before["outlook"]

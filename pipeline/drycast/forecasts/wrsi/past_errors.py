@@ -1,19 +1,25 @@
 """How past forecasts from the same point of the season fared, and so where today's has skill."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from drycast.cube import named
+from drycast.cube.time import date_text, dekad_number, last_day
+from drycast.forecasts.weights import Tilting
 from drycast.forecasts.wrsi.by_date import USEFUL_SKILL, replay_on
 from drycast.forecasts.wrsi.hindcast import APPROACHES, ENOUGH_SEASONS, FEWEST_SEASONS, axis, replay
-from drycast.forecasts.wrsi.scenario_weights import Weights
+from drycast.forecasts.wrsi.scenario_weights import Weights, weights_by_lead
 from drycast.forecasts.wrsi.season import Season
+from drycast.indices.wrsi import Cropping
 from drycast_kernels.wrsi import FIRST_FORECAST, Status
 
 SMALL_ERROR = 2  # WRSI points
 SETTLED_CHANCE = 0.9
 
+_SEARCHED = 8  # dekads after its window, which the search for a start may read
 _SCORES = ["rmse", "bias", "climatology_rmse", "seasons_scored"]
 
 
@@ -37,10 +43,10 @@ class PastErrors:
             nothing = xr.full_like(state["start"], np.nan)
             by_approach = nothing.expand_dims(approach=list(APPROACHES))
             return xr.Dataset(dict.fromkeys(_SCORES, by_approach) | {"climatology_rmse": nothing})
-        past = self._by_lead
+        past = self.scores[["rmse", "bias", "seasons_scored"]]
         errors = past.where(past["lead"] == state["observed"]).sum("lead", min_count=1)
         errors = errors.where(state["status"] != Status.COMPLETE, 0)
-        errors["climatology_rmse"] = self._climatology_rmse
+        errors["climatology_rmse"] = self.scores["climatology_rmse"]
         return errors.where(state["wrsi_to_date"].notnull())
 
     def today(self, state: xr.Dataset) -> xr.Dataset:
@@ -51,30 +57,66 @@ class PastErrors:
         status, is_outlook = state["status"], axis("approach", APPROACHES)["approach"] == "outlook"
         if season.elapsed < season.cropping.window_length + FIRST_FORECAST:
             date = xr.DataArray([season.elapsed], dims="issued")
-            past = replay_on(season.cropping, season.scenarios, date, self._weights)
-            past, waiting = past[_SCORES].squeeze("issued"), status == Status.YET_TO_START
+            waiting = status == Status.YET_TO_START
+            past = replay_on(season.cropping.only(waiting), season.scenarios, date, self._weights)
+            past = past[_SCORES].squeeze("issued")
             climate = errors["climatology_rmse"].where(~waiting, past["climatology_rmse"])
             errors = errors.where(~(waiting & is_outlook), past).assign(climatology_rmse=climate)
         over = (status == Status.NO_START) & is_outlook
         return errors.assign(errors[["rmse", "bias"]].where(~over, 0))
 
-    @cached_property
-    def _hindcast(self) -> xr.Dataset:
-        return replay(self._season.cropping, self._season.scenarios, self._weights)
+    @property
+    def lasts(self) -> bool:
+        """Whether it is needed, and can serve later dekads. A tilt is fitted anew in each."""
+        needed = self.known and self._season.elapsed >= FIRST_FORECAST
+        return needed and not isinstance(self._weights, Tilting)
+
+    @property
+    def last_day(self) -> str:
+        """That of the weather on which it can depend, apart from an LGP that is "auto"."""
+        cropping, last = self._season.cropping, self._season.scenarios[-1]
+        dekads = max(36, cropping.window_length + max(cropping.longest_lgp, _SEARCHED))
+        ends = dekad_number(last, cropping.window[0]) + dekads - 1
+        normal = dekad_number(cropping.attrs.get("fill_refet", [last])[-1], 36)
+        return date_text(last_day(min(max(ends, normal), cropping.dekads[1]), "dekad"))
+
+    @property
+    def settings(self) -> list[Any]:
+        """All else on which it depends."""
+        cropping, years = self._season.cropping, self._season.scenarios
+        maps = cropping.whc, cropping.given_lgp, cropping.given_start
+        crop = cropping.crop.model_dump(), cropping.window, cropping.attrs.get("fill_refet")
+        return [*maps, *crop, years, weights_by_lead(self._weights, cropping, years)]
+
+    def take(self, kept: xr.Dataset) -> None:
+        """Use a copy of `scores` from the same `settings`, and the same weather to `last_day`."""
+        cropping, kept = self._season.cropping, kept.reset_coords(drop=True).drop_attrs()
+        if cropping.given_lgp is None:  # this season's weather moves it in a few places
+            same = kept["lgp"] == cropping.lgp
+            kept = kept.where(same, self._scores_of(cropping.only(~same)))
+        self.scores = kept
 
     @cached_property
-    def _by_lead(self) -> xr.Dataset:
-        scores = self._hindcast[["rmse", "bias", "seasons_scored"]]
-        return scores.sel(subset="all", drop=True).rename(observed="lead")
+    def scores(self) -> xr.Dataset:
+        """By `lead`."""
+        return self._scores_of(self._season.cropping)
 
-    @cached_property
-    def _climatology_rmse(self) -> xr.DataArray:
-        """That of forecasting each season by the mean of the others."""
-        wrsi = self._hindcast["wrsi"].astype(np.float64)
-        count = wrsi.count("season")
-        count = count.where(count > 1)
-        squares = ((wrsi - wrsi.sum("season") / count) ** 2).sum("season")
-        return ((squares * count) ** 0.5 / (count - 1)).astype(np.float32)
+    def _scores_of(self, cropping: Cropping) -> xr.Dataset:
+        hindcast = replay(cropping, self._season.scenarios, self._weights)
+        scores = hindcast[["rmse", "bias", "seasons_scored", "lgp"]].sel(subset="all", drop=True)
+        climate = _climatology_rmse(hindcast["wrsi"])
+        return (
+            scores.rename(observed="lead").assign(climatology_rmse=climate).drop_attrs(deep=False)
+        )
+
+
+def _climatology_rmse(wrsi: xr.DataArray) -> xr.DataArray:
+    """That of forecasting each season by the mean of the others."""
+    wrsi, count = wrsi.astype(np.float64), wrsi.count("season")
+    count = count.where(count > 1)
+    squares = ((wrsi - wrsi.sum("season") / count) ** 2).sum("season")
+    rmse = ((squares * count) ** 0.5 / (count - 1)).astype(np.float32)
+    return named(rmse, "climatology_rmse", "RMSE of the mean of the other seasons", "percent")
 
 
 def skilful(result: xr.Dataset, errors: xr.Dataset) -> xr.DataArray:

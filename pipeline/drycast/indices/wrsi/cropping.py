@@ -139,6 +139,10 @@ class Cropping:
             self, precip=self.precip.isel(kept), refet=self.refet.isel(kept), filled=filled
         )
 
+    def only(self, where: xr.DataArray) -> Self:
+        """With no soil elsewhere, so that the kernels spend no time there."""
+        return replace(self, whc=self.whc.where(where.reset_coords(drop=True)))
+
     @property
     def window_length(self) -> int:
         return (self.window[1] - self.window[0]) % 36 + 1

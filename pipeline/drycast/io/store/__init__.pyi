@@ -4,6 +4,7 @@ from .folders import Folder as Folder
 from .folders import is_untouched as is_untouched
 from .folders import output_folder as output_folder
 from .folders import require_room as require_room
+from .folders import whole_output as whole_output
 from .guard import guarding as guarding
 from .guard import require_folder as require_folder
 from .guard import require_local as require_local
@@ -24,6 +25,8 @@ from .reading import CheckedArray as CheckedArray
 from .reading import open_store as open_store
 from .reading import read_store as read_store
 from .reading import store_attrs as store_attrs
+from .reuse import adopt as adopt
+from .reuse import made_from as made_from
 from .writing import claimed as claimed
 from .writing import write_claimed as write_claimed
 from .writing import write_store as write_store

@@ -85,8 +85,11 @@ def share_chunks(data: xr.Dataset, old: Path, new: Path, kept: Mask, moved: int)
         for folder in {place.rpartition("/")[0] for place in places.values()}:
             (new / folder).mkdir(parents=True, exist_ok=True)
         for chunk, place in places.items():
-            ends = f"{old}/{chunk}", f"{new}/{place}"  # building Paths takes longer than linking
-            try:
-                os.link(*ends)
-            except OSError:
-                shutil.copyfile(*ends)
+            link_or_copy(f"{old}/{chunk}", f"{new}/{place}")  # Paths take longer than linking
+
+
+def link_or_copy(old: str, new: str) -> None:
+    try:
+        os.link(old, new)
+    except OSError:
+        shutil.copyfile(old, new)

@@ -17,10 +17,10 @@ from drycast.io.disk import (
     still_open,
 )
 from drycast.io.store.guard import Occupants, require_folder
-from drycast.io.store.manifest import MANIFEST, Mark, write_manifest
+from drycast.io.store.manifest import MANIFEST, Mark, listed_names, write_manifest
 from drycast.io.store.plan import Plan
 
-_REPORT = "report.html"
+_REPORT, _FINDINGS = "report.html", "findings.json"
 
 
 class Folder:
@@ -34,6 +34,15 @@ class Folder:
             self.names.append(name)
         (self.staging / name).parent.mkdir(parents=True, exist_ok=True)
         return self.staging / name
+
+
+def whole_output(folder: Path) -> Path | None:
+    """The file that is published last: the report, or the findings of a run that made none."""
+    if (folder / _REPORT).is_file():
+        return folder / _REPORT
+    listed = listed_names(folder)
+    alone = _FINDINGS in listed and _REPORT not in listed and (folder / _FINDINGS).is_file()
+    return folder / _FINDINGS if alone else None
 
 
 def require_room(path: Path, plan: Plan) -> None:
@@ -109,15 +118,18 @@ def _publish(folder: Folder, path: Path, movable: bool) -> None:
     path.mkdir(exist_ok=True)
     either = earlier | {name: [*earlier.get(name, ()), *marks] for name, marks in new.items()}
     write_manifest(occupants.manifest | {product: either}, path, folder.staging)
-    if _REPORT in new.keys() - unchanged:
+    last = _REPORT if _REPORT in new else _FINDINGS
+    if last in new.keys() - unchanged:
+        remove(path / last)
+    if _REPORT in stale:
         remove(path / _REPORT)
-    for name in sorted(new.keys() - unchanged - {_REPORT}, key=lambda x: x.endswith(".zarr")):
+    for name in sorted(new.keys() - unchanged - {last}, key=lambda x: x.endswith(".zarr")):
         (path / name).parent.mkdir(parents=True, exist_ok=True)
         replace(folder.staging / name, path / name)
     for name in stale:
         remove(path / name)
-    if _REPORT in new.keys() - unchanged:
-        replace(folder.staging / _REPORT, path / _REPORT)
+    if last in new.keys() - unchanged:
+        replace(folder.staging / last, path / last)
     others = {
         other: {name: marks for name, marks in names.items() if name not in new}
         for other, names in occupants.manifest.items()

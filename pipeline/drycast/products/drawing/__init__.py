@@ -1,5 +1,6 @@
 """What every figure is made with: one look, classed maps, captions, and the part to show."""
 
+from .bars import CLASSES as CLASSES
 from .captions import Result as Result
 from .captions import headings as headings
 from .captions import index_headings as index_headings
@@ -24,7 +25,7 @@ from .figure import literal as literal
 from .figure import new_figure as new_figure
 from .figure import panel_title as panel_title
 from .figure import tidy as tidy
-from .maps import CLASSES as CLASSES
+from .fonts import texts_of as texts_of
 from .maps import MOST_BARS as MOST_BARS
 from .maps import Boundaries as Boundaries
 from .maps import draw_map as draw_map

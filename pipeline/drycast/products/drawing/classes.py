@@ -57,7 +57,8 @@ def _class_of(values: NDArray[np.float32], legend: Legend) -> NDArray[Any]:
     breaks = np.asarray(legend.breaks, np.float32)
     closing = legend.upper_inclusive | (legend.outward & (breaks < 0))
     starts = np.where(closing, np.nextafter(breaks, np.float32(np.inf)), breaks)
-    return np.searchsorted(starts, values, side="right")
+    passed = ((values >= start).view(np.uint8) for start in starts)  # quicker than a search
+    return np.asarray(sum(passed, np.zeros(np.shape(values), np.int16)))
 
 
 def value_texts(values: NDArray[Any], legend: Legend) -> list[str]:
@@ -81,10 +82,16 @@ def classify(field: xr.DataArray, legend: Legend, overlays: Sequence[Overlay] = 
     """Each place's class: the legend's, then one per overlay, then one for no data."""
     values = np.asarray(field.values, np.float32)
     classes = _class_of(values, legend)
-    classes = np.where(np.isnan(values), len(legend.colours) + len(overlays), classes)
+    classes[np.isnan(values)] = len(legend.colours) + len(overlays)
     for number, overlay in enumerate(overlays, len(legend.colours)):
-        covered = overlay.where.broadcast_like(field).transpose(*field.dims).values
-        classes = np.where(covered, number, classes)
+        where = overlay.where
+        if not (
+            where.dims == field.dims
+            and where.indexes.keys() == field.indexes.keys()
+            and all(x.equals(field.indexes[dim]) for dim, x in where.indexes.items())
+        ):
+            where = where.broadcast_like(field).transpose(*field.dims)
+        classes[where.values.astype(bool)] = number
     return classes
 
 

@@ -21,6 +21,13 @@ class Picture(Figure):
     """A Matplotlib figure that needs no pyplot, and shows itself in a notebook."""
 
     _lettered: bool | None = None  # whether the fonts have all its letters
+    foot = 0.0  # inches, for the footnote
+
+    def axes_at(self, inches: tuple[float, float, float, float], **options: Any) -> Axes:
+        """By left, bottom, width and height, within the room for the axes."""
+        (left, bottom, wide, tall), (width, height) = inches, self.get_size_inches()
+        box = left / width, (self.foot + bottom) / height, wide / width, tall / height
+        return self.add_axes(box, **options)
 
     def _lettering(self) -> AbstractContextManager[None]:
         """One note for the letters that no font has, in place of a warning for each."""
@@ -49,9 +56,17 @@ def literal(text: Any) -> str:
 
 
 def new_figure(
-    title: str, subtitle: str = "", note: str = "", *, size: tuple[float, float] = (8, 4.5)
+    title: str,
+    subtitle: str = "",
+    note: str = "",
+    *,
+    size: tuple[float, float] = (8, 4.5),
+    automatic: bool = True,
 ) -> Picture:
-    """A figure with its headings and footnote. `size` is the room for the axes, in inches."""
+    """A figure with its headings and footnote. `size` is the room for the axes, in inches.
+
+    An `automatic` layout draws it twice. Without one, place the axes with `axes_at`.
+    """
     width = size[0]
     heading, sub, foot = (
         textwrap.wrap(text, int((width - 0.3) * per_inch))
@@ -60,7 +75,11 @@ def new_figure(
     top, bottom = 0.15 + 0.26 * len(heading) + 0.19 * len(sub), 0.06 + 0.15 * len(foot)
     height = size[1] + top + bottom
     figure = Picture(figsize=(width, height), dpi=DPI, facecolor="white")
-    figure.set_layout_engine("constrained", rect=(0, bottom / height, 1, size[1] / height))
+    figure.foot = bottom
+    if automatic:
+        figure.set_layout_engine("constrained", rect=(0, bottom / height, 1, size[1] / height))
+    elif figure.get_layout_engine():  # from the user's matplotlibrc
+        figure.set_layout_engine("none")
     for lines, y, style in (
         (heading, height - 0.1, {"size": 13, "weight": "bold", "color": INK}),
         (sub, height - 0.12 - 0.26 * len(heading), {"size": 9.5, "color": FAINT}),
@@ -81,8 +100,9 @@ def tidy(axes: Axes, xlabel: str = "", ylabel: str = "") -> Axes:
     return axes
 
 
-def panel_title(axes: Axes, title: Any) -> None:
-    axes.set_title(literal(title), fontsize=10, loc="left")
+def panel_title(axes: Axes, title: Any, y: float | None = None) -> None:
+    """Given its height `y`, Matplotlib need not measure every label to find one."""
+    axes.set_title(literal(title), fontsize=10, loc="left", y=y)
 
 
 def key_below(figure: Figure) -> None:

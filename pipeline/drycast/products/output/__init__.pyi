@@ -1,4 +1,5 @@
 from .bulletin import Bulletin as Bulletin
+from .errands import Errands as Errands
 from .interactive import MapLayer as MapLayer
 from .interactive import bytes_of as bytes_of
 from .interactive import interactive_map as interactive_map
@@ -7,3 +8,4 @@ from .interactive import outlines as outlines
 from .interactive import packed as packed
 from .interactive import plotting_library as plotting_library
 from .netcdf import write_netcdf as write_netcdf
+from .picture import save_picture as save_picture

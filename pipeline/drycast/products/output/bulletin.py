@@ -1,27 +1,32 @@
 """Everything that one run of a command publishes: stores, pictures, rasters, tables, report."""
 
+from __future__ import annotations
+
 import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
-from matplotlib.figure import Figure
-from matplotlib.text import Text
+from dask.base import unpack_collections
 
 from drycast.cube.space import is_grid, is_regular
 from drycast.errors import first_few, notes, warn, without_secrets
 from drycast.io.opening import Shapes
-from drycast.io.store import Folder, Kind, claimed, open_store, write_claimed
-from drycast.products.drawing import DPI
-from drycast.products.output.footnote import footnote
+from drycast.io.store import Folder, Kind, adopt, claimed, made_from, open_store, write_claimed
+from drycast.products import output
+from drycast.products.output.errands import Errands
 from drycast.products.output.netcdf import write_netcdf
 from drycast.products.output.page import Image, Page, Table
 from drycast.products.rasters import write_bil, write_geotiff
 from drycast.progress import log
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Labels, and the marks that a result inherits from a store.
 _NO_SETTINGS = (
@@ -43,6 +48,8 @@ class Bulletin:
     # A line for each input. It is asked for last, so that the report has every note.
     input_lines: Callable[[], dict[str, str]]
     preliminary: Callable[[], dict[str, str]]  # the first such day, by the input's name
+    errands: Errands
+    reporting: bool  # or else it has no pictures and no page
     _page: Page = field(default_factory=Page)
     _by_station: dict[str, xr.DataArray] = field(default_factory=dict)
     _layout: str = "page"
@@ -69,24 +76,45 @@ class Bulletin:
         path = self.folder.path(f"{name}.zarr")
         with claimed(path) as place:
             write_claimed(result.assign_attrs(self.labels), place, kind=kind, inputs=self.inputs)
-        if not self._page.settings:
+        if self.reporting and not self._page.settings:
             log.info("Drawing")
         for key, value in result.attrs.items():
             if key not in _NO_SETTINGS:  # the first store is the main one
                 self._page.settings.setdefault(key.replace("_", " "), _text(value))
         return open_store(path)
 
+    def keep(
+        self, name: str, result: xr.Dataset, sources: object, earlier: list[Path]
+    ) -> xr.Dataset:
+        """Like `store`, but an `earlier` output's serves if it was made from the same `sources`."""
+        self.before_computing()
+        path, attrs = self.folder.path(f"{name}.zarr"), made_from(sources)
+        with claimed(path) as place:
+            if adopt(place, attrs, earlier):
+                log.info("Reusing %s", path.name)
+            else:
+                write_claimed(result.assign_attrs(attrs), place, kind="result", inputs=self.inputs)
+        return open_store(path)
+
     def plot(
-        self, name: str, figure: Figure, label: str, caption: str = "", *, main: bool = True
+        self,
+        name: str,
+        figure: partial[Figure],
+        label: str,
+        caption: str = "",
+        *,
+        main: bool = True,
     ) -> None:
-        """Save `maps/<name>.png`. The report shows the `main` ones in turn, and folds the rest."""
-        name = f"maps/{name}.png"
-        path = self.folder.path(name)
-        words = " ".join(text.get_text() for text in figure.findobj(Text))
-        if "preliminary" not in words and (mark := self._preliminary_mark(path.stem)):
-            footnote(figure, mark)
-        figure.savefig(path, dpi=DPI, metadata={"Title": label, "Description": self.note})
-        self._page.pictures.append(Image(name, label, caption, path, main, words))
+        """Make and save `maps/<name>.png`. The report shows the `main` ones, and folds the rest."""
+        if not self.reporting:
+            return
+        mark, name = self._preliminary_mark(name), f"maps/{name}.png"
+        path, about = self.folder.path(name), {"Title": label, "Description": self.note}
+        # Lazy data are read here, where Dask has its threads or its cluster.
+        lazy, _ = unpack_collections(figure.args, figure.keywords)
+        made = figure() if lazy else figure
+        saving = self.errands.add(partial(output.save_picture, made, path, mark, about))
+        self._page.pictures.append(Image(name, label, caption, path, main, saving))
 
     map = plot
 
@@ -110,7 +138,9 @@ class Bulletin:
                 suffix = f"_{_text(layer[extra[0]].values)}" if extra else ""
                 self._by_station[name + suffix] = layer.compute()
         elif is_regular(values):
-            write_geotiff(values, self.folder.path(f"geotiff/{name}.tif"), note=self.note)
+            path = self.folder.path(f"geotiff/{name}.tif")
+            held, values = values.nbytes * bool(values.chunks), values.compute()
+            self.errands.add(partial(write_geotiff, values, path, note=self.note), held)
         else:
             warn("The grid is unevenly spaced, so no GeoTIFFs were written. Use the Zarr store.")
 
@@ -121,7 +151,11 @@ class Bulletin:
             write_bil(codes, paths[0], nodata=nodata)
 
     def netcdf(self, name: str, result: xr.Dataset) -> None:
-        write_netcdf(result, self.folder.path(f"{name}.nc"))
+        write = partial(write_netcdf, result, self.folder.path(f"{name}.nc"))
+        if any(x.chunks for x in result.values()):
+            write()  # it may not fit in memory
+        else:
+            self.errands.add(write)
 
     def csv(self, name: str, table: pd.DataFrame) -> None:
         """Save `tables/<name>.csv`. The note, if there is one, is its last column."""
@@ -180,13 +214,15 @@ class Bulletin:
             else:
                 alone = not self._page.tables and len(columns) <= _SHORT_TABLE
                 self.table("stations", table, "Stations: every number", main=alone)
+        self.errands.finish()
         self._page.inputs = self.input_lines()
         given = {key.replace("_", " "): _text(value) for key, value in self.settings().items()}
         switches = {key: text for key, text in given.items() if text == "yes"}
         self._page.settings = given | self._page.settings | switches
         title = f"{title}: {self.place}" if self.place else title
         words = {"title": title, "finding": finding, "trust": trust, "note": self.note}
-        self._page.write(self.folder.path("report.html"), words, self._layout, **self._content)
+        if self.reporting:
+            self._page.write(self.folder.path("report.html"), words, self._layout, **self._content)
         as_of = self._page.settings.get("as of")
         found = words | {"product": self.folder.plan.product, "as_of": as_of, "notes": notes()}
         _write_json({**found, **self._findings}, self.folder.path("findings.json"))

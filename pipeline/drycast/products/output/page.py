@@ -15,10 +15,12 @@ import PIL.Image
 
 from drycast import __version__
 from drycast.errors import notes
+from drycast.products.output.errands import Errand
 from drycast.products.output.terms import terms_in
 
 MOST_ROWS, PRINTED_ROWS = 2000, 30
 MOST_BYTES = 9_500_000  # of a page, so that it can go by e-mail
+_BEST_SHRINKING = 2.5  # of a picture with a palette, once it is written as text
 
 
 @dataclass
@@ -28,7 +30,7 @@ class Image:
     caption: str
     path: Path
     main: bool
-    words: str  # those drawn in it
+    saving: Errand  # which gives the words drawn in it
     uri: str = ""  # none if the page has no room for it
 
 
@@ -92,7 +94,7 @@ class Page:
 
     def _text(self, words: Mapping[str, str]) -> str:
         said = [*words.values(), *notes(), *self.settings, *self.inputs]
-        said += [f"{x.label} {x.caption} {x.words}" for x in self.pictures]
+        said += [f"{x.label} {x.caption} {x.saving.result}" for x in self.pictures]
         for table in self.tables:
             said += [table.label, table.caption, *(heading for heading, _ in table.headings)]
             said += {text for row in table.rows for text, number in row[1:] if number is None}
@@ -102,6 +104,8 @@ class Page:
         """As many pictures as there is `room` for, the main ones first."""
         tight = sum(image.path.stat().st_size for image in self.pictures) * 4 / 3 > room
         for image in sorted(self.pictures, key=lambda image: not image.main):
+            if image.path.stat().st_size > _BEST_SHRINKING * room:
+                continue
             png = _in_few_colours(image.path) if tight else image.path.read_bytes()
             uri = "data:image/png;base64," + base64.b64encode(png).decode()
             if len(uri) <= room:

@@ -1,5 +1,7 @@
 """What `drycast hindcast --issued` publishes."""
 
+from functools import partial
+
 import pandas as pd
 import xarray as xr
 
@@ -68,11 +70,11 @@ def publish(
     seasonal = ~(result["no_start_share"] > MOST_NO_STARTS)
     scores = result[list(_SCORES)].sel(issued=last, drop=True).where(seasonal).compute()
     _worst_seasons(bulletin, result, places, main=True)
-    figure = skill_growth_plot(result, skill, by_district)
+    figure = partial(skill_growth_plot, result, skill, by_district)
     caption = "The further the Outlook's line lies below the dashed one, the more it is worth."
     bulletin.plot("skill_growth", figure, "Skill through the season", caption)
     for name, layer in DATE_LAYERS.items():
-        figure = products.date_map(result, name, boundaries=bulletin.boundaries)
+        figure = partial(products.date_map, result, name, boundaries=bulletin.boundaries)
         file = f"{name}_by_date".replace("_dekad_by", "")
         bulletin.map(file, figure, layer.title, layer.caption, main=name in _MAIN_MAPS)
     _reliability(bulletin, result, "", "cells" if is_grid(result) else "places")
@@ -100,7 +102,7 @@ def _worst_seasons(bulletin: Bulletin, result: xr.Dataset, places: Places, *, ma
         if there["wrsi"].isnull().all():
             warn(f"{place_name(place)} has no season with data, so it is not plotted.")
             continue
-        figure = season_by_date_plot(there.sel(season=there["wrsi"].idxmin()))
+        figure = partial(season_by_date_plot, there.sel(season=there["wrsi"].idxmin()))
         bulletin.plot(name, figure, "One season's Outlooks", "The place's worst season.", main=main)
 
 
@@ -125,7 +127,7 @@ def _reliability(bulletin: Bulletin, result: xr.Dataset, prefix: str, places: st
         words: table.sel(event=x, drop=True).assign_attrs(said) for x, words in _EVENTS.items()
     }
     caption = "Above the diagonal, an event came more often than it was forecast."
-    figure = products.reliability_plot(lines, title=title)
+    figure = partial(products.reliability_plot, lines, title=title)
     bulletin.plot(f"{prefix}reliability", figure, title, caption, main=False)
     bulletin.csv(f"{prefix}reliability", as_table(table, "event", "bin"))
 

@@ -1,6 +1,7 @@
 """What `--zones` adds to an index or a forecast: a store, tables, a map and the worst names."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -106,7 +107,8 @@ def _map(
         if districts.grey:
             overlays.insert(0, Overlay(shared.NO_SKILL, ~districts.now["skilful"], shared.GREY))
     look = headings(districts.data, "by district", "the worst are numbered" * bool(worst))
-    figure = figures.district_map(
+    figure = partial(
+        figures.district_map,
         values,
         zoning.zones,
         legend=districts.legend,

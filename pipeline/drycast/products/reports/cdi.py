@@ -1,5 +1,6 @@
 """What `drycast index cdi` publishes."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,8 +53,10 @@ def maps(bulletin: Bulletin, result: xr.Dataset, season: int) -> None:
     if not place_dims(result):
         return
     look: dict[str, Any] = {"season": season, "boundaries": bulletin.boundaries}
-    bulletin.map("anomaly", figures.cdi_anomaly_map(result, **look), "Deficit against its mean")
-    bulletin.map("cdi", figures.cdi_map(result, **look), "Deficit")
+    bulletin.map(
+        "anomaly", partial(figures.cdi_anomaly_map, result, **look), "Deficit against its mean"
+    )
+    bulletin.map("cdi", partial(figures.cdi_map, result, **look), "Deficit")
     for name in ("cdi", "anomaly", "volume"):
         bulletin.raster(name, result[name].sel(season=season))
 
@@ -61,14 +64,16 @@ def maps(bulletin: Bulletin, result: xr.Dataset, season: int) -> None:
 def days(bulletin: Bulletin, daily: xr.Dataset) -> None:
     for ending, series in plotted(daily).items():
         name = f"daily_deficit{ending}"
-        figure, label = figures.daily_deficit_plot(series), at_place("Day by day", series)
+        figure, label = partial(figures.daily_deficit_plot, series), at_place("Day by day", series)
         bulletin.plot(name, figure, label, main=not place_dims(daily))
         bulletin.csv(name, as_table(series, "time"))
 
 
 def seasons(bulletin: Bulletin, series: xr.Dataset, ending: str) -> None:
     label = at_place("Every season", series)
-    bulletin.plot(f"seasons{ending}", figures.cdi_series_plot(series), label, main=not ending)
+    bulletin.plot(
+        f"seasons{ending}", partial(figures.cdi_series_plot, series), label, main=not ending
+    )
     table = as_table(series, "season").rename(columns=COLUMNS)
     bulletin.table(
         f"seasons{ending}", table.iloc[::-1], label, decimals=0, shown=_SHOWN, main=not ending

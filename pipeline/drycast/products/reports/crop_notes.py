@@ -1,6 +1,7 @@
 """The notes of `hindcast` and `monitor`: lost seasons, filled RefET and doubtful starts."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,8 @@ def of_hindcast(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any
         void = result["rmse"].isnull().all("issued"), "scores"
     else:
         void = result["skill_status"] == Skill.MISSING_INPUT, "scores"
-    if (lost := lost.compute()).any():
-        loss = gaps.Loss(lost, span=_span(result, result["start"]), void=void)
-        gaps.tell(bulletin, loss, _weather(inputs))
+    span = partial(_span, result, result["start"])
+    gaps.tell(bulletin, gaps.Loss(lost, span=span, void=void), _weather(inputs))
     if inputs["seasons"] is None:
         _short_refet(result, inputs)
     if "filled_dekads" in result and (filled := (result["filled_dekads"] > 0).compute()).any():
@@ -56,11 +56,12 @@ def of_monitor(bulletin: Bulletin, result: xr.Dataset, inputs: Mapping[str, Any]
         for name, x in weather.items()
     }
     status, start = (result[name].expand_dims(season=[year]) for name in ("status", "start"))
-    loss = gaps.Loss(status == Status.MISSING_INPUT, f"the {year} season", _span(result, start))
+    span = partial(_span, result, start)
+    loss = gaps.Loss(status == Status.MISSING_INPUT, f"the {year} season", span)
     gaps.tell(bulletin, loss, weather)
     if "seasons" in result.attrs:
         past = result[["scenario_lost", "past_start"]].rename(scenario="season")
-        span = _span(result, past["past_start"])
+        span = partial(_span, result, past["past_start"])
         loss = gaps.Loss(past["scenario_lost"] > 0, "scenario years", span)
         gaps.tell(bulletin, loss, weather, "scenario_gaps")
     if said := filled_text(result):
@@ -104,12 +105,12 @@ def _weather(inputs: Mapping[str, Any]) -> gaps.Inputs:
     return gaps.crop_weather(inputs["precip"], inputs["refet"], filled=bool(inputs["fill_refet"]))
 
 
-def _span(result: xr.Dataset, start: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+def _span(result: xr.Dataset, start: xr.DataArray, at: gaps.Picker) -> gaps.Span:
     """The days of each crop and its spin-up or, if it has no known start, of the search for one."""
     opens, closes = result.attrs["window"]
-    after = (start - opens) % 36
+    after = (at(start) - opens) % 36
     first = (after - SPIN_UP).fillna(0)
-    last = (after + result["lgp"] - (result.attrs.get("model") != "lis")).fillna(
+    last = (after + at(result["lgp"]) - (result.attrs.get("model") != "lis")).fillna(
         (closes - opens) % 36 + 2
     )
     origin = dekad_number(start["season"], opens)

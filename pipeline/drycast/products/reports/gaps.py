@@ -1,6 +1,6 @@
 """What gaps in the inputs cost: how many seasons, where and why, as a note and as a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,13 +28,17 @@ _TRACED = 20  # cells of a grid whose inputs are read again, to find their gaps
 _MOST_READ = 20_000_000  # values of an input, to tell land from sea
 
 
+Span = tuple[xr.DataArray, xr.DataArray]
+Picker = Callable[[xr.DataArray], xr.DataArray]  # of the few places whose gaps are traced
+
+
 class Loss(NamedTuple):
     """Where a gap cost a season."""
 
     lost: xr.DataArray  # over `season` and places
     what: str = "seasons"  # or the words for a single one, such as "the 2012 season"
     # The first and last day on which each season depends; by default, those of its year.
-    span: tuple[xr.DataArray, xr.DataArray] | None = None
+    span: Span | Callable[[Picker], Span] | None = None
     # Counts by place that follow from it, under words such as "of the calibration years".
     also: Mapping[str, xr.DataArray] = {}
     # Places left with nothing, and what they lack.
@@ -63,7 +67,7 @@ def tell(bulletin: Bulletin, loss: Loss, inputs: Inputs, name: str = "gaps") -> 
     if loss.void:
         table[f"no {loss.void[1]}"] = np.where(_by_place(loss.void[0], like)[worst, 0], "yes", "")
     traced = worst[:_TRACED] if is_grid(like) else worst
-    spans = [_by_place(x.broadcast_like(lost), like)[traced] for x in loss.span or _years(lost)]
+    spans = _spans(loss, like, traced)
     gaps = {key: _first_gaps(x, like, traced, rows[traced], *spans) for key, x in cubes.items()}
     if _FILLED in gaps:  # it is to blame only if the rain is not
         gaps[_FILLED] = [
@@ -142,6 +146,20 @@ def _has_data(
             steps = max(_MOST_READ // like.size, PER_YEAR[cube.attrs["step"]])
             land &= ~doubted | _by_place(cube.tail(time=steps).notnull().any("time"), like)[:, 0]
     return land
+
+
+def _spans(loss: Loss, like: xr.DataArray, places: Positions) -> list[NDArray[Any]]:
+    """Over `places` and seasons."""
+    at = {dim: xr.Variable("place", n) for dim, n in _indexers(like, places).items()}
+
+    def picked(values: xr.DataArray) -> xr.DataArray:
+        return values.isel(at, missing_dims="ignore").compute()
+
+    ends = loss.span(picked) if callable(loss.span) else map(picked, loss.span or _years(loss.lost))
+    every = xr.Variable(
+        ("place", "season"), np.ones((len(places), loss.lost.sizes["season"]), bool)
+    )
+    return [x.variable.where(every).transpose(*every.dims).values for x in ends]
 
 
 def _years(lost: xr.DataArray) -> tuple[xr.DataArray, ...]:

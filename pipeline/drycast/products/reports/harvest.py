@@ -1,6 +1,7 @@
 """What `drycast harvest` publishes, and what a monitor's bulletin says of the harvest."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -77,17 +78,21 @@ def publish(
     own, told = next(iter(hindcasts.values())), _told(forecast)
     many, names = forecast.sizes["district"] > 1, list(_worst(told.table)["district"])
 
-    bulletin.map("harvest", harvest_map(forecast, zones, names), "Forecast yield", main=many)
-    figure = harvest_map(forecast, zones, names, chance=True)
+    bulletin.map(
+        "harvest", partial(harvest_map, forecast, zones, names), "Forecast yield", main=many
+    )
+    figure = partial(harvest_map, forecast, zones, names, chance=True)
     bulletin.map("harvest_chance", figure, "Chance of a shortfall", main=False)
     past = own.isel(issued=today)
     whole = "all districts together" if many else forecast["district"].item()
-    figure = harvest_history(of_total(past), of_total(forecast), whole)
+    figure = partial(harvest_history, of_total(past), of_total(forecast), whole)
     bulletin.plot("harvest_history", figure, "Past harvests and their forecasts")
     for number, name in enumerate((x for x in places if x in forecast["district"]), 1):
-        figure = harvest_history(past.sel(district=name), forecast.sel(district=name), name)
+        figure = partial(
+            harvest_history, past.sel(district=name), forecast.sel(district=name), name
+        )
         bulletin.plot(f"harvest_history_{number}", figure, name)
-    bulletin.plot("harvest_skill", harvest_skill_plot(hindcasts), "Skill by date of issue")
+    bulletin.plot("harvest_skill", partial(harvest_skill_plot, hindcasts), "Skill by date of issue")
 
     label = "Districts, the worst first"
     bulletin.table("harvest", told.table, label, decimals=0, shown=told.shown)

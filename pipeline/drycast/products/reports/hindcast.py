@@ -1,6 +1,7 @@
 """What `drycast hindcast` publishes."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,7 @@ import xarray as xr
 from drycast import products
 from drycast.cube.space import area_mean, is_grid
 from drycast.forecasts.wrsi import skill_at_lead
-from drycast.products.figures.wrsi import LAYERS, usual_start_map
+from drycast.products.figures.wrsi import LAYERS, lead_errors_plot, usual_start_map
 from drycast.products.output import Bulletin
 from drycast.products.reports.monitor import plumes
 from drycast.products.reports.past_skill import (
@@ -47,10 +48,12 @@ def publish(
     chosen: Places,
 ) -> Findings:
     """The maps at the lead `observed`, the skill by lead, and the plumes, first if `chosen`."""
+    _rasters(bulletin, result if is_grid(result) else result.sel(observed=observed))
+    bulletin.errands.begin()
     scores, worst = skill_at_lead(result, observed), "The place's worst season."
     plumes(bulletin, paths if chosen else (), worst)
     caption = "Left: how far the forecasts run high. Right: their typical miss."
-    figure = products.skill_by_lead_plot(result)
+    figure = partial(lead_errors_plot, result, skill)
     bulletin.plot("skill_by_lead", figure, "How the errors shrink through the season", caption)
     _maps(bulletin, result, observed)
     plumes(bulletin, () if chosen else paths, worst)
@@ -61,7 +64,6 @@ def publish(
     caption = "Means over the places tested, by area. A typical miss is the RMSE, in WRSI points."
     label = "Errors through the season"
     bulletin.table("skill_by_lead", skill, label, caption, decimals=1, shown=_BY_LEAD)
-    _rasters(bulletin, result if is_grid(result) else result.sel(observed=observed))
     if not is_grid(result):
         bulletin.raster("seasons_scored", scored.sel(observed=observed))
         bulletin.raster("seasons_lost", (result["status"] == Status.MISSING_INPUT).sum("season"))
@@ -74,7 +76,7 @@ def usual_start(bulletin: Bulletin, result: xr.Dataset) -> None:
     """Map the usual start, if it differs from place to place."""
     if "usual_start" in result and result["usual_start"].ndim:
         figure, layer = (
-            usual_start_map(result, boundaries=bulletin.boundaries),
+            partial(usual_start_map, result, boundaries=bulletin.boundaries),
             LAYERS["usual_start"],
         )
         bulletin.map("usual_start", figure, layer.title, layer.caption, main=False)
@@ -84,7 +86,7 @@ def usual_start(bulletin: Bulletin, result: xr.Dataset) -> None:
 def weighting(bulletin: Bulletin, gain: xr.Dataset, result: xr.Dataset) -> str:
     """What the weights gained over equal ones. Returns a sentence for the finding."""
     described = gain.assign(result[[x for x in ("status", "filled_days") if x in result]])
-    figure = products.weighting_gain_map(described, boundaries=bulletin.boundaries)
+    figure = partial(products.weighting_gain_map, described, boundaries=bulletin.boundaries)
     label = "Weights against equal weights"
     bulletin.map("weighting_gain", figure, label, "Green where they help.")
     bulletin.raster("weighting_rmse_saved", gain["rmse_saved"])
@@ -101,18 +103,24 @@ def _maps(bulletin: Bulletin, result: xr.Dataset, observed: int) -> None:
     lead: dict[str, Any] = {"observed": observed, "boundaries": bulletin.boundaries}
     caption = "Blue forecasts are too wet, or hopeful, on average; brown too dry; white within 2%."
     bulletin.map(
-        "bias", products.bias_maps(result, **lead), "Where the forecasts run high or low", caption
+        "bias",
+        partial(products.bias_maps, result, **lead),
+        "Where the forecasts run high or low",
+        caption,
     )
     caption = "The Outlook is more accurate where green, Extended WRSI where pink."
     bulletin.map(
-        "rmse_difference", products.rmse_maps(result, **lead), "Which forecast is better", caption
+        "rmse_difference",
+        partial(products.rmse_maps, result, **lead),
+        "Which forecast is better",
+        caption,
     )
     caption = "Blue where each year's own RefET makes WRSI vary more than mean RefET does."
-    figure = products.spread_change_map(result, boundaries=bulletin.boundaries)
+    figure = partial(products.spread_change_map, result, boundaries=bulletin.boundaries)
     bulletin.map("spread_change", figure, "Effect of each year's RefET", caption, main=False)
     if "coverage" in result:
         caption = "A sound range holds about 80% of seasons; more where WRSI is often 100."
-        figure = products.coverage_map(result, **lead)
+        figure = partial(products.coverage_map, result, **lead)
         bulletin.map("coverage", figure, "How often the range held", caption, main=False)
 
 

@@ -1,6 +1,7 @@
 """What the `drycast index` commands publish of an index through time."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,13 @@ def maps(
     values = layer[variable]
     for time in times:
         date = date_text(time)[: 7 if step_of(values) == "month" else 10]
-        figure = products.index_map(
-            layer, variable=variable, date=time, legend=legend, boundaries=bulletin.boundaries
+        figure = partial(
+            products.index_map,
+            layer,
+            variable=variable,
+            date=time,
+            legend=legend,
+            boundaries=bulletin.boundaries,
         )
         label, shown = f"{index_name(values)}, {date}", main and time == times[-1]
         bulletin.map(f"{_file_name(values)}_{date}", figure, label, main=shown)
@@ -62,11 +68,11 @@ def series(
     values = layer[variable]
     stem, label, steps = _file_name(values), index_name(values), _RECENT[step_of(values)]
     long = layer.sizes["time"] > 5 * steps
-    figure = products.index_plot(layer, variable=variable, legend=legend, date=last_map)
+    figure = partial(products.index_plot, layer, variable=variable, legend=legend, date=last_map)
     bulletin.plot(f"{stem}_series", figure, f"{label} through time", main=main and not long)
     if long:
         recent = layer.sel(time=slice(None, last_map)).tail(time=steps)
-        figure = products.index_plot(recent, variable=variable, legend=legend)
+        figure = partial(products.index_plot, recent, variable=variable, legend=legend)
         bulletin.plot(f"{stem}_recent", figure, f"{label} up to the last map", main=main)
 
 

@@ -1,6 +1,7 @@
 """What `drycast forecast knn` publishes. In its tables, chances and skill are in percent."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -58,8 +59,10 @@ def maps(bulletin: Bulletin, result: xr.Dataset, *, grey: bool) -> None:
         ("storage", figures.knn_storage_map, "Storage"),
         ("terciles", figures.knn_tercile_maps, "Chance of each third of past years"),
     ):
-        bulletin.map(name, draw(result, grey=grey, **look), heading, main=name != "terciles")
-    bulletin.map("skill", figures.knn_skill_maps(result, **look), "Skill", main=False)
+        bulletin.map(
+            name, partial(draw, result, grey=grey, **look), heading, main=name != "terciles"
+        )
+    bulletin.map("skill", partial(figures.knn_skill_maps, result, **look), "Skill", main=False)
     coming = result.sel(season=result.attrs["season"])
     chances = "probability_above_mean", "probability_of_tercile"
     for name in ("forecast", "anomaly", *chances, "storage_volume"):
@@ -78,10 +81,10 @@ def at_one_place(
     main: bool,
 ) -> None:
     """`main` if the report is of this place alone."""
-    figure = figures.knn_box_plot(result, grey=grey)
+    figure = partial(figures.knn_box_plot, result, grey=grey)
     bulletin.plot(f"boxes{ending}", figure, at_place("Forecasts and what came", result), main=main)
     figure, heading = (
-        figures.knn_tercile_plot(result, grey=grey),
+        partial(figures.knn_tercile_plot, result, grey=grey),
         at_place("Chance of each third", result),
     )
     bulletin.plot(f"tercile_probabilities{ending}", figure, heading, main=False)
@@ -101,7 +104,9 @@ def at_one_place(
 
 def search(bulletin: Bulletin, scores: xr.Dataset, ending: str) -> None:
     label, table = at_place("Best sets of predictors", scores), _subset_table(scores)
-    bulletin.plot(f"search{ending}", figures.predictor_search_plot(scores), label, main=False)
+    bulletin.plot(
+        f"search{ending}", partial(figures.predictor_search_plot, scores), label, main=False
+    )
     bulletin.table(f"best_subsets{ending}", table.head(_BEST_SHOWN), label, main=False)
     bulletin.csv(f"subsets{ending}", table)
 
@@ -123,7 +128,9 @@ def predictors(bulletin: Bulletin, result: xr.Dataset) -> None:
 def correlation(
     bulletin: Bulletin, found: xr.Dataset, boxes: Sequence[Box], name: str, label: str
 ) -> None:
-    figure = figures.rank_correlation_map(found, boxes=boxes, boundaries=bulletin.boundaries)
+    figure = partial(
+        figures.rank_correlation_map, found, boxes=boxes, boundaries=bulletin.boundaries
+    )
     bulletin.plot(name, figure, label, "The test years are left out.", main=False)
 
 

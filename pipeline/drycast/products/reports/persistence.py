@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -120,7 +121,9 @@ def _forecast(
     single = result["initial"].size == 1
     for lead in result["lead"].values:
         for name, label in _FORECAST_MAPS.items():
-            figure = figures.persistence_forecast_map(result, variable=name, lead=lead, **look)
+            figure = partial(
+                figures.persistence_forecast_map, result, variable=name, lead=lead, **look
+            )
             main = lead == leading and name != "value_at_probability" and not single
             bulletin.map(
                 f"{name}_lead{lead}", figure, f"{label}, {shared.lead_text(lead)}", main=main
@@ -128,7 +131,7 @@ def _forecast(
         for name in ("forecast", "probability_below", "value_at_probability"):
             bulletin.raster(f"{name}_lead{lead}", result[name].sel(lead=lead))
     for number, at in enumerate(asked or [{}] * single, 1):
-        figure = figures.persistence_density_plot(result.sel(at), grey=grey)
+        figure = partial(figures.persistence_density_plot, result.sel(at), grey=grey)
         name_ending = f"_{number}" * (len(asked) > 1)
         bulletin.plot(f"density{name_ending}", figure, named_place("The forecast at each lead", at))
 
@@ -136,8 +139,12 @@ def _forecast(
 def _skill(bulletin: Bulletin, hindcast: xr.Dataset) -> None:
     for lead in hindcast["lead"].values:
         for name, label in _SCORES.items():
-            figure = figures.persistence_skill_map(
-                hindcast, score=name, lead=lead, boundaries=bulletin.boundaries
+            figure = partial(
+                figures.persistence_skill_map,
+                hindcast,
+                score=name,
+                lead=lead,
+                boundaries=bulletin.boundaries,
             )
             bulletin.map(
                 f"{name}_lead{lead}", figure, f"{label}, {shared.lead_text(lead)}", main=False
@@ -156,15 +163,15 @@ def _memory(
     bulletin: Bulletin, result: xr.Dataset, months: tuple[int, ...], asked: Places, *, main: bool
 ) -> None:
     for month in months:
-        figure = figures.persistence_duration_maps(
-            result, month=month, boundaries=bulletin.boundaries
+        figure = partial(
+            figures.persistence_duration_maps, result, month=month, boundaries=bulletin.boundaries
         )
         label = f"Memory from {calendar.month_name[month]}"
         bulletin.map(f"duration_{month:02}", figure, label, main=main and month == months[0])
         for name in ("duration", "observed_duration"):
             bulletin.raster(f"{name}_{month:02}", result[name].sel(month=month))
     for number, at in enumerate(asked or [{}], 1):
-        figure = figures.correlogram_plot(result.sel(at), month=months)
+        figure = partial(figures.correlogram_plot, result.sel(at), month=months)
         label = named_place("How the memory fades", at)
         bulletin.plot("correlogram" + f"_{number}" * (len(asked) > 1), figure, label, main=main)
 

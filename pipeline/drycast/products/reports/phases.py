@@ -1,6 +1,7 @@
 """What `drycast forecast phases` publishes."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,13 +46,13 @@ def forecast(
     """Its map is folded away unless it is the `main` one."""
     borders = bulletin.boundaries
     caption = "The share of the earlier years in this phase that were wetter than the median."
-    figure = figures.phase_forecast_map(result, boundaries=borders, grey=grey)
+    figure = partial(figures.phase_forecast_map, result, boundaries=borders, grey=grey)
     bulletin.map("probability_above_median", figure, "Chance above the median", caption, main=main)
     chances = "probability_above_median", "probability_below_median"
     for name in (*chances, "median_total", "analogues", "quantiles"):
         bulletin.raster(name, result[name])
     for measure, label in figures.MEASURE_NAMES.items():
-        figure = figures.phase_skill_map(result, measure=measure, boundaries=borders)
+        figure = partial(figures.phase_skill_map, result, measure=measure, boundaries=borders)
         bulletin.map(measure, figure, label, _TESTED, main=False)
         bulletin.raster(measure, result["score"].sel(measure=measure, drop=True))
         bulletin.raster(f"{measure}_p_value", result["p_value"].sel(measure=measure, drop=True))
@@ -60,10 +61,14 @@ def forecast(
     stations = [at["station"] for at in asked if "station" in at]
     plotted = result.sel({"station": stations} if stations else asked[0] if asked else {})
     bulletin.plot(
-        "boxes", figures.phase_box_plot(plotted), "Rain by phase", caption, main=main or bool(asked)
+        "boxes",
+        partial(figures.phase_box_plot, plotted),
+        "Rain by phase",
+        caption,
+        main=main or bool(asked),
     )
     title = "Reliability of the chance of above-median rain"
-    figure = products.reliability_plot(reliability.assign_attrs(result.attrs), title=title)
+    figure = partial(products.reliability_plot, reliability.assign_attrs(result.attrs), title=title)
     caption = "The hindcasts of all places together."
     bulletin.plot("reliability", figure, "Reliability", caption, main=False)
     caption = "The last column is the chance that so many pass if phases say nothing about rain."
@@ -88,7 +93,7 @@ def systems_compared(bulletin: Bulletin, comparison: xr.Dataset) -> None:
     caption = f"Places and three-month seasons that pass each test, in {first}-{last}."
     _show_field(bulletin, "comparison", comparison, "Systems compared", caption, main=True)
     for measure, label in figures.MEASURE_NAMES.items():
-        figure = figures.phase_comparison_plot(comparison, measure=measure)
+        figure = partial(figures.phase_comparison_plot, comparison, measure=measure)
         bulletin.plot(
             f"comparison_{measure}",
             figure,

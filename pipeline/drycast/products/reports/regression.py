@@ -1,6 +1,7 @@
 """What `drycast forecast regression` publishes."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ def publish(
     shown = _series(bulletin, result, places, grey)
     title = f"Reliability of the chances of {result.attrs['months']} rain"
     curves = {name: curve.assign_attrs(result.attrs) for name, curve in reliability.items()}
-    figure = products.reliability_plot(curves, title=title)
+    figure = partial(products.reliability_plot, curves, title=title)
     bulletin.plot(
         "reliability", figure, "Reliability", "The hindcasts of all places together.", main=False
     )
@@ -73,18 +74,18 @@ def _maps(bulletin: Bulletin, result: xr.Dataset, grey: bool) -> None:
     caption = "A tercile is a third of past years: the driest, the middle or the wettest."
     bulletin.map(
         "terciles",
-        figures.tercile_map(result, boundaries=borders, grey=grey),
+        partial(figures.tercile_map, result, boundaries=borders, grey=grey),
         "Dry, normal or wet",
         caption,
     )
     if is_grid(result):
-        figure = figures.probability_maps(result, boundaries=borders, grey=grey)
+        figure = partial(figures.probability_maps, result, boundaries=borders, grey=grey)
         bulletin.map("probabilities", figure, "Chance of each tercile", caption, main=False)
     bulletin.map(
-        "total", figures.total_maps(result, boundaries=borders, grey=grey), "Expected rain"
+        "total", partial(figures.total_maps, result, boundaries=borders, grey=grey), "Expected rain"
     )
     for score, (name, _) in figures.SCORES.items():
-        figure = figures.score_map(result, score, boundaries=borders)
+        figure = partial(figures.score_map, result, score, boundaries=borders)
         bulletin.map(score, figure, name, "Each past year is forecast from the others.", main=False)
 
 
@@ -116,7 +117,7 @@ def _series(
         heading = ": ".join(filter(None, ["Hindcasts", _name(series)]))
         bulletin.plot(
             name,
-            figures.hindcast_plot(series, grey=grey),
+            partial(figures.hindcast_plot, series, grey=grey),
             heading,
             caption,
             main=bool(places) or (not ending and not is_grid(result)),

@@ -1,6 +1,7 @@
 """What `drycast forecast residuals` publishes."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -92,16 +93,16 @@ def forecast(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset, *, grey
     look: dict[str, Any] = {"boundaries": bulletin.boundaries, "grey": grey}
     layers, many = {"forecast": result["forecast"]}, result["initial"].size > 1
     for stage in ("moderate", "severe"):
-        figure = figures.drought_stage_maps(result, stage=stage, **look)
+        figure = partial(figures.drought_stage_maps, result, stage=stage, **look)
         label = f"Chance of being {figures.stage_text(result, stage)}"
         bulletin.map(f"probability_{stage}", figure, label, main=many and stage == "moderate")
         layers[f"probability_{stage}"] = _chance(result, stage)
-    figure = figures.residual_forecast_maps(result, **look)
+    figure = partial(figures.residual_forecast_maps, result, **look)
     bulletin.map("forecast", figure, "Best estimate", main=many)
     _rasters(bulletin, layers)
     series, caption = worst_few(chosen, _standing(result))
     for number, (ending, one) in enumerate(series.items()):
-        figure = figures.residual_forecast_plot(one, grey=grey)
+        figure = partial(figures.residual_forecast_plot, one, grey=grey)
         main = not number or chosen is not result
         bulletin.plot(f"range{ending}", figure, at_place("Range", one), caption, main=main)
     if not is_grid(result):
@@ -130,18 +131,20 @@ def _standing(forecast: xr.Dataset) -> xr.DataArray:
 def skill(bulletin: Bulletin, result: xr.Dataset, chosen: xr.Dataset, forecast: xr.Dataset) -> None:
     issued, held = result.isel(approach=-1), [score for score in figures.SCORES if score in result]
     for score in held:
-        figure = figures.residual_skill_maps(result, score=score, boundaries=bulletin.boundaries)
+        figure = partial(
+            figures.residual_skill_maps, result, score=score, boundaries=bulletin.boundaries
+        )
         bulletin.map(score, figure, figures.SCORES[score], main=False)
     _rasters(bulletin, {score: issued[score] for score in held})
     series, caption = worst_few(chosen, _standing(forecast))
     for ending, one in series.items():
-        figure = figures.residual_hindcast_plot(one)
+        figure = partial(figures.residual_hindcast_plot, one)
         bulletin.plot(f"hindcasts{ending}", figure, at_place("Hindcasts", one), caption, main=False)
     ranks = area_mean(issued["rank_histogram"]).compute().assign_attrs(result.attrs)
     panels = {shared.lead_text(lead): ranks.sel(lead=lead) for lead in result["lead"].values}
     bulletin.plot(
         "rank_histograms",
-        products.rank_histogram_plot(panels),
+        partial(products.rank_histogram_plot, panels),
         "Whether the range is wide enough",
         main=False,
     )

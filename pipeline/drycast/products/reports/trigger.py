@@ -37,13 +37,15 @@ def publish(bulletin: Bulletin, result: xr.Dataset, places: Sequence[str]) -> No
             "Choose --issued dates within the rains."
         )
     best, many = _best(result), result.sizes["district"] > 1
-    bulletin.plot("trigger_hits", trigger_hits_plot(result), "Which indicator, and when")
-    bulletin.plot("trigger_years", trigger_years_plot(result), "Year by year")
+    bulletin.plot("trigger_hits", partial(trigger_hits_plot, result), "Which indicator, and when")
+    bulletin.plot("trigger_years", partial(trigger_years_plot, result), "Year by year")
     if many:
-        bulletin.plot("trigger_places", trigger_places_plot(best), "The best, place by place")
+        bulletin.plot(
+            "trigger_places", partial(trigger_places_plot, best), "The best, place by place"
+        )
     chosen = [x for x in places if x in best["district"]] if many else best["district"].values
     for number, name in enumerate(chosen, 1):
-        figure = trigger_series_plot(best.sel(district=name))
+        figure = partial(trigger_series_plot, best.sel(district=name))
         bulletin.plot("trigger_series" + f"_{number}" * many, figure, f"The best: {name}")
     _tables(bulletin, result, best)
     unmatched(bulletin, "trigger_unmatched", result)

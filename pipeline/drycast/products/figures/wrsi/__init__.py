@@ -18,6 +18,7 @@ from .condition import condition_looks as condition_looks
 from .condition import condition_map as condition_map
 from .condition import is_over as is_over
 from .condition import map_box as map_box
+from .hindcast import lead_errors_plot as lead_errors_plot
 from .layers import LAYERS as LAYERS
 from .layers import RAIN_LAYERS as RAIN_LAYERS
 from .rain import cumulative_rain_plot as cumulative_rain_plot

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -103,6 +104,10 @@ def skill_by_lead_plot(result: xr.Dataset) -> Figure:
     table = skill_by_lead(result)
     if "issued" in result.dims:
         return skill_growth_plot(result, table)
+    return lead_errors_plot(result, table)
+
+
+def lead_errors_plot(result: xr.Dataset, table: pd.DataFrame) -> Figure:
     words = season_headings(result, "mean over the area")
     figure = new_figure("Bias and RMSE by lead", **words, size=(9, 3.6))
     bias, rmse = figure.subplots(1, 2)

@@ -1,5 +1,6 @@
 """What `drycast monitor` publishes."""
 
+from .files import layers as layers
 from .files import notable_place as notable_place
 from .files import plumes as plumes
 from .report import publish as publish

@@ -1,12 +1,14 @@
 """The monitor's maps, rasters and plumes."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from drycast import products
+from drycast.cube.space import is_grid
 from drycast.forecasts.wrsi import is_desert
 from drycast.products.figures.wrsi import LAYERS, season_layers
 from drycast.products.output import Bulletin
@@ -25,22 +27,29 @@ _LAST_COLUMNS = (
 )
 
 
-def maps(bulletin: Bulletin, result: xr.Dataset, main: Collection[str], *, grey: bool) -> None:
+def layers(bulletin: Bulletin, result: xr.Dataset, *, grey: bool) -> None:
+    """Every layer as a map and as a raster. Other cores write them while the rest is worked out."""
+    result = result.drop_dims("scenario")
+    _rasters(bulletin, result)
+    main = ("season_rain_percent_of_normal", "outlook") if is_grid(result) else ()
     for name in season_layers(result):
-        figure = products.season_map(result, name, boundaries=bulletin.boundaries, grey=grey)
+        figure = partial(
+            products.season_map, result, name, boundaries=bulletin.boundaries, grey=grey
+        )
         bulletin.map(name, figure, LAYERS[name].title, LAYERS[name].caption, main=name in main)
+    bulletin.errands.begin()
 
 
-def rasters(bulletin: Bulletin, result: xr.Dataset) -> None:
+def _rasters(bulletin: Bulletin, result: xr.Dataset) -> None:
     """Of a dekad ago, only the change is given."""
     today = result.drop_vars([name for name in result if str(name).startswith("previous_")])
+    bulletin.netcdf("monitor", today.assign_attrs(title="WRSI monitor"))
     for key, values in sorted(today.items(), key=lambda x: str(x[0]).startswith(_LAST_COLUMNS)):
         by_place = set(result["status"].dims) <= set(values.dims)
-        if by_place and not {"scenario", "dekad"} & set(values.dims):
+        if by_place and "dekad" not in values.dims:
             bulletin.raster(str(key), values)
     for name in _BYTE_LAYERS:
         bulletin.bil(name, _usgs_bytes(result, name), nodata=NOT_APPLICABLE)
-    bulletin.netcdf("monitor", today.drop_dims("scenario").assign_attrs(title="WRSI monitor"))
 
 
 def _usgs_bytes(result: xr.Dataset, name: str) -> xr.DataArray:
@@ -65,6 +74,6 @@ def plumes(
     """A plot for each place that has a plume."""
     for number, plume in enumerate(paths, 1):
         if plume is not None:
-            figure = products.plume_plot(plume.assign_attrs(bulletin.labels))
+            figure = partial(products.plume_plot, plume.assign_attrs(bulletin.labels))
             name = f"plume_{number}" if number > 1 else "plume"
             bulletin.plot(name, figure, "Scenario plume", caption, main=main)

@@ -1,6 +1,7 @@
 """The monitor's bulletin, put together."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ from drycast.products.output import (
     plotting_library,
 )
 from drycast.products.reports.decisions import Decision
-from drycast.products.reports.monitor import explorer, files
+from drycast.products.reports.monitor import explorer
 from drycast.products.reports.monitor.answers import answers, rain_numbers, worst
 from drycast.products.reports.monitor.rows import HEADINGS, UNSURE, for_csv, for_page
 from drycast.products.reports.monitor.tally import Tally
@@ -76,6 +77,7 @@ def publish(
     grey: bool = True,
 ) -> None:
     """The first of the `summaries` leads. `chosen` are the places that were asked for."""
+    result = result.drop_vars([name for name, x in result.items() if x.chunks])
     tables = [_table(bulletin, x, result, grey) for x in summaries]
     summary, rows = summaries[0], tables[0]
     for x in decisions:
@@ -86,14 +88,11 @@ def publish(
     places = explorer.places(summary, result, rows, decisions)
     places["first"] = _first(summary, rows, chosen)
     the_map = None
-    if mapped:
+    if mapped and bulletin.reporting:
         tabled = sum(min(len(x), 2000) for x in (*tables, *(x.table for x in decisions)))
         room = max(_MOST_DATA - bytes_of(places) - _ROW * tabled, _MOST_DATA // 10)
         the_map = _first_map(bulletin, result, shown, tally, len(named), grey, room)
     _rain_chart(bulletin, summary, result)
-    main = ("season_rain_percent_of_normal", "outlook") if is_grid(result) else ()
-    files.maps(bulletin, result, main, grey=grey)
-    files.rasters(bulletin, result)
 
     attrs, looks = result.attrs, condition_looks(result)
     crop = str(attrs["crop"]).replace("_", " ").capitalize()
@@ -179,7 +178,7 @@ def _first_map(
     borders = (
         outlines(near(bulletin.boundaries.geometries, result), box) if bulletin.boundaries else []
     )
-    figure = condition_map(result, shown, tally.amounts, borders, named)
+    figure = partial(condition_map, result, shown, tally.amounts, borders, named)
     bulletin.map("condition", figure, "Where the season is in trouble")
     layers = [explorer.condition_layer(result, "Where the season is in trouble", tally.amounts)]
     if tally.noun == "district":
@@ -196,7 +195,9 @@ def _rain_chart(bulletin: Bulletin, summary: Summary, result: xr.Dataset) -> Non
     if rain.notnull().any():
         kind = summary.regions.kind
         where = "area mean" if kind == "part" else f"mean of {count:,} {kind}s" * (count > 1)
-        bulletin.plot("rain_so_far", cumulative_rain_plot(rain, result, where), "Rain so far")
+        bulletin.plot(
+            "rain_so_far", partial(cumulative_rain_plot, rain, result, where), "Rain so far"
+        )
 
 
 def _rain_cards(summary: Summary, result: xr.Dataset) -> list[dict[str, str]]:
