@@ -89,7 +89,7 @@ class _Loop(_Unoptimised):
 
 @contextmanager
 def compiled_once(kernel: Callable[..., None]) -> Iterator[None]:
-    """Build a gufunc in here. A user's is left to Numba: Python may call the steps that it does."""
+    """Build a gufunc in here. A user's is left to Numba, since its steps may need machine code."""
 
     def create_library(name: str) -> Any:
         if "GufuncWrapper" in name:

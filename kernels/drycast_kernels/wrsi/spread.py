@@ -2,6 +2,9 @@
 
 `values` and `weights` have a vector for each member, and `total` is the sum of the weights. The
 rules are those of `drycast_kernels.ensemble`.
+
+Where some lanes of a vector are stored unchanged, `+ 0` keeps LLVM from storing only the others:
+with AVX2 on AMD's processors, such a masked store is many times slower.
 """
 
 import numpy as np
@@ -75,8 +78,8 @@ def _count_members(values: Vectors, weights: Vectors, weighted: bool) -> tuple[V
     for member in range(len(values)):
         weight = where(total > 0, weights[member], 1) if weighted else vector(1)
         counts = (values[member] >= 0) & (weight > 0)
-        values[member] = where(counts, values[member], _ABSENT)
-        weights[member] = where(counts, weight, 0)
+        values[member] = where(counts, values[member], _ABSENT) + 0
+        weights[member] = where(counts, weight, 0) + 0
     return where(total > 0, total, held), where(total > 0, 0, least(1, held))
 
 
@@ -119,10 +122,10 @@ def _sort(values: Vectors, weights: Vectors, weighted: bool, network: Ints) -> N
     for pair in range(len(network)):
         i, j = network[pair, 0], network[pair, 1]
         a, b = values[i], values[j]
-        values[i], values[j] = least(a, b), greatest(b, a)
+        values[i], values[j] = least(a, b) + 0, greatest(b, a) + 0
         if weighted:
             p, q = weights[i], weights[j]
-            weights[i], weights[j] = where(b < a, q, p), where(b < a, p, q)
+            weights[i], weights[j] = where(b < a, q, p) + 0, where(b < a, p, q) + 0
     for member in range(0 if weighted else len(values)):
         weights[member] = where(values[member] < _ABSENT, 1, 0)
 
