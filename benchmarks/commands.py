@@ -1,7 +1,7 @@
 """Whole commands as users meet them: fresh processes, from the inputs to the report.
 
-It installs the first release from the git history, on the same libraries, and times it beside the
-present code. The weather is synthetic, and every cell is land. Needs 25 GB of temporary disk.
+It installs the first release from the git history beside the present code, on the same libraries,
+and times both. The weather is synthetic, and every cell is land. Needs 25 GB of temporary disk.
 
     python benchmarks/commands.py [TRIAL ...] [--folder DIR]
 """
@@ -48,20 +48,20 @@ rain.copy(data=spi.astype("f4")).rename("spi").to_netcdf("spi.nc")
 
 
 class Bench:
-    """A folder with the release, the inputs, and each version's kernel cache and results."""
+    """A folder with the inputs, and each version with its kernel cache."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not (folder / "installed").exists():
-            origin = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{RELEASE}"
-            install = "install", "--quiet", "--no-deps", "--target", folder / "installed", origin
-            subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+        checkout = Path(__file__).resolve().parents[1]
+        origins = f"git+{checkout.as_uri()}@{RELEASE}", checkout
+        for version, origin in zip(VERSIONS, origins, strict=True):
+            install = "install", "-qq", "--no-deps", "--upgrade", "--target", folder / version
+            subprocess.run([sys.executable, "-m", "pip", *install, origin], check=True)
 
     def python(self, version: str, *words: str) -> float:
         """The elapsed seconds of a fresh process."""
         settings = {"NUMBA_CACHE_DIR": str(self.kernels(version))}
-        settings |= {"CLIMATE_INDICES_LOG_LEVEL": "ERROR"}
-        settings |= {"PYTHONPATH": str(self.folder / "installed")} if version == "release" else {}
+        settings |= {"PYTHONPATH": str(self.folder / version), "CLIMATE_INDICES_LOG_LEVEL": "ERROR"}
         os.sync()
         start = time.perf_counter()
         ran = subprocess.run(

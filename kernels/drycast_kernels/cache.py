@@ -4,6 +4,7 @@ import ast
 import hashlib
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -82,6 +83,14 @@ def _locked_folder(name: str, stack: ExitStack) -> Path | None:
                 return root / name
     _say_uncached()
     return None
+
+
+def is_cached(module: str, name: str) -> bool:
+    """As far as the names of files tell: one may be for another processor."""
+    files = "{}-{}/*/guf-*.py{}{}.nbi".format(name, source_digest(module), *sys.version_info)
+    with suppress(OSError):
+        return any(any(root.glob(files)) for root in _roots())
+    return False
 
 
 @cache

@@ -63,12 +63,16 @@ class Kernel:
 
     def __call__(self, *arrays: Any) -> Any:
         """Run on arrays whose last axes are the core dimensions."""
-        with _BUILDING:
-            if self._gufunc is None:
-                self._gufunc = self._build()
+        self.build()
         typed = [np.asarray(a, spec.dtype) for a, spec in zip(arrays, self.inputs, strict=True)]
         with np.errstate(all="ignore"):  # NaN arithmetic is routine here
             return self._gufunc(*typed)
+
+    def build(self) -> None:
+        """Compile it, or load it from the cache."""
+        with _BUILDING:
+            if self._gufunc is None:
+                self._gufunc = self._build()
 
     def __reduce__(self) -> str:
         return self.__name__  # workers import the kernel by name

@@ -104,7 +104,7 @@ class Monitor(HarvestOptions, WatchOptions):
     def run(self) -> None:
         if self.season and not self.before_start:
             raise DrycastError("--season picks the season of --before-start. Add that, or --as-of.")
-        with self.bulletin() as bulletin:
+        with forecasts.wrsi.compiling(), self.bulletin() as bulletin:
             districts, inputs = self.districts(), self.crop_inputs()
             inputs |= self.picked("as_of", "model", "restart", "wilt_soil_water", "wilt_wrsi")
             inputs |= self.picked("before_start", "season")

@@ -32,4 +32,5 @@ from .skill import reliability_by_event as reliability_by_event
 from .skill import skill_at_lead as skill_at_lead
 from .skill import skill_by_lead as skill_by_lead
 from .skill import weighting_gain as weighting_gain
+from .warm_up import compiling as compiling
 from .whole_years import districts_now as districts_now

@@ -73,7 +73,7 @@ class PastErrors:
 
     @property
     def last_day(self) -> str:
-        """That of the weather on which it can depend, apart from an LGP that is "auto"."""
+        """That of the weather on which it can depend, through an "auto" LGP or start too."""
         cropping, last = self._season.cropping, self._season.scenarios[-1]
         dekads = max(36, cropping.window_length + max(cropping.longest_lgp, _SEARCHED))
         ends = dekad_number(last, cropping.window[0]) + dekads - 1
@@ -90,24 +90,15 @@ class PastErrors:
 
     def take(self, kept: xr.Dataset) -> None:
         """Use a copy of `scores` from the same `settings`, and the same weather to `last_day`."""
-        cropping, kept = self._season.cropping, kept.reset_coords(drop=True).drop_attrs()
-        if cropping.given_lgp is None:  # this season's weather moves it in a few places
-            same = kept["lgp"] == cropping.lgp
-            kept = kept.where(same, self._scores_of(cropping.only(~same)))
-        self.scores = kept
+        self.scores = kept.reset_coords(drop=True).drop_attrs()
 
     @cached_property
     def scores(self) -> xr.Dataset:
         """By `lead`."""
-        return self._scores_of(self._season.cropping)
-
-    def _scores_of(self, cropping: Cropping) -> xr.Dataset:
-        hindcast = replay(cropping, self._season.scenarios, self._weights)
-        scores = hindcast[["rmse", "bias", "seasons_scored", "lgp"]].sel(subset="all", drop=True)
-        climate = _climatology_rmse(hindcast["wrsi"])
-        return (
-            scores.rename(observed="lead").assign(climatology_rmse=climate).drop_attrs(deep=False)
-        )
+        hindcast = replay(self._season.cropping, self._season.scenarios, self._weights)
+        scores = hindcast[["rmse", "bias", "seasons_scored"]].sel(subset="all", drop=True)
+        scores["climatology_rmse"] = _climatology_rmse(hindcast["wrsi"])
+        return scores.rename(observed="lead").drop_attrs(deep=False)
 
 
 def _climatology_rmse(wrsi: xr.DataArray) -> xr.DataArray:

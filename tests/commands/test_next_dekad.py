@@ -1,0 +1,139 @@
+"""A monitor keeps the hindcast of earlier seasons, and always gives what a fresh run would."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+import yaml
+
+import drycast
+from drycast.commands import monitor
+from drycast.cube.door import as_cube
+from drycast.io.store import write_store
+from drycast.products.reports import monitor as report
+from weather import grids
+
+MAIZE = {"whc": 100, "lgp": 12, "crop": "maize", "window": (25, 15)}
+REUSED = "Reusing past_errors.zarr"
+
+
+class Desk:
+    """Cubes that grow, and a monitor of them."""
+
+    def __init__(self, folder, cli):
+        self.folder, self.cli, self.options = folder, cli, dict(MAIZE)
+        self.weather = dict(zip(("precip", "refet"), grids(years=14, shape=(4, 5)), strict=True))
+        self.store = folder / "out" / "past_errors.zarr"
+
+    def publish(self, day):
+        for name, data in self.weather.items():
+            cube = as_cube(data.sel(time=slice(day)), name).to_dataset(name=name)
+            write_store(cube, self.folder / f"{name}.zarr", kind="cube")
+
+    def monitor(self, day):
+        """Whether the hindcast was reused."""
+        self.publish(day)
+        words = [(f"--{x}", self.folder / f"{x}.zarr") for x in self.weather]
+        for name, value in self.options.items():
+            text = "{}-{}".format(*value) if isinstance(value, tuple) else value
+            words.append((f"--{name.replace('_', '-')}", text))
+        out = self.store.parent
+        printed = self.cli("monitor", *itertools.chain(*words), "--no-report", "--out", out)
+        self.assert_fresh(out)
+        return REUSED in printed
+
+    def assert_fresh(self, out):
+        cubes = (drycast.open_cube(self.folder / f"{x}.zarr").compute() for x in self.weather)
+        fresh, found = (
+            drycast.outlook(*cubes, **self.options),
+            drycast.open_store(out / "monitor.zarr"),
+        )
+        assert fresh["rmse"].notnull().any()
+        for name in ("rmse", "bias", "climatology_rmse", "skilful", "outlook", "lgp"):
+            np.testing.assert_array_equal(found[name], fresh[name], err_msg=name)
+
+
+@pytest.fixture
+def desk(tmp_path, drycast_cli, monkeypatch):
+    monkeypatch.setattr(monitor, "_WORTH_KEEPING", 0)
+    monkeypatch.setattr(report, "layers", lambda *_, **__: None)
+    return Desk(tmp_path, drycast_cli)
+
+
+def test_only_a_change_in_what_the_hindcast_reads_redoes_it(desk):
+    assert not desk.monitor("2013-01-10")
+    desk.weather["precip"].loc["2012-12-01":] *= 0.5  # final rain, for this season alone
+    assert desk.monitor("2013-01-20")
+    desk.weather["refet"].loc["2005-01-01":"2005-02-01", :, desk.weather["refet"].lon[0]] *= 1.5
+    assert not desk.monitor("2013-01-31")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "change",
+    [{"whc": 60}, {"lgp": 11}, {"crop": "sorghum"}, {"seasons": (2002, 2011)}, {"usual_start": 33}],
+)
+def test_other_settings_redo_it(desk, change):
+    desk.monitor("2013-01-10")
+    desk.options |= change
+    assert not desk.monitor("2013-01-20")
+
+
+@pytest.mark.slow
+def test_it_is_redone_while_last_seasons_crops_may_be_growing(desk):
+    desk.options["lgp"] = 24
+    days = "2013-01-10", "2013-01-20", "2013-01-31", "2013-02-10"
+    assert [desk.monitor(day) for day in days] == [False, False, False, True]
+
+
+@pytest.mark.slow
+def test_it_is_redone_while_the_climatology_that_fills_refet_grows(desk):
+    desk.weather["refet"].loc["2005-01-01":"2005-02-01"] = np.nan
+    desk.options["fill_refet"] = 2001, 2013
+    assert [desk.monitor(day) for day in ("2013-01-10", "2013-01-20")] == [False, False]
+
+
+@pytest.mark.slow
+def test_an_automatic_lgp_and_start_need_no_later_weather(desk):
+    desk.options |= {"lgp": "auto", "usual_start": "auto"}
+    late_rains = desk.weather["precip"].roll(time=22)  # so that the growing period runs on
+    desk.weather["precip"][:, 2:] = late_rains[:, 2:]
+    desk.weather["precip"].loc["2012-12-01":] *= 4
+    desk.monitor("2012-11-30")
+    assert desk.monitor("2013-05-31")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("harm", ["flipped", "lost", "edited"])
+def test_a_copy_that_is_not_as_it_was_written_is_not_used(desk, harm):
+    desk.monitor("2013-01-10")
+    chunk = next(x for x in (desk.store / "rmse" / "c").rglob("*") if x.is_file())
+    if harm == "flipped":
+        chunk.write_bytes(
+            bytes([*(packed := chunk.read_bytes())[:-9], packed[-9] ^ 1, *packed[-8:]])
+        )
+    elif harm == "lost":
+        chunk.unlink()
+    else:
+        (0 * xr.open_zarr(desk.store)[["rmse"]]).to_zarr(desk.store, mode="r+", consolidated=False)
+    assert not desk.monitor("2013-01-20")
+
+
+@pytest.mark.slow
+def test_a_job_without_reports_shares_it_between_dekads(desk):
+    product = {"command": "monitor", "report": False} | MAIZE | {"window": "25-15"}
+    product |= {name: f"{name}.zarr" for name in desk.weather}
+    (job := desk.folder / "job.yml").write_text(yaml.safe_dump({"products": {"maize": product}}))
+    printed, out = [], desk.folder / "job"
+    for day in ("2013-01-10", "2013-01-20", "2013-01-20"):
+        desk.publish(day)
+        printed.append(desk.cli("run", job))
+    assert [REUSED in x for x in printed] == [False, True, False]
+    assert "maize: up to date" in printed[2]
+    desk.assert_fresh(out / "maize" / "latest")
+    first, second = (x.stat().st_ino for x in out.glob("maize/2013*/past_errors.zarr/zarr.json"))
+    assert first == second
+    (latest,) = json.loads((out / "latest.json").read_text())["products"]
+    assert (latest["report"], latest["up_to_date"]) == ("maize/2013-01-20/findings.json", True)
