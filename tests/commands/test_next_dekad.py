@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 
 import numpy as np
 import pytest
@@ -9,14 +10,15 @@ import xarray as xr
 import yaml
 
 import drycast
-from drycast.commands import monitor
+from drycast.commands.options import reuse
 from drycast.cube.door import as_cube
+from drycast.forecasts.wrsi import Monitoring
 from drycast.io.store import write_store
 from drycast.products.reports import monitor as report
 from weather import grids
 
 MAIZE = {"whc": 100, "lgp": 12, "crop": "maize", "window": (25, 15)}
-REUSED = "Reusing past_errors.zarr"
+REUSED, A_DEKAD_AGO = (re.compile(rf"Reusing .*{x}.zarr") for x in ("past_errors", "monitor"))
 
 
 class Desk:
@@ -38,26 +40,26 @@ class Desk:
         words = [(f"--{x}", self.folder / f"{x}.zarr") for x in self.weather]
         for name, value in self.options.items():
             text = "{}-{}".format(*value) if isinstance(value, tuple) else value
-            words.append((f"--{name.replace('_', '-')}", text))
+            words.append((f"--{name.replace('_', '-')}", text)[: 1 if text is True else 2])
         out = self.store.parent
         printed = self.cli("monitor", *itertools.chain(*words), "--no-report", "--out", out)
         self.assert_fresh(out)
-        return REUSED in printed
+        self.knew_last_dekad = bool(A_DEKAD_AGO.search(printed))
+        return bool(REUSED.search(printed))
 
     def assert_fresh(self, out):
-        cubes = (drycast.open_cube(self.folder / f"{x}.zarr").compute() for x in self.weather)
-        fresh, found = (
-            drycast.outlook(*cubes, **self.options),
-            drycast.open_store(out / "monitor.zarr"),
-        )
-        assert fresh["rmse"].notnull().any()
-        for name in ("rmse", "bias", "climatology_rmse", "skilful", "outlook", "lgp"):
+        cubes = {x: drycast.open_cube(self.folder / f"{x}.zarr").compute() for x in self.weather}
+        fresh = Monitoring(**cubes, **self.options).cells()
+        found = drycast.open_store(out / "monitor.zarr").compute()
+        assert fresh["previous_outlook"].notnull().any()
+        assert set(found) == set(fresh)
+        for name in fresh:
             np.testing.assert_array_equal(found[name], fresh[name], err_msg=name)
 
 
 @pytest.fixture
 def desk(tmp_path, drycast_cli, monkeypatch):
-    monkeypatch.setattr(monitor, "_WORTH_KEEPING", 0)
+    monkeypatch.setattr(reuse, "_WORTH_KEEPING", 0)
     monkeypatch.setattr(report, "layers", lambda *_, **__: None)
     return Desk(tmp_path, drycast_cli)
 
@@ -66,8 +68,25 @@ def test_only_a_change_in_what_the_hindcast_reads_redoes_it(desk):
     assert not desk.monitor("2013-01-10")
     desk.weather["precip"].loc["2012-12-01":] *= 0.5  # final rain, for this season alone
     assert desk.monitor("2013-01-20")
+    assert not desk.knew_last_dekad
     desk.weather["refet"].loc["2005-01-01":"2005-02-01", :, desk.weather["refet"].lon[0]] *= 1.5
     assert not desk.monitor("2013-01-31")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        pytest.param({"before_start": True, "lgp": "auto"}, marks=pytest.mark.slow),
+        pytest.param({"model": "lis", "restart": True}, marks=pytest.mark.slow),
+    ],
+)
+def test_the_last_dekads_outlook_is_taken_from_its_output(desk, options):
+    desk.options |= options
+    desk.weather["precip"].loc["2012-09":, -18:] = 0
+    desk.monitor("2013-01-10")
+    desk.monitor("2013-01-20")
+    assert desk.knew_last_dekad
 
 
 @pytest.mark.slow
@@ -79,6 +98,7 @@ def test_other_settings_redo_it(desk, change):
     desk.monitor("2013-01-10")
     desk.options |= change
     assert not desk.monitor("2013-01-20")
+    assert not desk.knew_last_dekad
 
 
 @pytest.mark.slow
@@ -130,7 +150,8 @@ def test_a_job_without_reports_shares_it_between_dekads(desk):
     for day in ("2013-01-10", "2013-01-20", "2013-01-20"):
         desk.publish(day)
         printed.append(desk.cli("run", job))
-    assert [REUSED in x for x in printed] == [False, True, False]
+    assert [bool(REUSED.search(x)) for x in printed] == [False, True, False]
+    assert A_DEKAD_AGO.search(printed[1])
     assert "maize: up to date" in printed[2]
     desk.assert_fresh(out / "maize" / "latest")
     first, second = (x.stat().st_ino for x in out.glob("maize/2013*/past_errors.zarr/zarr.json"))

@@ -72,8 +72,9 @@ def season_to_date(
 
 
 @kernel_in_strips(
-    CELL.format("scenario") + ", i8(), f4(ahead, part), i1()"
-    "-> f4(), f4(scenario), f4(scenario), f4(scenario), i1(scenario), f4(), f4(), f4(), f4(), i1()"
+    CELL.format("scenario") + ", i8(), f4(ahead, part), i1(), i8(age)"
+    "-> f4(), f4(scenario), f4(scenario), f4(scenario), i1(scenario), f4(), f4(), f4(), f4(), i1(),"
+    "f4(scenario, age)"
 )
 def season_scenarios(
     precip: Floats,
@@ -88,6 +89,7 @@ def season_scenarios(
     now: int,
     ahead: Floats,
     before_start: int,
+    ages: Ints,
     extended: Floats,
     scenario_wrsi: Floats,
     scenario_starts: Floats,
@@ -98,8 +100,12 @@ def season_scenarios(
     no_start_share: Floats,
     last_year_wrsi: Floats,
     awaiting_confirmation: Ints,
+    paths: Floats,
 ) -> None:
-    """Finish the season that opened at position `now` with each scenario's weather."""
+    """Finish the season that opened at position `now` with each scenario's weather.
+
+    `paths` are WRSI to date at each of `ages`. A scenario that is dropped has only the crop's own.
+    """
     count, opens = len(opens), with_this_season(opens, now)
     cell = grow_cell(precip, pet, opens, window, whc, lgp, crop, rules, usual)
     plot, _, rain, _, starts, _, statuses, ledgers = cell
@@ -115,7 +121,7 @@ def season_scenarios(
     median_wrsi[0], median_start[0] = median_of(past_wrsi), median_of(past_start)
     no_start_share[0], last_year_wrsi[0] = failed / (failed + started), ledgers[-2, -1, WRSI]
 
-    extended[0], awaiting_confirmation[0] = np.nan, 0
+    extended[0], awaiting_confirmation[0], ends = np.nan, 0, ledgers[:0]
     if status == Status.COMPLETE.value:
         extended[0] = scenario_wrsi[:] = ledgers[-1, -1, WRSI]
     elif start >= 0:
@@ -136,6 +142,12 @@ def season_scenarios(
             if before_start:
                 scenario_wrsi[other] = ends[other, -1, WRSI]
                 scenario_lost[other] |= np.isnan(ends[other, -1, WRSI])
+
+    for other in range(count):
+        ran = len(ends) > 0 and not np.isnan(scenario_wrsi[other])
+        for age in range(1, len(ages) + 1):
+            grown = min(age, plot.dekads)  # a crop that is harvested early keeps its last WRSI
+            paths[other, age - 1] = ends[other, grown, WRSI] if ran else ledgers[-1, grown, WRSI]
 
 
 @kernel_in_strips(

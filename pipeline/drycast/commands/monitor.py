@@ -6,28 +6,33 @@ import datetime
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field
 
 import drycast
 from drycast import catalog, forecasts, io
-from drycast.commands.options import AsOf, Files, Flag, HarvestOptions, Idle, WatchOptions
+from drycast.commands.options import (
+    AsOf,
+    Files,
+    Flag,
+    HarvestOptions,
+    Idle,
+    ReusingJob,
+    WatchOptions,
+)
 from drycast.errors import DrycastError
 from drycast.products import reports
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from drycast.forecasts.wrsi import PastErrors, Regions
+    from drycast.forecasts.wrsi import Regions
     from drycast.io.opening import Shapes
-    from drycast.products.output import Bulletin
     from drycast.products.reports import Decision
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
-_WORTH_KEEPING = 5000  # places, below which the hindcast takes less time than its store
 _FEW_VALUES = 2**21
-_MAPS = ("whc", "lgp", "usual_start", "station_list")
 # The layers, by the files that they get.
 _BYTES = (
     "wrsi_to_date,extended,outlook,percent_of_{median,last_year},start,progress,soil_water_index"
@@ -44,7 +49,7 @@ _UNMAPPED = (
 )
 
 
-class Monitor(HarvestOptions, WatchOptions):
+class Monitor(HarvestOptions, WatchOptions, ReusingJob):
     """Write the bulletin of the season under way: its rain, its crop's WRSI, and their Outlook."""
 
     as_of: AsOf = None
@@ -69,7 +74,6 @@ class Monitor(HarvestOptions, WatchOptions):
 
     product = "monitor"
     needs_past_outlooks = False
-    _other_dekads: list[Path] = PrivateAttr([])
 
     def writes(self) -> list[str]:
         return [
@@ -112,11 +116,14 @@ class Monitor(HarvestOptions, WatchOptions):
             places = self.chosen_places(inputs["precip"])
             inputs["forecast"] = self._rain_forecast()
             season = forecasts.wrsi.Monitoring(**inputs)
-            if season.past.lasts and inputs["precip"][0].size >= _WORTH_KEEPING:
-                self._keep(bulletin, season.past)
-            cells = season.cells()
+            made_from, land = self.reuse(bulletin, season)
+            cells = season.cells().assign_attrs(made_from)
+            named = self._named(cells["status"], districts)
+            likely = named or ([] if land is None else [self._parts(land, bulletin.boundaries)])
             decisions = self._decisions(inputs | {"season": cells.attrs["season"]}, districts)
-            result = bulletin.store("monitor", cells)
+            result = bulletin.store(
+                "monitor", cells, along=season.sums_for(likely[0]) if likely else ()
+            )
             for x in result.data_vars.variables.values():  # one by one, to save memory
                 if "scenario" not in x.dims or x.size <= _FEW_VALUES:
                     x.load()
@@ -126,7 +133,9 @@ class Monitor(HarvestOptions, WatchOptions):
             if self.before_start and not self.season:
                 reports.crop_notes.other_season(result)
             reports.monitor.layers(bulletin, result, grey=self.grey)
-            first, *others = self._regions(result, districts, bulletin.boundaries)
+            first, *others = named or [
+                self._parts(forecasts.wrsi.on_land(result), bulletin.boundaries)
+            ]
             summaries = [season.summary(result, first)]
             summaries += [season.summary(result, x, plumes=False) for x in others]
             plotted = places or reports.monitor.notable_place(result)
@@ -141,33 +150,6 @@ class Monitor(HarvestOptions, WatchOptions):
             {"forecast": self.forecast[0]} if self.forecast and self._forecast_is_a_source() else {}
         )
 
-    def following(self, folders: list[Path]) -> Self:
-        """Look in these outputs of other dekads for what need not be computed again."""
-        self._other_dekads = folders
-        return self
-
-    def _keep(self, bulletin: Bulletin, past: PastErrors) -> None:
-        """The hindcast of earlier seasons is most of the work, and is the same for many dekads."""
-        weather = [self._identity(name, past.last_day) for name in ("precip", "refet")]
-        reading = self.picked("units", "variable", "fill", "station_column")
-        words = self.file_options()
-        files = [x for name in _MAPS for x in map(io.opening.file_stamps, words.get(name, []))]
-        sources = past.settings, weather, reading, files
-        past.take(
-            bulletin.keep("past_errors", past.scores, sources, [self.out, *self._other_dekads])
-        )
-
-    def _identity(self, name: str, last_day: str) -> object:
-        """A cube is known by its steps to that day. Files are known only as a whole."""
-        words, data = getattr(self, name), self.readings.cubes.get(name)
-        if data is None:
-            return words  # a constant
-        if (state := io.ingest.cube_at(" ".join(words))) is None:
-            return data, [io.opening.file_stamps(word) for word in words]
-        steps = [f"{day}{x}" for day, x in state.steps.items() if str(day) <= last_day]
-        places = [x.values for x in data.coords.values() if "time" not in x.dims]
-        return state.step, steps, places
-
     def _decisions(self, inputs: dict[str, Any], districts: dict[str, Any]) -> list[Decision]:
         """Where the trigger is met, and the harvest, if they are asked for."""
         if not (self.trigger or self.yields):
@@ -181,19 +163,18 @@ class Monitor(HarvestOptions, WatchOptions):
             found.append(reports.harvest.decision(self.harvest_now(known, past, yields)))
         return found
 
-    def _regions(
-        self, result: xr.Dataset, districts: dict[str, Any], borders: Shapes | None
-    ) -> list[Regions]:
-        """What the bulletin names: districts if there are any, and stations or parts of a grid."""
-        regions, status = forecasts.wrsi.Regions, result["status"]
-        found = [regions.of_zones(status, **districts)] if districts else []
-        if not self.on_grid:
-            return [*found, regions.of_stations(status)]
+    def _named(self, like: xr.DataArray, districts: dict[str, Any]) -> list[Regions]:
+        """What the bulletin names, unless that is the parts of a grid: districts, then stations."""
+        regions = forecasts.wrsi.Regions
+        found = [regions.of_zones(like, **districts)] if districts else []
+        return found if self.on_grid else [*found, regions.of_stations(like)]
+
+    def _parts(self, land: xr.DataArray, borders: Shapes | None) -> Regions:
         named = None
-        if self.boundaries and borders and borders.fields and not found:
+        if self.boundaries and borders and borders.fields:
             with suppress(DrycastError):  # lines, or shapes with no names
                 named = drycast.open_zones(self.boundaries)
-        return found or [regions.of_parts(forecasts.wrsi.on_land(result), named)]
+        return forecasts.wrsi.Regions.of_parts(land, named)
 
     def _forecast_is_a_source(self) -> bool:
         name = self.forecast[0]

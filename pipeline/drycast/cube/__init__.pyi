@@ -15,6 +15,7 @@ from .arguments import whole_numbers as whole_numbers
 from .arguments import year_range as year_range
 from .conventions import REINTERPRETED as REINTERPRETED
 from .districts import Districts as Districts
+from .districts import TileSums as TileSums
 from .door import as_cube as as_cube
 from .door import as_map as as_map
 from .door import cube_attrs as cube_attrs

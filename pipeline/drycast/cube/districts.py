@@ -1,6 +1,7 @@
 """Sums and means over districts, of cells weighted by area and cropland, or of stations."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import dask.array as da
@@ -70,10 +71,13 @@ class Districts:
         self, *values: xr.DataArray, of: Callable[..., Any], count: int
     ) -> list[xr.DataArray]:
         """Several totals in one pass: `of` gives `count` arrays, with no NaN."""
+        return self.by_tile(*values, of=of, count=count).totals()
+
+    def by_tile(self, *values: xr.DataArray, of: Callable[..., Any], count: int) -> "TileSums":
+        """`totals` before the tiles are added up."""
         arrays = [x.transpose(*self._places, ...) for x in xr.broadcast(*values)]
         first, places = arrays[0], len(self._places)
         cells = np.arange(self._area.shape[1]).reshape(self._shape)
-        sizes = count, self._area.shape[0]
         if lazy := [x for x in arrays if x.chunks]:
             chunks = lazy[0].data.chunks
             blocks = [x.variable.chunk(dict(zip(x.dims, chunks, strict=True))).data for x in arrays]
@@ -87,23 +91,47 @@ class Districts:
                 adjust_chunks=dict.fromkeys(first.dims, 1),
                 meta=np.empty((0,) * first.ndim, object),
             )
+        else:
+            chunks = tuple((size,) for size in first.shape)
+            tiles = _tile_sums(cells, *(x.values for x in arrays), area=self._area, of=of)
+        others = dict(zip(first.dims[places:], chunks[places:], strict=True))
+        coords = {dim: first[dim].variable for dim in others if dim in first.coords}
+        return TileSums(
+            tiles, count, others, coords | {"district": self.on_grid["district"].variable}
+        )
+
+    def same_as(self, other: "Districts") -> bool:
+        return self._shared_area.key == other._shared_area.key and self.on_grid.equals(
+            other.on_grid
+        )
+
+
+@dataclass
+class TileSums:
+    """Whoever reads the tiles anyway may compute these `tiles` too, and put the result here."""
+
+    tiles: Any  # an object for each: the places' dimensions first, then the `others`
+    count: int
+    others: dict[Any, tuple[int, ...]]  # with their chunks
+    coords: dict[Any, xr.Variable]
+
+    def totals(self) -> list[xr.DataArray]:
+        places = tuple(range(self.tiles.ndim - len(self.others)))
+        sizes = self.count, self.coords["district"].size
+        if isinstance(self.tiles, da.Array):
             sums = da.map_blocks(
                 _dense_block,
-                tiles.sum(tuple(range(places)), keepdims=True, split_every=4),
-                drop_axis=range(places),
+                self.tiles.sum(places, keepdims=True, split_every=4),
+                drop_axis=places,
                 new_axis=(0, 1),
-                chunks=(*((size,) for size in sizes), *chunks[places:]),
-                meta=np.empty((0,) * (2 + first.ndim - places)),
+                chunks=(*((size,) for size in sizes), *self.others.values()),
+                meta=np.empty((0,) * (2 + len(self.others))),
             )
         else:
-            tile = _tile_sums(cells, *(x.values for x in arrays), area=self._area, of=of)
-            sums = _dense(tile, (*sizes, *first.shape[places:]))
-        others = first.dims[places:]
-        coords = {dim: first[dim].variable for dim in others if dim in first.coords}
-        coords["district"] = self.on_grid["district"].variable
-        return [
-            xr.DataArray(x, coords, ("district", *others)).transpose(..., "district") for x in sums
-        ]
+            shape = *sizes, *map(sum, self.others.values())
+            sums = _dense(self.tiles.sum(places, keepdims=True), shape)
+        dims = "district", *self.others
+        return [xr.DataArray(x, self.coords, dims).transpose(..., "district") for x in sums]
 
 
 def _on_grid(zones: Zones | None, like: xr.DataArray) -> tuple[list[str], Any, Values]:
@@ -140,10 +168,15 @@ def _tile_sums(cells: Values, *arrays: Values, area: Any, of: Callable[..., Any]
     rows = 1 + _AT_ONCE // max(arrays[0][0].size, 1)
     for row in range(0, len(cells) if len(reached) else 0, rows):
         land = own[:, row * width : (row + rows) * width]
-        parts = of(*(x[row : row + rows] for x in arrays))
+        parts = of(*(_places_first(x[row : row + rows]) for x in arrays))
         sums += np.stack([land @ x.reshape(land.shape[1], -1) for x in parts], axis=1)
     found = _Sums(zip(reached.tolist(), sums if len(reached) else [], strict=True))
     return np.full((1,) * arrays[0].ndim, found, object)
+
+
+def _places_first(values: Values) -> Values:
+    """In memory too, which is done once here and not for each total. A broadcast stays one."""
+    return values if 0 in values.strides else np.ascontiguousarray(values)
 
 
 def _dense(tile: Values, shape: tuple[int, ...]) -> Values:

@@ -39,6 +39,7 @@ from .predictors import fields_to_correlate as fields_to_correlate
 from .predictors import forecast_by_season as forecast_by_season
 from .publishing import PlacesJob as PlacesJob
 from .publishing import PublishingJob as PublishingJob
+from .reuse import ReusingJob as ReusingJob
 from .spellings import bare as bare
 from .spellings import pieces as pieces
 from .terciles import TercileJob as TercileJob

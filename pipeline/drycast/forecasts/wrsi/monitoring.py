@@ -1,6 +1,7 @@
 """All that a bulletin tells of: the Outlook, the rain so far, and how both stood a dekad ago."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from drycast import verify
-from drycast.cube import Districts, apply_kernel, as_cube, flag_label, label, labelled
+from drycast.cube import Districts, TileSums, as_cube, flag_label, label, labelled
 from drycast.cube.space import cell_area, place_dims
 from drycast.cube.time import (
     EARLIEST_OUTLOOK,
@@ -22,6 +23,7 @@ from drycast.cube.time import (
 )
 from drycast.errors import DrycastError, DrycastWarning
 from drycast.forecasts import ensemble
+from drycast.forecasts.weights import Tilting
 from drycast.forecasts.wrsi.condition import (
     Condition,
     cell_signs,
@@ -36,8 +38,7 @@ from drycast.forecasts.wrsi.regions import Regions
 from drycast.forecasts.wrsi.season import Season
 from drycast.forecasts.wrsi.whole_years import whole_years
 from drycast.indices import against_record, rain_labels
-from drycast.indices.wrsi import LONGEST_LGP, Cropping
-from drycast_kernels.wrsi import season_plume
+from drycast.indices.wrsi import Cropping
 
 # What the condition of a dekad ago needs, in a district as in a cell.
 _KEPT = (
@@ -74,6 +75,11 @@ class Summary(NamedTuple):
 class Monitoring:
     """It takes the arguments of `outlook`."""
 
+    BEFORE = (
+        *(name for name in _KEPT if name != "skilful"),
+        *("observed", "extended", "scenario_wrsi", "probability_below_normal", "no_start_share"),
+    )
+
     def __init__(self, **arguments: Any) -> None:
         given = arguments.get
         self._weights, self._forecast = given("weights"), given("forecast")
@@ -89,10 +95,18 @@ class Monitoring:
         every = np.arange(self._opens // 36, 0, -1)
         self._years_back: Numbers = now.year - now.scenarios if given("seasons") else every
         self._longest = min(36, cropping.longest_season)
+        self._ahead: tuple[Districts, list[TileSums]] | None = None
+        self._before: xr.Dataset | None = None
+
+    @cached_property
+    def _today(self) -> xr.Dataset:
+        cropping = self.now.cropping
+        ages = cropping.longest_lgp + (cropping.options.model == "lis")
+        return forecast_of(self.now, self._weights, self._forecast, ages=ages)
 
     def cells(self) -> xr.Dataset:
         """`outlook`'s result and more, in one pass over the inputs. It is lazy if they are."""
-        result = with_errors(forecast_of(self.now, self._weights, self._forecast), self.past)
+        result = with_errors(self._today.drop_vars("paths"), self.past)
         rain = self._in_tiles_of(result["status"])
         result = result.assign(self._rain_to_date(rain))
         result["condition"] = condition(cell_signs(result), result)
@@ -104,12 +118,18 @@ class Monitoring:
         attrs = describe_run(self.now, self._weights, self._forecast) | self._rain_attrs()
         return labelled(result, _LABELS, attrs)
 
+    def sums_for(self, regions: Regions) -> list[TileSums]:
+        """What `summary` needs of the weather. Computed along with `cells`, it saves a pass."""
+        self._ahead = regions.districts, self._sums(regions)
+        return self._ahead[1]
+
     def summary(self, result: xr.Dataset, regions: Regions, *, plumes: bool = True) -> Summary:
         """From `cells`, once that is computed. A region's rain is ranked by its own mean series."""
         cells, districts = regions.placed(result), regions.districts
-        rain = regions.placed(self._in_tiles_of(self._rain).isel(time=self._wanted))
-        total, land = districts.totals(rain, of=lambda x: [np.nan_to_num(x), ~np.isnan(x)], count=2)
-        paths = self._paths(cells, districts) if plumes else {}
+        known = self._ahead and self._ahead[0].same_as(districts) and self._ahead[1]
+        rain, crops = known or self._sums(regions)
+        total, land = rain.totals()
+        paths = _mean_paths(cells, districts, *crops.totals()) if plumes else {}
         columns = district_columns(cells, districts)
         with warnings.catch_warnings(action="ignore", category=DrycastWarning):  # told by `cells`
             found = columns.assign({"total": total, "land": land, **paths}).compute()
@@ -145,12 +165,36 @@ class Monitoring:
             _alert_rain(*places),
         )
 
-    def _a_dekad_ago(self) -> xr.Dataset | None:
-        """From today's data. The rain forecast that was out then is not known, so none is used."""
+    @cached_property
+    def then(self) -> Season | None:
+        """A dekad ago, if the season had anything to show."""
         now = self.now
         if now.elapsed <= (-EARLIEST_OUTLOOK if now.before_start else 1):
             return None
-        then = replace(now, cropping=now.cropping.until(now.cropping.dekads[1] - 1))
+        return replace(now, cropping=now.cropping.until(now.cropping.dekads[1] - 1))
+
+    def settings(self, season: Season) -> list[Any] | None:
+        """What gives `now` or `then`, besides its weather. None if more goes into it."""
+        filled_to = dekad_number(self.now.cropping.attrs.get("fill_refet", [0])[-1], 36)
+        later = season is self.then and filled_to > season.cropping.dekads[1]
+        if later or isinstance(self._weights, Tilting):
+            return None
+        if season is self.now and self._forecast is not None:
+            return None
+        dates = season.year, season.scenarios, season.last_day, season.before_start
+        with warnings.catch_warnings(action="ignore"), suppress(DrycastError):
+            return [*season.cropping.settings, *dates, season.weights(self._weights)]
+        return None
+
+    def take(self, before: xr.Dataset) -> None:
+        """Use the variables `BEFORE` of `cells` that had the `settings` and weather of `then`."""
+        self._before = before.reset_coords(drop=True).drop_attrs()
+
+    def _a_dekad_ago(self) -> xr.Dataset | None:
+        """From today's data. The rain forecast that was out then is not known, so none is used."""
+        now, then = self.now, self.then
+        if then is None or self._before is not None:
+            return self._before
         with warnings.catch_warnings(action="ignore", category=DrycastWarning):
             try:
                 return forecast_of(then, self._weights)
@@ -207,19 +251,23 @@ class Monitoring:
         labels = {"season": self.now.year - np.append(self._years_back, 0), "dekad": of_year}
         return dekads.cumsum("dekad", skipna=False).assign_coords(labels)
 
-    def _paths(self, cells: xr.Dataset, districts: Districts) -> dict[str, xr.DataArray]:
-        """Each scenario's WRSI at each age of the crop, over the land that has an Outlook."""
-        now, outlook = self.now, cells["outlook"]
-        ages = np.arange(1, now.cropping.longest_lgp + 1 + (now.cropping.options.model == "lis"))
-        age = xr.DataArray(ages, {"age": ages}, "age")
-        found = apply_kernel(season_plume, *now.arguments(self._forecast), LONGEST_LGP + 1, age)
-        found = Regions.placed(found)
-        # As in `whole_years`, a cell that dropped a year stands at its own Outlook in it.
-        ends = cells["scenario_wrsi"].fillna(outlook).where(outlook.notnull())
-        total = districts.total(found["scenario_wrsi"], found["actual"], ends, of=_carried_on)
-        years, weights = whole_years(districts, cells["scenario_wrsi"], outlook, cells["weights"])
-        paths = verify.ratio(total, districts.total(outlook.notnull())).where(years.notnull())
-        return {"scenarios": paths, "mean": ensemble.mean(paths, weights)}
+    def _sums(self, regions: Regions) -> list[TileSums]:
+        rain = regions.placed(self._in_tiles_of(self._today["status"]).isel(time=self._wanted))
+        crops = regions.placed(self._today[["paths", "outlook"]])
+        by_tile = regions.districts.by_tile
+        return [
+            by_tile(rain, of=_with_data, count=2),
+            by_tile(crops["paths"], crops["outlook"], of=_carried_on, count=1),
+        ]
+
+
+def _mean_paths(cells: xr.Dataset, districts: Districts, total: xr.DataArray) -> dict[str, Any]:
+    """Each scenario's WRSI at each age of the crop, over the land that has an Outlook."""
+    outlook = cells["outlook"]
+    total = total.assign_coords(age=1 + np.arange(total.sizes["age"]))
+    years, weights = whole_years(districts, cells["scenario_wrsi"], outlook, cells["weights"])
+    paths = verify.ratio(total, districts.total(outlook.notnull())).where(years.notnull())
+    return {"scenarios": paths, "mean": ensemble.mean(paths, weights)}
 
 
 def _alert_rain(places: xr.Dataset, land: xr.DataArray) -> float:
@@ -228,8 +276,13 @@ def _alert_rain(places: xr.Dataset, land: xr.DataArray) -> float:
     return float(100 * verify.ratio(rain.sum(), normal.sum()))
 
 
-def _carried_on(path: Any, actual: Any, end: Any) -> Any:
-    """A crop that is harvested sooner than its neighbours keeps its last WRSI."""
-    return (
-        np.where(np.isnan(path), np.where(np.isnan(actual), end, actual), path) + 0 * end
-    )  # or NaN
+def _with_data(rain: Any) -> list[Any]:
+    known = rain == rain
+    return [np.where(known, rain, 0), known]
+
+
+def _carried_on(paths: Any, outlook: Any) -> list[Any]:
+    """As in `whole_years`, a cell that dropped a year stands at its own Outlook in it."""
+    paths = np.where(paths == paths, paths, outlook)
+    paths[np.isnan(outlook[..., 0, 0])] = 0
+    return [paths]

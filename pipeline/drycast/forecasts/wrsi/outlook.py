@@ -126,10 +126,12 @@ def forecast_of(
     weights: Weights | None,
     forecast: xr.DataArray | None = None,
     quantiles: Sequence[float] = QUANTILES,
+    ages: int = 0,
 ) -> xr.Dataset:
-    """`outlook` on checked inputs, without its hindcast."""
+    """`outlook` on checked inputs, without its hindcast. Given `ages`, it has their `paths`."""
     cropping, state = now.cropping, _state(now)
-    ends = apply_kernel(season_scenarios, *now.arguments(forecast))
+    ends = apply_kernel(season_scenarios, *now.arguments(forecast), np.arange(ages))
+    ends = ends if ages else ends.drop_vars("paths")
     if not len(now.scenarios):  # the cells already harvested are no fair sample of the rest
         ends = ends.assign({name: ends[name] * np.nan for name in ("extended", "scenario_wrsi")})
         ends["scenario_lost"] = xr.zeros_like(ends["scenario_lost"])

@@ -13,7 +13,6 @@ from drycast.forecasts.wrsi.by_date import USEFUL_SKILL, replay_on
 from drycast.forecasts.wrsi.hindcast import APPROACHES, ENOUGH_SEASONS, FEWEST_SEASONS, axis, replay
 from drycast.forecasts.wrsi.scenario_weights import Weights, weights_by_lead
 from drycast.forecasts.wrsi.season import Season
-from drycast.indices.wrsi import Cropping
 from drycast_kernels.wrsi import FIRST_FORECAST, Status
 
 SMALL_ERROR = 2  # WRSI points
@@ -84,9 +83,7 @@ class PastErrors:
     def settings(self) -> list[Any]:
         """All else on which it depends."""
         cropping, years = self._season.cropping, self._season.scenarios
-        maps = cropping.whc, cropping.given_lgp, cropping.given_start
-        crop = cropping.crop.model_dump(), cropping.window, cropping.attrs.get("fill_refet")
-        return [*maps, *crop, years, weights_by_lead(self._weights, cropping, years)]
+        return [*cropping.settings, years, weights_by_lead(self._weights, cropping, years)]
 
     def take(self, kept: xr.Dataset) -> None:
         """Use a copy of `scores` from the same `settings`, and the same weather to `last_day`."""
@@ -96,7 +93,8 @@ class PastErrors:
     def scores(self) -> xr.Dataset:
         """By `lead`."""
         hindcast = replay(self._season.cropping, self._season.scenarios, self._weights)
-        scores = hindcast[["rmse", "bias", "seasons_scored"]].sel(subset="all", drop=True)
+        scores = hindcast[["rmse", "bias", "seasons_scored", "no_start_share"]]
+        scores = scores.sel(subset="all", drop=True)
         scores["climatology_rmse"] = _climatology_rmse(hindcast["wrsi"])
         return scores.rename(observed="lead").drop_attrs(deep=False)
 

@@ -144,6 +144,12 @@ class Cropping:
         return replace(self, whc=self.whc.where(where.reset_coords(drop=True)))
 
     @property
+    def settings(self) -> list[Any]:
+        """All but the weather on which results depend."""
+        crop = self.crop.model_dump(), self.window, self.options.rules, self.attrs.get("fill_refet")
+        return [self.whc, self.given_lgp, self.given_start, *crop]
+
+    @property
     def window_length(self) -> int:
         return (self.window[1] - self.window[0]) % 36 + 1
 

@@ -25,7 +25,8 @@ from .reading import CheckedArray as CheckedArray
 from .reading import open_store as open_store
 from .reading import read_store as read_store
 from .reading import store_attrs as store_attrs
-from .reuse import adopt as adopt
+from .reuse import copy_store as copy_store
+from .reuse import find_made as find_made
 from .reuse import made_from as made_from
 from .writing import claimed as claimed
 from .writing import write_claimed as write_claimed

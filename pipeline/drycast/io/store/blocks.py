@@ -1,7 +1,7 @@
 """Computing a lazy Dataset into a store, one task per block, remembering which are done."""
 
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,6 +11,7 @@ import xarray as xr
 import zarr
 from numpy.typing import NDArray
 
+from drycast.cube import TileSums
 from drycast.errors import DrycastError
 from drycast.io.disk import move, remove
 from drycast.io.store.chunk_files import ChunkFiles
@@ -28,11 +29,13 @@ def write_blocks(
     label: str,
     skip: Mask | None = None,
     summed: Collection[str] = (),
+    along: Sequence[TileSums] = (),
 ) -> Checksums:
     """Write the lazy variables, but for blocks that an earlier attempt finished.
 
     `skip` marks the steps of blocks that are in place already. The result is each step's checksum
-    over the variables `summed`, or 0 where it is skipped.
+    over the variables `summed`, or 0 where it is skipped. Sums that go `along` are computed in the
+    same pass, unless that is resumed.
     """
     checksums = np.zeros(data.sizes.get("time", 0), np.uint64)
     lazy = {str(name): array for name, array in data.data_vars.items() if array.chunks}
@@ -49,6 +52,11 @@ def write_blocks(
         arguments += [da.from_array(starts[dim], chunks=1), (dim,)]
     for array in lazy.values():
         arguments += [array.data, array.dims]
+    tiles = tuple(map(len, starts.values()))
+    along = [x for x in along if isinstance(x.tiles, da.Array) and x.tiles.size == np.prod(tiles)]
+    along = [x for x in along if x.tiles.shape[: len(dims)] == tiles]
+    for n, sums in enumerate(along):
+        arguments += [sums.tiles, (*dims, *(f"{dim}-{n}" for dim in sums.others))]
     blocks = da.blockwise(
         _write_block,
         dims,
@@ -59,7 +67,7 @@ def write_blocks(
         summed=[name for name in summed if name in lazy],
         align_arrays=False,
         adjust_chunks=dict.fromkeys(dims, 1),
-        meta=np.empty((0,) * len(dims), bool),
+        meta=np.empty((0,) * len(dims), object),
     )
 
     if skip is not None and skip.any():
@@ -78,7 +86,9 @@ def write_blocks(
     pending = [tasks[i] for i, corner in corners.items() if not _marker(done, corner).exists()]
     if len(pending) < tasks.size:
         log.info("Resuming: %d of %d tiles are done", tasks.size - len(pending), tasks.size)
-    run_blocks(pending, label)
+    results = run_blocks(pending, label)
+    for n, sums in enumerate(along if len(pending) == tasks.size else ()):
+        sums.tiles = np.stack([x.item()[n] for x in results]).reshape(sums.tiles.shape)
     for corner in corners.values():
         try:
             own = np.frombuffer(_marker(done, corner).read_bytes(), "<u8")
@@ -106,10 +116,8 @@ def _write_block(
             "Write to a disk that every worker shares, under the same path."
         )
     corner = {dim: int(start[0]) for dim, start in zip(dims, values, strict=False)}
-    checksums = []
-    for (name, own), block in zip(layout.items(), values[len(dims) :], strict=True):
-        while isinstance(block, list):  # of one piece, along a dimension that the others lack
-            (block,) = block
+    checksums, blocks = [], map(_only_piece, values[len(dims) :])
+    for (name, own), block in zip(layout.items(), blocks, strict=False):
         first = [corner.get(dim, 0) for dim in own]
         cast(ChunkFiles, ChunkFiles.at(store / name)).write(first, block)
         if name in summed:
@@ -117,4 +125,13 @@ def _write_block(
     note = done / uuid.uuid4().hex  # a marker, too, appears only when whole
     note.write_bytes(np.sum(checksums, axis=0).astype("<u8").tobytes() if checksums else b"")
     move(note, _marker(done, corner))
-    return np.ones((1,) * len(dims), bool)
+    along = np.empty((1,) * len(dims), object)
+    along.fill(list(blocks))
+    return along
+
+
+def _only_piece(block: Any) -> Any:
+    """Dask gives a list for each dimension that the other arrays lack."""
+    while isinstance(block, list):
+        (block,) = block
+    return block

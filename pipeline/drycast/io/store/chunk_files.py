@@ -5,6 +5,7 @@ That loop serves every thread in turn, and costs more than unpacking a small chu
 
 import itertools
 import json
+import math
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -47,7 +48,7 @@ class ChunkFiles:
         for file, in_chunk, in_values in self._pieces(spans):
             part = values[in_values]
             fits = part.shape == self.chunks and part.flags.c_contiguous
-            _unpack(file, part if fits else chunk)
+            _BLOSC.decode(_packed(file, chunk.nbytes), part if fits else chunk)
             if not fits:
                 part[...] = chunk[in_chunk]
         return values
@@ -61,6 +62,11 @@ class ChunkFiles:
                 chunk = np.full(self.chunks, self.fill_value, self.dtype)
                 chunk[in_chunk] = part
             _pack(np.ascontiguousarray(chunk, self.dtype), file)
+
+    def verify(self) -> None:
+        """Raise an error unless every chunk is there, and as it was written."""
+        for file, _, _ in self._pieces([*map(range, self.shape)]):
+            _packed(file, math.prod(self.chunks) * self.dtype.itemsize)
 
     def _pieces(self, spans: Sequence[range]) -> Iterator[tuple[str, Slices, Slices]]:
         """Each file, with the part of it that the `spans` cover and where that lies in them."""
@@ -76,16 +82,13 @@ def _overlaps(span: range, size: int) -> Iterator[tuple[str, slice, slice]]:
         yield str(edge // size), own, there
 
 
-def _unpack(file: str, chunk: NDArray[Any]) -> None:
+def _packed(file: str, size: int) -> memoryview:
+    """Without its checksum. Blosc's header gives the `size` that it unpacks to."""
     with open(file, "rb", buffering=0) as stream:  # noqa: PTH123  (a Path takes longer to make)
         packed = stream.read()
-    if google_crc32c.value(packed) != _SOUND or _size_within(packed) != chunk.nbytes:
+    if google_crc32c.value(packed) != _SOUND or int.from_bytes(packed[4:8], "little") != size:
         raise ValueError(f"{file} is not as it was written")
-    _BLOSC.decode(memoryview(packed)[:-4], chunk)
-
-
-def _size_within(packed: bytes) -> int:
-    return int.from_bytes(packed[4:8], "little")
+    return memoryview(packed)[:-4]
 
 
 def _pack(chunk: NDArray[Any], file: str) -> None:

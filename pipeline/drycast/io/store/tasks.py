@@ -19,19 +19,18 @@ from drycast.progress import progress
 Advance = Callable[[], None]
 
 
-def run_blocks(tasks: list[Any], label: str) -> None:
+def run_blocks(tasks: list[Any], label: str) -> list[Any]:
     """Compute Delayed objects that share one graph, with a progress bar."""
     if not tasks:
-        return
+        return []
     client: Any = getattr(get_scheduler(), "__self__", None)
     with progress(label, len(tasks)) as advance:
         if hasattr(client, "scheduler_info"):
-            _on_cluster(client, tasks, advance)
-        else:
-            _on_threads(tasks, advance)
+            return _on_cluster(client, tasks, advance)
+        return _on_threads(tasks, advance)
 
 
-def _on_cluster(client: Any, tasks: list[Any], advance: Advance) -> None:
+def _on_cluster(client: Any, tasks: list[Any], advance: Advance) -> list[Any]:
     import distributed
 
     futures = client.compute(tasks, optimize_graph=False)
@@ -39,11 +38,12 @@ def _on_cluster(client: Any, tasks: list[Any], advance: Advance) -> None:
         for future in distributed.as_completed(futures):
             future.result()
             advance()
+        return list(client.gather(futures))
     finally:
         client.cancel(futures)
 
 
-def _on_threads(tasks: list[Any], advance: Advance) -> None:
+def _on_threads(tasks: list[Any], advance: Advance) -> list[Any]:
     keys = [task.key for task in tasks]
     # A pool of our own is waited for, so that after a failure no task writes on unseen.
     with ThreadPoolExecutor(config.get("num_workers", None) or CPU_COUNT) as pool:
@@ -54,12 +54,12 @@ def _on_threads(tasks: list[Any], advance: Advance) -> None:
                 for future in as_completed(running):
                     future.result()
                     advance()
+                return [future.result() for future in running]
             finally:
                 pool.shutdown(cancel_futures=True)
-        else:
-            last = set(keys)
-            with Callback(posttask=lambda key, *_: advance() if key in last else None):
-                compute(*tasks, optimize_graph=False, **({} if get_scheduler() else {"pool": pool}))
+        last, where = set(keys), {} if get_scheduler() else {"pool": pool}
+        with Callback(posttask=lambda key, *_: advance() if key in last else None):
+            return list(compute(*tasks, optimize_graph=False, **where))
 
 
 def _independent(graph: dict[Any, Any], keys: list[Any]) -> list[dict[Any, Any]]:

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import zarr
 from dask.base import tokenize
 
 from drycast import __version__
+from drycast.cube import TileSums
 from drycast.cube.space import with_crs
 from drycast.errors import DrycastError, listen_for_notes, warn
 from drycast.io.disk import InUse, beside, discard, is_full_disk, remove, replace, sole_writer
@@ -60,6 +61,7 @@ def write_claimed(
     unchanged: Mask | None = None,
     moved: int = 0,
     check: Callable[[xr.Dataset], None] | None = None,
+    along: Sequence[TileSums] = (),
 ) -> None:
     """`write_store`, for a caller that has `claimed` the path.
 
@@ -90,7 +92,9 @@ def write_claimed(
         else:
             label = f"Computing {path.name}"
             with _notes_across_attempts(partial / "notes.txt") as notes:
-                sums = write_blocks(data, partial, label=label, skip=kept, summed=stepped)
+                sums = write_blocks(
+                    data, partial, label=label, skip=kept, summed=stepped, along=along
+                )
             if stepped and "step" in data[stepped[0]].attrs:
                 ledger = ledger or Ledger.of(data[stepped[0]])
                 ledger.checksums = _all_checksums(data[stepped], sums, path, kept, moved)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -14,10 +14,11 @@ import pandas as pd
 import xarray as xr
 from dask.base import unpack_collections
 
+from drycast.cube import TileSums
 from drycast.cube.space import is_grid, is_regular
 from drycast.errors import first_few, notes, warn, without_secrets
 from drycast.io.opening import Shapes
-from drycast.io.store import Folder, Kind, adopt, claimed, made_from, open_store, write_claimed
+from drycast.io.store import Folder, Kind, claimed, copy_store, open_store, write_claimed
 from drycast.products import output
 from drycast.products.output.errands import Errands
 from drycast.products.output.netcdf import write_netcdf
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 # Labels, and the marks that a result inherits from a store.
 _NO_SETTINGS = (
     *("note", "place", "title", "id", "fingerprint", "complete", "seal", "kind", "warnings"),
-    *("drycast_format", "drycast_version", "Conventions"),
+    *("drycast_format", "drycast_version", "Conventions", "made_from"),
 )
 _SHORT_TABLE = 8  # columns
 
@@ -66,16 +67,24 @@ class Bulletin:
         if note not in self.note:
             self.note = note if self.note in note else f"{note} {self.note}".strip()
 
-    def store(self, name: str, result: xr.Dataset, *, kind: Kind = "result") -> xr.Dataset:
+    def store(
+        self,
+        name: str,
+        result: xr.Dataset,
+        *,
+        kind: Kind = "result",
+        along: Sequence[TileSums] = (),
+    ) -> xr.Dataset:
         """Compute `result` into `<name>.zarr` and return it from there, to draw from.
 
-        Its attributes gain the `labels`.
+        Its attributes gain the `labels`. The sums that go `along` are computed in the same pass.
         """
         self.before_computing()
         self.add_note(result.attrs.get("note", ""))
         path = self.folder.path(f"{name}.zarr")
         with claimed(path) as place:
-            write_claimed(result.assign_attrs(self.labels), place, kind=kind, inputs=self.inputs)
+            labelled = result.assign_attrs(self.labels)
+            write_claimed(labelled, place, kind=kind, inputs=self.inputs, along=along)
         if self.reporting and not self._page.settings:
             log.info("Drawing")
         for key, value in result.attrs.items():
@@ -83,18 +92,15 @@ class Bulletin:
                 self._page.settings.setdefault(key.replace("_", " "), _text(value))
         return open_store(path)
 
-    def keep(
-        self, name: str, result: xr.Dataset, sources: object, earlier: list[Path]
-    ) -> xr.Dataset:
-        """Like `store`, but an `earlier` output's serves if it was made from the same `sources`."""
+    def keep(self, name: str, result: xr.Dataset, earlier: Path | None) -> xr.Dataset:
+        """A store that is there for later runs: a copy of the `earlier` one, if there is one."""
         self.before_computing()
-        path, attrs = self.folder.path(f"{name}.zarr"), made_from(sources)
-        with claimed(path) as place:
-            if adopt(place, attrs, earlier):
-                log.info("Reusing %s", path.name)
+        with claimed(self.folder.path(f"{name}.zarr")) as place:
+            if earlier:
+                copy_store(earlier, place)
             else:
-                write_claimed(result.assign_attrs(attrs), place, kind="result", inputs=self.inputs)
-        return open_store(path)
+                write_claimed(result, place, kind="result", inputs=self.inputs)
+        return open_store(place)
 
     def plot(
         self,

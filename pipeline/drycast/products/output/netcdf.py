@@ -13,7 +13,7 @@ from drycast import __version__
 from drycast.cube.space import is_grid, with_crs
 from drycast.products.output.netcdf_chunks import chunk_shape, write_chunks
 
-_STORE_ONLY = ("id", "complete", "fingerprint", "kind", "drycast_format")
+_STORE_ONLY = ("id", "complete", "fingerprint", "kind", "drycast_format", "made_from")
 
 
 def write_netcdf(data: xr.Dataset, path: Path) -> None:
