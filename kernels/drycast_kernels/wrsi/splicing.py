@@ -3,8 +3,8 @@
 import numpy as np
 
 from drycast_kernels.compile import Floats, Ints, jit
-from drycast_kernels.wrsi.balance import WRSI, grow
-from drycast_kernels.wrsi.cell import Cell, climatology
+from drycast_kernels.wrsi.balance import SPIN_UP, WRSI, grow
+from drycast_kernels.wrsi.cell import Cell
 from drycast_kernels.wrsi.start import MISSING_INPUT, NO_START, find_start
 
 
@@ -19,19 +19,23 @@ def with_this_season(opens: Ints, now: int) -> Ints:
 
 
 @jit
-def _splice(rows: Floats, future: int, ahead: Floats) -> None:
+def _splice(rows: Floats, first: int, future: int, stop: int, ahead: Floats) -> None:
     """Give every row the last one's weather before index `future`. Last year's becomes the normal.
 
-    `ahead` has a row for each coming dekad that a forecast covers: its mm, and its share of the
-    dekad's days. The row's own weather supplies the remaining share.
+    Only the dekads from `first` to `stop` are wanted. `ahead` has a row for each coming dekad that
+    a forecast covers: its mm, and its share of the dekad's days. The row supplies the rest.
     """
-    own, normal = len(rows) - 1, climatology(rows[:-2])
-    for t in range(rows.shape[1]):
-        rows[own - 1, t] = normal[t]
-        if t < future:
-            for other in range(own):
-                rows[other, t] = rows[own, t]
-        elif t - future < len(ahead):
+    own = len(rows) - 1
+    for other in range(own):
+        for t in range(first, min(future, stop)):
+            rows[other, t] = rows[own, t]
+    for t in range(max(first, future), stop):
+        total, count = 0.0, 0
+        for other in range(own - 1):
+            known = not np.isnan(rows[other, t])
+            total, count = total + (rows[other, t] if known else 0.0), count + known
+        rows[own - 1, t] = total / count
+        if t - future < len(ahead):
             forecast, share = ahead[t - future, 0], ahead[t - future, 1]
             for other in range(own):
                 rows[other, t] = forecast + (1 - share) * rows[other, t] if share < 1 else forecast
@@ -47,8 +51,10 @@ def grow_scenarios(cell: Cell, future: int, ahead: Floats) -> tuple[Ints, Floats
     """
     plot, curves, rain, refet, starts, firsts, _, _ = cell
     count, own, span = len(starts) - 2, starts[-1], (firsts[-1], rain.shape[1])
-    _splice(rain, future, ahead)
-    _splice(refet, future, ahead[:0])
+    settled = own >= 0 and not plot.restart
+    begins, stop = (own - SPIN_UP, own + plot.dekads) if settled else (0, rain.shape[1])
+    _splice(rain, begins, future, stop, ahead)
+    _splice(refet, begins, future, stop, ahead[:0])
     found, first = np.empty(count + 1, np.int64), np.empty(count + 1, np.int64)
     for other in range(count + 1):
         wanted = own >= 0 if other == count else own < 0 or starts[other] >= 0

@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from drycast.products.reports import Decision
 
 _Percent = Annotated[float | None, Field(ge=0, le=100), Flag("PERCENT")]
-_FEW_VALUES = 2**21
 # The layers, by the files that they get.
 _BYTES = (
     "wrsi_to_date,extended,outlook,percent_of_{median,last_year},start,progress,soil_water_index"
@@ -121,18 +120,14 @@ class Monitor(HarvestOptions, WatchOptions, ReusingJob):
             named = self._named(cells["status"], districts)
             likely = named or ([] if land is None else [self._parts(land, bulletin.boundaries)])
             decisions = self._decisions(inputs | {"season": cells.attrs["season"]}, districts)
-            result = bulletin.store(
-                "monitor", cells, along=season.sums_for(likely[0]) if likely else ()
-            )
-            for x in result.data_vars.variables.values():  # one by one, to save memory
-                if "scenario" not in x.dims or x.size <= _FEW_VALUES:
-                    x.load()
+            sums = season.sums_for(likely[0]) if likely else ()
+            result = bulletin.store("monitor", cells, along=sums, loaded=_is_small)
 
+            reports.monitor.layers(bulletin, result, grey=self.grey)
             reports.crop_notes.of_monitor(bulletin, result, inputs)
             reports.monitor.require_data(result)
             if self.before_start and not self.season:
                 reports.crop_notes.other_season(result)
-            reports.monitor.layers(bulletin, result, grey=self.grey)
             first, *others = named or [
                 self._parts(forecasts.wrsi.on_land(result), bulletin.boundaries)
             ]
@@ -189,3 +184,7 @@ class Monitor(HarvestOptions, WatchOptions, ReusingJob):
         issued = self.as_of and self.as_of + datetime.timedelta(days=1)
         read = partial(io.opening.open_source, self.forecast[0], box=self.box, issued=issued)
         return self.read("forecast", read, main=False)
+
+
+def _is_small(values: xr.Variable) -> bool:
+    return "scenario" not in values.dims or values.size <= 2**21

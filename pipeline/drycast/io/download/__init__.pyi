@@ -10,7 +10,6 @@ from .estimates import Estimate as Estimate
 from .estimates import estimate as estimate
 from .estimates import in_bytes as in_bytes
 from .failures import Banned as Banned
-from .hosts import one_run as one_run
 from .network import http_client as http_client
 from .network import user_agent as user_agent
 from .newest import Newest as Newest
@@ -22,3 +21,4 @@ from .periods import is_due as is_due
 from .periods import published_from as published_from
 from .periods import today as today
 from .room import Need as Need
+from .run import one_run as one_run

@@ -23,7 +23,6 @@ from drycast.io.download import transfer as transfers
 from drycast.io.download.failures import Damaged, DownloadError, Misconfigured, Setback
 from drycast.io.download.hosts import (
     Host,
-    current_run,
     first_free,
     host_folder,
     read_record,
@@ -32,6 +31,7 @@ from drycast.io.download.hosts import (
 from drycast.io.download.integrity import WEB_PAGE, fault_in
 from drycast.io.download.network import http_client, without_login
 from drycast.io.download.periods import today
+from drycast.io.download.run import current_run
 from drycast.io.download.transfer import LARGE, Transfer
 from drycast.progress import log, progress
 

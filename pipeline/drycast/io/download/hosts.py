@@ -11,8 +11,6 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -24,6 +22,7 @@ from drycast.io.disk import beside, cache_folder, discard, move, try_lock
 from drycast.io.download.failures import Banned, Setback
 from drycast.io.download.network import PORTS, without_login
 from drycast.io.download.periods import now
+from drycast.io.download.run import SESSION, Run
 from drycast.progress import log
 
 STAY_AWAY = timedelta(days=1)
@@ -33,36 +32,6 @@ _POLL = 0.02
 _POLLS_BEFORE_SAYING = 500
 
 Pause = Callable[[float], None]
-
-
-@dataclass
-class Run:
-    """What one command, or one Python session, has met at each host's folder."""
-
-    scheduled: bool = False
-    began: float = field(default_factory=time.time)
-    delivered: set[Path] = field(default_factory=set)
-    refused: dict[Path, str] = field(default_factory=dict)  # by the host or by its proxy
-
-
-_SESSION = Run()
-_RUN: ContextVar[Run] = ContextVar("run")
-
-
-@contextmanager
-def one_run(*, scheduled: bool = False) -> Iterator[None]:
-    """A command and the commands inside it. A `scheduled` one also heeds earlier runs' 403s."""
-    run = _RUN.get(None) or Run()
-    run.scheduled |= scheduled
-    token = _RUN.set(run)
-    try:
-        yield
-    finally:
-        _RUN.reset(token)
-
-
-def current_run() -> Run:
-    return _RUN.get(_SESSION)
 
 
 def host_folder(netloc: str) -> Path:
@@ -190,7 +159,7 @@ class Host:
             f"{without_login(proxy)} or by the host behind it. No more requests go to {self.name} "
             "in this run. Ask whether the proxy allows it, or add it to NO_PROXY."
         )
-        if self.run is not _SESSION:  # which would have no way to try again
+        if self.run is not SESSION:  # which would have no way to try again
             self.run.refused[self.folder] = said
         return Banned(said)
 

@@ -14,7 +14,7 @@ from pyproj import Transformer
 from drycast import catalog
 from drycast.cube.space import Zones
 from drycast.errors import DrycastError, suggest
-from drycast.io.download import static_file
+from drycast.io import download
 from drycast.io.opening.sources import named_source
 from drycast.io.readers import Part, Reading, on_disk
 from drycast.io.readers.tables import Row, read_sheets
@@ -43,7 +43,7 @@ def _located(name: str | os.PathLike[str]) -> Path:
         raise DrycastError(
             f"{name} does not exist. Check the path, or name one of: {', '.join(borders)}."
         )
-    return static_file(source)
+    return download.static_file(source)
 
 
 def read_shapes(path: str | os.PathLike[str]) -> Shapes:

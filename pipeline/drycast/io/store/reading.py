@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -146,7 +147,7 @@ def open_store(path: str | os.PathLike[str]) -> xr.Dataset:
     return read_store(locate(path).absolute())
 
 
-def read_store(path: Location) -> xr.Dataset:
+def read_store(path: Location, loaded: Callable[[xr.Variable], bool] | None = None) -> xr.Dataset:
     attrs = store_attrs(path)
     if attrs is None or not attrs.get("complete"):
         cause = "is not a whole drycast store" if path.exists() else "does not exist"
@@ -176,6 +177,9 @@ def read_store(path: Location) -> xr.Dataset:
     for name, variable in data.data_vars.variables.items():
         if is_numeric_array(variable):
             array = CheckedArray(path, str(name), attrs["id"])
+            if loaded and loaded(variable):
+                arrays[name] = variable.copy(deep=False, data=array[()])
+                continue
             sizes = zip(variable.dims, array.chunk_shape, strict=True)
             chunks = tuple(size if dim in places else -1 for dim, size in sizes)
             lazy = da.from_array(

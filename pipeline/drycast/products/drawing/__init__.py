@@ -1,36 +1,8 @@
-"""What every figure is made with: one look, classed maps, captions, and the part to show."""
+"""What every figure is made with: one look, classed maps, captions, and the part to show.
 
-from .bars import CLASSES as CLASSES
-from .captions import Result as Result
-from .captions import headings as headings
-from .captions import index_headings as index_headings
-from .captions import index_name as index_name
-from .captions import period_text as period_text
-from .captions import place_name as place_name
-from .captions import scaled_name as scaled_name
-from .classes import NO_DATA as NO_DATA
-from .classes import Overlay as Overlay
-from .classes import class_colours as class_colours
-from .classes import class_labels as class_labels
-from .classes import classify as classify
-from .classes import reason_overlays as reason_overlays
-from .classes import swatch as swatch
-from .classes import value_texts as value_texts
-from .figure import DPI as DPI
-from .figure import FAINT as FAINT
-from .figure import INK as INK
-from .figure import MOST_PLOTTED as MOST_PLOTTED
-from .figure import key_below as key_below
-from .figure import literal as literal
-from .figure import new_figure as new_figure
-from .figure import panel_title as panel_title
-from .figure import tidy as tidy
-from .fonts import texts_of as texts_of
-from .maps import MOST_BARS as MOST_BARS
-from .maps import Boundaries as Boundaries
-from .maps import draw_map as draw_map
-from .selection import one_of as one_of
-from .selection import one_place as one_place
-from .selection import step_holding as step_holding
-from .selection import step_of as step_of
-from .selection import worst_stations as worst_stations
+Names load on first use, because a finding needs classes and captions, but not Matplotlib.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -16,8 +16,7 @@ from numpy.typing import NDArray
 from drycast.cube.space import Box, cell_edges, is_regular
 from drycast.io.opening import Shapes
 from drycast.products.drawing.captions import degrees
-from drycast.products.drawing.classes import class_colours
-from drycast.products.drawing.figure import FAINT, INK
+from drycast.products.drawing.figure import FAINT, INK, class_colours
 
 _BORDER_DETAIL = 4000  # steps across a map, each a quarter of a pixel or less
 

@@ -6,13 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from matplotlib.colors import ListedColormap
-from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from drycast.catalog import Legend
 from drycast.cube import meanings
-from drycast.products.drawing.figure import FAINT, literal
 
 NO_DATA = "#C4C4C4"
 _REASON_COLOURS = ("#8A7F6B", "#4A4A4A", "#C060F0", "#6F7B85")
@@ -93,12 +90,3 @@ def classify(field: xr.DataArray, legend: Legend, overlays: Sequence[Overlay] = 
             where = where.broadcast_like(field).transpose(*field.dims)
         classes[where.values.astype(bool)] = number
     return classes
-
-
-def class_colours(colours: Sequence[str]) -> dict[str, Any]:
-    """For `imshow`: class n gets colour n."""
-    return {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(colours) - 0.5}
-
-
-def swatch(colour: str, label: str) -> Patch:
-    return Patch(facecolor=colour, edgecolor=FAINT, linewidth=0.5, label=literal(label))

@@ -2,12 +2,15 @@
 
 import io
 import textwrap
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from drycast.errors import warn
 from drycast.products.drawing.fonts import NO_FONT, use_fallbacks, without_glyph_warnings
@@ -112,3 +115,12 @@ def key_below(figure: Figure) -> None:
         style: dict[str, Any] = {"loc": "upper center", "ncols": 6, "frameon": False}
         style |= {"columnspacing": 1.2, "handletextpad": 0.5}
         figure.axes[-1].legend(handles=keys, bbox_to_anchor=(0.5, -0.16), fontsize=8.5, **style)
+
+
+def class_colours(colours: Sequence[str]) -> dict[str, Any]:
+    """For `imshow`: class n gets colour n."""
+    return {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(colours) - 0.5}
+
+
+def swatch(colour: str, label: str) -> Patch:
+    return Patch(facecolor=colour, edgecolor=FAINT, linewidth=0.5, label=literal(label))

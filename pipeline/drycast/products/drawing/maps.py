@@ -24,9 +24,8 @@ from drycast.products.drawing.classes import (
     Overlay,
     class_labels,
     classify,
-    swatch,
 )
-from drycast.products.drawing.figure import INK, literal, new_figure, panel_title
+from drycast.products.drawing.figure import INK, literal, new_figure, panel_title, swatch
 from drycast.products.drawing.fonts import text_width
 from drycast.products.drawing.selection import worst_stations
 

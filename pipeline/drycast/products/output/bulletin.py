@@ -17,8 +17,15 @@ from dask.base import unpack_collections
 from drycast.cube import TileSums
 from drycast.cube.space import is_grid, is_regular
 from drycast.errors import first_few, notes, warn, without_secrets
-from drycast.io.opening import Shapes
-from drycast.io.store import Folder, Kind, claimed, copy_store, open_store, write_claimed
+from drycast.io.store import (
+    Folder,
+    Kind,
+    claimed,
+    copy_store,
+    open_store,
+    read_store,
+    write_claimed,
+)
 from drycast.products import output
 from drycast.products.output.errands import Errands
 from drycast.products.output.netcdf import write_netcdf
@@ -28,6 +35,8 @@ from drycast.progress import log
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from drycast.io.opening import Shapes
 
 # Labels, and the marks that a result inherits from a store.
 _NO_SETTINGS = (
@@ -74,10 +83,12 @@ class Bulletin:
         *,
         kind: Kind = "result",
         along: Sequence[TileSums] = (),
+        loaded: Callable[[xr.Variable], bool] | None = None,
     ) -> xr.Dataset:
         """Compute `result` into `<name>.zarr` and return it from there, to draw from.
 
         Its attributes gain the `labels`. The sums that go `along` are computed in the same pass.
+        The variables that are `loaded` come in memory, and the rest lazily.
         """
         self.before_computing()
         self.add_note(result.attrs.get("note", ""))
@@ -90,7 +101,7 @@ class Bulletin:
         for key, value in result.attrs.items():
             if key not in _NO_SETTINGS:  # the first store is the main one
                 self._page.settings.setdefault(key.replace("_", " "), _text(value))
-        return open_store(path)
+        return read_store(path.absolute(), loaded)
 
     def keep(self, name: str, result: xr.Dataset, earlier: Path | None) -> xr.Dataset:
         """A store that is there for later runs: a copy of the `earlier` one, if there is one."""

@@ -4,6 +4,7 @@ import base64
 import io
 import numbers
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 import PIL.Image
+from dask.system import CPU_COUNT
 
 from drycast import __version__
 from drycast.errors import notes
@@ -103,13 +105,17 @@ class Page:
     def _embed(self, room: int) -> None:
         """As many pictures as there is `room` for, the main ones first."""
         tight = sum(image.path.stat().st_size for image in self.pictures) * 4 / 3 > room
-        for image in sorted(self.pictures, key=lambda image: not image.main):
-            if image.path.stat().st_size > _BEST_SHRINKING * room:
-                continue
-            png = _in_few_colours(image.path) if tight else image.path.read_bytes()
-            uri = "data:image/png;base64," + base64.b64encode(png).decode()
-            if len(uri) <= room:
-                image.uri, room = uri, room - len(uri)
+        due = sorted(self.pictures, key=lambda image: not image.main)
+        with ThreadPoolExecutor(CPU_COUNT) as pool:
+            while due := [x for x in due if x.path.stat().st_size <= _BEST_SHRINKING * room]:
+                some, due = due[:CPU_COUNT], due[CPU_COUNT:]
+                pngs = pool.map(
+                    _in_few_colours if tight else Path.read_bytes, [x.path for x in some]
+                )
+                for image, png in zip(some, pngs, strict=True):
+                    uri = "data:image/png;base64," + base64.b64encode(png).decode()
+                    if len(uri) <= room:
+                        image.uri, room = uri, room - len(uri)
 
 
 def _in_few_colours(path: Path) -> bytes:

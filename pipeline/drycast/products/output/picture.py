@@ -7,8 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from drycast.products.drawing import DPI, INK, literal, texts_of
-
-_QUICK = {"compress_level": 2}  # half the time of the default, for files under a tenth larger
+from drycast.products.output.png import QuickCanvas
 
 
 def save_picture(
@@ -16,10 +15,11 @@ def save_picture(
 ) -> str:
     """Returns the words in it. It gets the `mark` of preliminary data, unless it has its own."""
     figure = made if isinstance(made, Figure) else made()
+    QuickCanvas(figure)
     words = " ".join(text.get_text() for text in texts_of(figure))
     if mark and "preliminary" not in words:
         _footnote(figure, mark)
-    figure.savefig(path, dpi=DPI, metadata=about, pil_kwargs=dict(_QUICK))
+    figure.savefig(path, dpi=DPI, metadata=about)
     return words
 
 

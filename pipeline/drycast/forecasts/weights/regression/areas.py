@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.spatial import KDTree
 
 Values = NDArray[np.floating[Any]]
 
@@ -37,8 +37,8 @@ class Nearby:
         ones = np.ones(len(square), np.float32)
         self._pooled = sparse.csr_array((ones, (square, np.arange(len(square)))))
         centres = self._pooled @ sources.in_space() / np.bincount(square)[:, None]
-        pairs = KDTree(sites.in_space()).sparse_distance_matrix(
-            KDTree(centres), REACH, output_type="ndarray"
+        pairs = scipy.spatial.KDTree(sites.in_space()).sparse_distance_matrix(
+            scipy.spatial.KDTree(centres), REACH, output_type="ndarray"
         )
         nearness = np.exp(-0.5 * (pairs["v"] / WIDTH) ** 2).astype(np.float32)
         shape = len(sites.lat), len(centres)

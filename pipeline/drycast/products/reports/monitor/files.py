@@ -27,8 +27,14 @@ _LAST_COLUMNS = (
 )
 
 
+def lacks_data(result: xr.Dataset) -> bool:
+    return bool(result["status"].isin([Status.MASKED, Status.MISSING_INPUT]).all())
+
+
 def layers(bulletin: Bulletin, result: xr.Dataset, *, grey: bool) -> None:
     """Every layer as a map and as a raster. Other cores write them while the rest is worked out."""
+    if lacks_data(result):
+        return
     result = result.drop_dims("scenario")
     _rasters(bulletin, result)
     main = ("season_rain_percent_of_normal", "outlook") if is_grid(result) else ()

@@ -35,9 +35,10 @@ from drycast.products.output import (
 from drycast.products.reports.decisions import Decision
 from drycast.products.reports.monitor import explorer
 from drycast.products.reports.monitor.answers import answers, rain_numbers, worst
+from drycast.products.reports.monitor.files import lacks_data
 from drycast.products.reports.monitor.rows import HEADINGS, UNSURE, for_csv, for_page
 from drycast.products.reports.monitor.tally import Tally
-from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW, Status
+from drycast_kernels.wrsi import DRY_BELOW, FAILURE_BELOW
 
 _TITLES = {"district": "Districts", "station": "Stations", "part": "Parts of the area"}
 _MOST_BARS = 8
@@ -59,7 +60,7 @@ _RULES = {
 
 
 def require_data(result: xr.Dataset) -> None:
-    if result["status"].isin([Status.MASKED, Status.MISSING_INPUT]).all():
+    if lacks_data(result):
         raise DrycastError(
             "No place has the rain, RefET, WHC and LGP that this season needs. "
             "Check that the inputs cover the same area, and have no gap in this season. "
