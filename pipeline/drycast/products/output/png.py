@@ -25,7 +25,7 @@ class QuickCanvas(FigureCanvasAgg):
         self.renderer = _renderer(*size, self.figure.dpi, threading.get_ident())
         return self.renderer
 
-    def print_png(self, path: Path, *, metadata: dict[str, str], **_: Any) -> None:  # type: ignore[override]
+    def print_png(self, path: str, *, metadata: Any = None, **_: Any) -> None:  # type: ignore[override]
         self.draw()
         pixels = np.asarray(self.buffer_rgba())
         height, width = pixels.shape[:2]
@@ -39,7 +39,7 @@ class QuickCanvas(FigureCanvasAgg):
             (b"IDAT", zlib.compress(rows.data, 2)),
             (b"IEND", b""),
         ]
-        path.write_bytes(_SIGNATURE + b"".join(_chunk(*x) for x in chunks))
+        Path(path).write_bytes(_SIGNATURE + b"".join(_chunk(*x) for x in chunks))
 
 
 @lru_cache(4)
