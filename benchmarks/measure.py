@@ -4,6 +4,7 @@ import multiprocessing
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import llvmlite.binding as llvm
 from dask.system import CPU_COUNT
@@ -24,6 +25,10 @@ def apart(function, *arguments):
     """Call a function in a fresh process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
+
+
+def gigabytes(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*")) / 1e9
 
 
 def show(label: str, value: float, unit: str = "", target: str = "") -> None:

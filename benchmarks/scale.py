@@ -20,7 +20,7 @@ import drycast
 from drycast import catalog
 from drycast.cube.time.calendar import dekad_number, time_axis
 from drycast.io.store.writing import write_store
-from measure import apart, cpu_seconds, show
+from measure import apart, cpu_seconds, gigabytes, show
 from synthetic import INPUTS, generate, weather
 
 REGIONS = ("west-africa", "east-africa", "southern-africa")
@@ -71,13 +71,9 @@ def work(name: str, studies: dict[str, Path], cores: int) -> Cost:
         write_store(result, folder / "result.zarr")
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
     for folder in studies.values():
-        disk += size(folder / "result.zarr")
+        disk += gigabytes(folder / "result.zarr")
         shutil.rmtree(folder / "result.zarr", ignore_errors=True)
     return Cost(cpu, wall, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20, tasks, disk)
-
-
-def size(folder: Path) -> float:
-    return sum(file.stat().st_size for file in folder.rglob("*")) / 1e9
 
 
 def whole_study(studies: dict[str, Path], cells: int) -> None:
@@ -88,11 +84,11 @@ def whole_study(studies: dict[str, Path], cells: int) -> None:
     floor, one, two = (min(runs, key=lambda x: x.wall) for runs in zip(*rounds, strict=True))
     show("Reading both stores", 1e6 * floor.cpu / cells, "µs a cell")
     show("Hindcast, Zarr to Zarr, on two cores", 1e6 * two.cpu / cells, "µs a cell")
-    show("  its CPU time over reading", two.cpu / floor.cpu, "times", "10 at most, aiming for 5")
+    show("  its CPU time over reading", two.cpu / floor.cpu, "times", "7 at most, aiming for 5")
     show("  its elapsed time", two.wall, "s")
     show("  one core's elapsed time over that", one.wall / two.wall, "times", "1.7 at least")
     show("  its peak memory", two.memory, "GiB", "under 3")
-    show("  both inputs on disk", 1e6 * sum(map(size, studies.values())) / cells, "kB a cell")
+    show("  both inputs on disk", 1e6 * sum(map(gigabytes, studies.values())) / cells, "kB a cell")
     show("  its result on disk", 1e6 * two.disk / cells, "kB a cell")
 
 

@@ -17,10 +17,10 @@ from drycast.io.store.writing import write_store
 INPUTS = ("precip", "refet")
 
 
-def weather(region: str, resolution: float, years: int = 40) -> list[xr.DataArray]:
+def weather(region: str, resolution: float, years: int = 40, bbox=None) -> list[xr.DataArray]:
     """Lazy rain that peaks 11 dekads into the region's window, and RefET."""
     entry = catalog.region(region)
-    west, south, east, north = entry.bbox
+    west, south, east, north = bbox or entry.bbox
     coords = {
         "time": time_axis(dekad_number(1981, 1), dekad_number(1980 + years, 36), "dekad"),
         "lat": np.arange(south + resolution / 2, north, resolution),
@@ -35,15 +35,15 @@ def weather(region: str, resolution: float, years: int = 40) -> list[xr.DataArra
     return [as_cube(array, name) for array, name in zip(arrays, INPUTS, strict=True)]
 
 
-def generate(folder: Path, region: str, resolution: float) -> int:
-    for name, cube in zip(INPUTS, weather(region, resolution), strict=True):
+def generate(folder: Path, region: str, resolution: float, **extent) -> int:
+    for name, cube in zip(INPUTS, weather(region, resolution, **extent), strict=True):
         write_store(cube.to_dataset(name=name), folder / f"{name}.zarr", kind="cube")
     return cube[0].size
 
 
-def write_districts(path: Path, region: str, count: int, spacing: float) -> None:
+def write_districts(path: Path, region: str, count: int, spacing: float, bbox=None) -> None:
     """Districts with ragged borders, whose points lie `spacing` degrees apart."""
-    rng, bbox = np.random.default_rng(0), catalog.region(region).bbox
+    rng, bbox = np.random.default_rng(0), bbox or catalog.region(region).bbox
     seats = shapely.multipoints(rng.uniform(bbox[:2], bbox[2:], (count, 2)))
     cells = shapely.clip_by_rect(shapely.get_parts(shapely.voronoi_polygons(seats)), *bbox)
     ragged = shapely.transform(

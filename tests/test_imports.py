@@ -74,3 +74,14 @@ def test_the_built_in_catalog_passes_the_checks_that_it_is_spared():
     assert paths
     for path in paths:
         assert read_built_in(path) == catalog.read_yaml(path)
+
+
+def test_an_index_with_no_report_imports_nothing_for_drawing(folder):
+    script = """
+import logging, sys
+from drycast.cli import main
+logging.disable()  # its record is short
+main("index spi --precip rain.nc --format netcdf --no-report --quiet --out spi".split())
+print(",".join(sys.modules))
+"""
+    assert not {"matplotlib", "pyogrio", "httpx"} & set(run(script, folder)[0].split(","))

@@ -86,7 +86,8 @@ class IndexJob(DistrictJob):
             mapped = variable == variables[0] and bool(cube.space.place_dims(result))
             report.maps(bulletin, layer, variable, times, self.legend, mapped)
             first = variable == variables[0] and layer is layers[0]
-            report.series(bulletin, self.chosen(layer), variable, times[-1], self.legend, first)
+            if self.report:
+                report.series(bulletin, self.chosen(layer), variable, times[-1], self.legend, first)
             if "geotiff" in self.format and cube.space.is_grid(result):
                 report.yearly_rasters(bulletin, layer[variable])
         if "netcdf" in self.format:

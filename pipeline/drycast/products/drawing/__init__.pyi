@@ -10,12 +10,12 @@ from .classes import NO_DATA as NO_DATA
 from .classes import Overlay as Overlay
 from .classes import class_labels as class_labels
 from .classes import classify as classify
+from .classes import legend_of as legend_of
 from .classes import reason_overlays as reason_overlays
 from .classes import value_texts as value_texts
 from .figure import DPI as DPI
 from .figure import FAINT as FAINT
 from .figure import INK as INK
-from .figure import MOST_PLOTTED as MOST_PLOTTED
 from .figure import class_colours as class_colours
 from .figure import key_below as key_below
 from .figure import literal as literal
@@ -27,6 +27,8 @@ from .fonts import texts_of as texts_of
 from .maps import MOST_BARS as MOST_BARS
 from .maps import Boundaries as Boundaries
 from .maps import draw_map as draw_map
+from .selection import MOST_PLOTTED as MOST_PLOTTED
+from .selection import is_preliminary as is_preliminary
 from .selection import one_of as one_of
 from .selection import one_place as one_place
 from .selection import step_holding as step_holding

@@ -8,11 +8,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from drycast import catalog
 from drycast.catalog import Legend
 from drycast.cube import meanings
 
 NO_DATA = "#C4C4C4"
 _REASON_COLOURS = ("#8A7F6B", "#4A4A4A", "#C060F0", "#6F7B85")
+_LEGENDS = {"spei": "spi", "z": "palmer-z"}
+_LEGENDS |= dict.fromkeys(("pdsi", "pdsi_realtime", "phdi", "pmdi"), "palmer")
 
 
 class Overlay(NamedTuple):
@@ -35,6 +38,13 @@ def reason_overlays(status: xr.DataArray) -> list[Overlay]:
         Overlay(said, where, _REASON_COLOURS[number % len(_REASON_COLOURS)])
         for number, (said, where) in enumerate(reasons)
     ]
+
+
+def legend_of(values: xr.DataArray, legend: str | Legend | None) -> Legend:
+    """An index's own, unless another is named."""
+    name = str(values.name)
+    legend = legend or _LEGENDS.get(name, name.replace("_", "-"))
+    return catalog.legend(legend) if isinstance(legend, str) else legend
 
 
 def class_labels(legend: Legend) -> list[str]:

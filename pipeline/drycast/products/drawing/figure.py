@@ -17,7 +17,6 @@ from drycast.products.drawing.fonts import NO_FONT, use_fallbacks, without_glyph
 
 DPI = 130
 INK, FAINT = "#222222", "#666666"
-MOST_PLOTTED = 8  # stations
 
 
 class Picture(Figure):

@@ -17,6 +17,8 @@ from drycast.cube.time import (
 )
 from drycast.errors import DrycastError
 
+MOST_PLOTTED = 8  # stations
+
 
 def one_place(result: xr.Dataset) -> xr.Dataset:
     dims = place_dims(result)
@@ -65,3 +67,11 @@ def worst_stations(standing: xr.DataArray, most: int) -> tuple[Numbers, str]:
         return np.arange(count), ""
     order = np.argsort(standing.values.ravel(), kind="stable")[:most]
     return order, f"the worst {most} of {count:,} stations, {count - most:,} left out"
+
+
+def is_preliminary(values: xr.DataArray, time: Any) -> bool:
+    """Whether any of the rain that is summed at `time` may yet be revised."""
+    if "preliminary" not in values.coords:
+        return False
+    steps = int(values.coords.get("scale", 1))
+    return bool(values["preliminary"].sel(time=slice(None, time)).values[-steps:].any())

@@ -7,7 +7,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drycast import catalog
 from drycast.catalog import Legend
 from drycast.cube.space import area_mean, is_grid
 from drycast.cube.time import Date, first_day, step_number
@@ -21,6 +20,8 @@ from drycast.products.drawing import (
     draw_map,
     index_headings,
     index_name,
+    is_preliminary,
+    legend_of,
     new_figure,
     one_of,
     panel_title,
@@ -33,8 +34,6 @@ from drycast.products.drawing import (
 )
 
 _NORMAL = "#F1E9D2"  # a legend's white would not show
-_LEGENDS = {"spei": "spi", "z": "palmer-z"}
-_LEGENDS |= dict.fromkeys(("pdsi", "pdsi_realtime", "phdi", "pmdi"), "palmer")
 
 
 def index_map(
@@ -131,20 +130,6 @@ def _draw_series(axes: Axes, edges: Any, values: Any, legend: Legend) -> None:
     if known.any():  # the empty classes would stretch the axis to the whole legend
         low, high = min(values[known].min(), normal), max(values[known].max(), normal)
         axes.set_ylim(low - 0.05 * (high - low) - 0.01, high + 0.05 * (high - low) + 0.01)
-
-
-def is_preliminary(values: xr.DataArray, time: Any) -> bool:
-    """Whether any of the rain that is summed at `time` may yet be revised."""
-    if "preliminary" not in values.coords:
-        return False
-    steps = int(values.coords.get("scale", 1))
-    return bool(values["preliminary"].sel(time=slice(None, time)).values[-steps:].any())
-
-
-def legend_of(values: xr.DataArray, legend: str | Legend | None) -> Legend:
-    name = str(values.name)
-    legend = legend or _LEGENDS.get(name, name.replace("_", "-"))
-    return catalog.legend(legend) if isinstance(legend, str) else legend
 
 
 def _chosen(result: Result, variable: str | None, scale: int | None) -> xr.DataArray:

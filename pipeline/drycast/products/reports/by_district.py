@@ -9,9 +9,8 @@ import xarray as xr
 
 from drycast.cube import Districts, label, zone_means
 from drycast.cube.space import Zones, joined, place_dims
+from drycast.products import figures
 from drycast.products.drawing import NO_DATA, Overlay, headings
-from drycast.products.figures import by_district as figures
-from drycast.products.figures import forecast as shared
 from drycast.products.output import Bulletin
 from drycast.products.reports.headline import Headline, name_of
 from drycast.products.reports.places import as_table
@@ -100,6 +99,7 @@ def _districts(bulletin: Bulletin, places: Headline, zoning: Zoning) -> str:
 def _map(
     bulletin: Bulletin, districts: Headline, zoning: Zoning, thin: xr.DataArray, worst: list[str]
 ) -> None:
+    shared = figures.forecast
     values, notes = districts.now[districts.name], [districts.averaged]
     overlays = [Overlay("under half has a value", thin | values.isnull(), NO_DATA)]
     if districts.forecasts:
@@ -108,7 +108,7 @@ def _map(
             overlays.insert(0, Overlay(shared.NO_SKILL, ~districts.now["skilful"], shared.GREY))
     look = headings(districts.data, "by district", "the worst are numbered" * bool(worst))
     figure = partial(
-        figures.district_map,
+        figures.by_district.district_map,
         values,
         zoning.zones,
         legend=districts.legend,

@@ -43,16 +43,17 @@ def maps(
     values = layer[variable]
     for time in times:
         date = date_text(time)[: 7 if step_of(values) == "month" else 10]
-        figure = partial(
-            products.index_map,
-            layer,
-            variable=variable,
-            date=time,
-            legend=legend,
-            boundaries=bulletin.boundaries,
-        )
-        label, shown = f"{index_name(values)}, {date}", main and time == times[-1]
-        bulletin.map(f"{_file_name(values)}_{date}", figure, label, main=shown)
+        if bulletin.reporting:  # or else Matplotlib is never loaded
+            figure = partial(
+                products.index_map,
+                layer,
+                variable=variable,
+                date=time,
+                legend=legend,
+                boundaries=bulletin.boundaries,
+            )
+            label, shown = f"{index_name(values)}, {date}", main and time == times[-1]
+            bulletin.map(f"{_file_name(values)}_{date}", figure, label, main=shown)
         bulletin.raster(f"{_file_name(values)}_{date}", values.sel(time=time))
 
 

@@ -9,8 +9,14 @@ import xarray as xr
 from drycast.catalog import Legend
 from drycast.cube import meanings
 from drycast.cube.space import is_grid
-from drycast.products.drawing import classify, index_name, period_text, step_of
-from drycast.products.figures import index as figures
+from drycast.products.drawing import (
+    classify,
+    index_name,
+    is_preliminary,
+    legend_of,
+    period_text,
+    step_of,
+)
 from drycast.products.output import Bulletin
 from drycast.products.reports.by_district import Zoning, worst_named
 from drycast.products.reports.headline import Headline
@@ -49,21 +55,22 @@ def finding(
 ) -> tuple[str, str]:
     """The finding and its trust at `time`, by the first variable. It publishes the worst places."""
     name, at = variables[0], {"time": time}
-    values, classes = result[name], figures.legend_of(result[name], legend)
+    values, classes = result[name], legend_of(result[name], legend)
     now, land = values.sel(at).compute(), _land(result["status"], time)
     layers = [now.sel(scale=x) for x in now["scale"].values] if "scale" in now.dims else [now]
     first, *others = (_extent(layer, classes, land) for layer in layers)
     at |= {"scale": now["scale"].values[0]} if "scale" in now.dims else {}
 
     dry, heading = nearest_break(classes, _LIMITS[name][0]), index_name(layers[0])
-    share = in_classes(values, classes, dry).where(values.notnull()).astype("float32")
+    told = result[list(variables)] if zoning else result[list(variables)].sel(time=[time])
+    share = in_classes(told[name], classes, dry).where(told[name].notnull()).astype("float32")
     averaged = (
         f"A district's {heading} is the mean of its places' values, and not the index of its "
         f"mean rain, which can be more extreme. Dry is {_limit(classes, dry)}."
     )
     headline = Headline(
         name,
-        result[list(variables)].assign(share_dry=share),
+        told.assign(share_dry=share),
         columns={name: heading[0].upper() + heading[1:]},
         legend=classes,
         title=f"{heading}, {_period(layers[0])}",
@@ -77,7 +84,7 @@ def finding(
         result.sel(at),
         layers[0],
         land,
-        figures.is_preliminary(values.sel(at | {"time": slice(None)}), time),
+        is_preliminary(values.sel(at | {"time": slice(None)}), time),
     )
     return sentences(first, named, *others), trust
 

@@ -1,0 +1,12 @@
+from . import by_district as by_district
+from . import decisions as decisions
+from . import deficit as deficit
+from . import forecast as forecast
+from . import index as index
+from . import knn as knn
+from . import persistence as persistence
+from . import phases as phases
+from . import regression as regression
+from . import residuals as residuals
+from . import verification as verification
+from . import wrsi as wrsi
