@@ -10,9 +10,9 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not slow"
 
-# Real processes, kills, servers, a browser and the notebooks.
+# Whole commands, long records, real processes, kills, servers, a browser and the notebooks.
 test-slow: .venv/.installed-dev
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

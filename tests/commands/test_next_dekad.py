@@ -55,6 +55,9 @@ class Desk:
         assert set(found) == set(fresh)
         for name in fresh:
             np.testing.assert_array_equal(found[name], fresh[name], err_msg=name)
+        for name in fresh.variables:
+            assert found[name].attrs.keys() - {"nodata"} == fresh[name].attrs.keys() - {"nodata"}
+        assert found["lat"].attrs["standard_name"] == "latitude"
 
 
 @pytest.fixture

@@ -88,14 +88,14 @@ def condition(signs: xr.Dataset, rain: xr.Dataset) -> xr.DataArray:
     """
     given = {str(name): x for name, x in signs.items()} | {name: rain[name] for name in _RAIN}
     names = list(given)
-    found: xr.DataArray = xr.apply_ufunc(
+    found = xr.apply_ufunc(
         lambda *values: _judged(dict(zip(names, values, strict=True))),
-        *given.values(),
+        *(x.variable for x in given.values()),
         dask="parallelized",
         output_dtypes=[np.int8],
         keep_attrs="drop",
     )
-    return found
+    return xr.DataArray(found, signs["has_data"].coords)
 
 
 def _judged(signs: dict[str, NDArray[Any]]) -> NDArray[np.int8]:

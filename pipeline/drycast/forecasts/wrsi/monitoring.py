@@ -33,7 +33,7 @@ from drycast.forecasts.wrsi.condition import (
 )
 from drycast.forecasts.wrsi.districts import district_columns
 from drycast.forecasts.wrsi.outlook import LABELS, describe_run, forecast_of, with_errors
-from drycast.forecasts.wrsi.past_errors import PastErrors, skilful
+from drycast.forecasts.wrsi.past_errors import PastErrors, skilful, unlabelled
 from drycast.forecasts.wrsi.regions import Regions
 from drycast.forecasts.wrsi.season import Season
 from drycast.forecasts.wrsi.whole_years import whole_years
@@ -188,7 +188,7 @@ class Monitoring:
 
     def take(self, before: xr.Dataset) -> None:
         """Use the variables `BEFORE` of `cells` that had the `settings` and weather of `then`."""
-        self._before = before.reset_coords(drop=True).drop_attrs()
+        self._before = unlabelled(before)
 
     def _a_dekad_ago(self) -> xr.Dataset | None:
         """From today's data. The rain forecast that was out then is not known, so none is used."""

@@ -87,7 +87,7 @@ class PastErrors:
 
     def take(self, kept: xr.Dataset) -> None:
         """Use a copy of `scores` from the same `settings`, and the same weather to `last_day`."""
-        self.scores = kept.reset_coords(drop=True).drop_attrs()
+        self.scores = unlabelled(kept)
 
     @cached_property
     def scores(self) -> xr.Dataset:
@@ -97,6 +97,12 @@ class PastErrors:
         scores = scores.sel(subset="all", drop=True)
         scores["climatology_rmse"] = _climatology_rmse(hindcast["wrsi"])
         return scores.rename(observed="lead").drop_attrs(deep=False)
+
+
+def unlabelled(stored: xr.Dataset) -> xr.Dataset:
+    """Without the marks of its store, which must not pass into another result."""
+    bare = {name: (x.dims, x.data) for name, x in stored.items()}
+    return stored.assign(bare).reset_coords(drop=True).drop_attrs(deep=False)
 
 
 def _climatology_rmse(wrsi: xr.DataArray) -> xr.DataArray:
