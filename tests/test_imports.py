@@ -39,6 +39,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_spi_of_a_file_on_disk_imports_no_library_for_other_formats(folder):
     script = """
 import sys, drycast
@@ -51,6 +52,7 @@ for name in ("rain.nc", "rain.csv", "rain.zarr"):
     assert store <= {"zarr", "fsspec"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("imports", ["", "import rioxarray"], ids=["by drycast", "by the user"])
 def test_rioxarray_works_on_a_result_though_it_is_imported_later(folder, imports):
     script = f"""

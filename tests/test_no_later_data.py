@@ -116,6 +116,7 @@ CALLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::drycast.DrycastWarning")
 @pytest.mark.parametrize("name", CALLS)
 @settings(max_examples=3)

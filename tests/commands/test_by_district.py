@@ -45,6 +45,7 @@ def test_every_index_and_forecast_takes_districts_and_places():
         assert ("grey" in fields) == command.startswith("forecast")
 
 
+@pytest.mark.slow
 def test_an_index_by_district(drycast_cli, saved, rain, zones, tmp_path):
     out, rain[-1, 0, 0] = tmp_path / "out", np.nan
     drycast_cli("index", "spi", "--precip", saved(rain), "--zones", zones, "--out", out)
@@ -65,6 +66,7 @@ def test_an_index_by_district(drycast_cli, saved, rain, zones, tmp_path):
     assert "spi_by_district" in pictures(out)
 
 
+@pytest.mark.slow
 def test_cropland_weighs_the_cells(drycast_cli, saved, rain, zones, tmp_path):
     crops = rain[0].drop_vars("time").copy(data=[[0, 0, 0], [1, 1, 1]]).assign_attrs(units="1")
     words = "--precip", saved(rain), "--zones", zones, "--cropland", saved(crops, "crops")
@@ -73,6 +75,7 @@ def test_cropland_weighs_the_cells(drycast_cli, saved, rain, zones, tmp_path):
     np.testing.assert_allclose(found, drycast.percentile(rain, scale=3)["percentile"][:, 1], 1e-5)
 
 
+@pytest.mark.slow
 def test_a_forecast_of_stations_by_district(drycast_cli, saved, rain, zones, tmp_path):
     stations = rain.stack(station=["lat", "lon"]).reset_index("station")
     stations = stations.assign_coords(station=list("abcdef"))
@@ -103,6 +106,7 @@ def test_no_odds_are_announced_without_skill(drycast_cli, saved, rain, zones, tm
     assert read(tmp_path / "out", "residuals_by_district")["probability_moderate"].notna().all()
 
 
+@pytest.mark.slow
 def test_zones_that_do_not_fit_are_refused_unless_inherited(drycast_cli, saved, zones, tmp_path):
     gauges = saved(monthly(2))
     words = "index", "percent", "--precip", gauges, "--out", tmp_path / "out"

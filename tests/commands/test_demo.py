@@ -1,5 +1,6 @@
 import json
 
+import pytest
 import rasterio
 import xarray as xr
 from PIL import Image
@@ -9,6 +10,7 @@ from drycast.commands import Demo, Hindcast, Monitor
 from drycast.cube import NOTE
 
 
+@pytest.mark.slow
 def test_every_output_of_the_demo_says_that_it_is_synthetic(tmp_path, drycast_cli):
     drycast_cli("demo", "--resolution", 3, "--out", tmp_path)
     result = xr.open_zarr(tmp_path / "hindcast.zarr")
@@ -37,6 +39,7 @@ def test_every_output_of_the_demo_says_that_it_is_synthetic(tmp_path, drycast_cl
     assert xr.corr(yields["yield"], wrsi, "season").median() > 0.3
 
 
+@pytest.mark.slow
 def test_the_demo_replaces_only_its_own_inputs(tmp_path, drycast_cli, monkeypatch):
     for command in (Hindcast, Monitor):
         monkeypatch.setattr(command, "run", lambda _: None)

@@ -71,6 +71,7 @@ def trigger(farm):
     return folder / "t"
 
 
+@pytest.mark.slow
 def test_the_harvest_is_the_hindcast_of_that_day(farm, harvest):
     _, _, replay, yields = farm
     expected = harvest_hindcast(replay, yields).sel(issued="03-01", season=2029)
@@ -97,6 +98,7 @@ def test_it_is_scored_by_date_against_the_trend_and_rain(harvest):
     assert less["outlook", "end"] > max(less["rain", "end"], 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("indicator", ["outlook", pytest.param("rain", marks=pytest.mark.slow)])
 def test_before_the_season_the_forecast_is_the_trend(farm, drycast_cli, tmp_path, indicator):
     folder, flags, *_ = farm
@@ -166,6 +168,7 @@ def test_filled_refet_is_marked_once(farm, drycast_cli, tmp_path):
     assert xr.open_zarr(tmp_path / "harvest_hindcast.zarr").attrs["note"] == said
 
 
+@pytest.mark.slow
 def test_triggers_fire_in_the_years_that_a_plain_count_gives(farm, trigger):
     rain = grids(years=31, shape=(4, 2))[0].sel(lat=-20).mean("lon")
     totals = [rain.loc[f"{year}-09" : f"{year + 1}-02"].sum() for year in range(2000, 2029)]
@@ -182,6 +185,7 @@ def test_triggers_fire_in_the_years_that_a_plain_count_gives(farm, trigger):
     assert {"trigger_years", "trigger_series_1"} <= pictures(trigger)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("indicator", ["outlook", "spi", "rain"])
 def test_a_monitor_reads_a_trigger_as_it_was_replayed(farm, trigger, indicator):
     """With the agreed thresholds and with its own, on the date and after it."""
@@ -204,6 +208,7 @@ def test_a_monitor_reads_a_trigger_as_it_was_replayed(farm, trigger, indicator):
         np.testing.assert_allclose(last, replayed["value"].sel(season=2028), rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -9,6 +9,7 @@ from command_files import MAIZE_FLAGS, wrsi_flags
 from weather import MAIZE, grids
 
 
+@pytest.mark.slow
 def test_the_store_is_what_the_library_gives_and_opens_without_drycast(hindcast_folder, wrsi_files):
     cubes = (drycast.open_cube(wrsi_files / name) for name in ("rain.nc", "refet.nc"))
     expected = drycast.hindcast(*cubes, **MAIZE, quantiles=(0.1, 0.5, 0.9))
@@ -75,6 +76,7 @@ def test_station_tables_give_tables_and_plots(tmp_path, drycast_cli):
     assert not (tmp_path / "out" / "geotiff").exists()
 
 
+@pytest.mark.slow
 def test_a_box_of_one_cell_keeps_its_size(wrsi_files, tmp_path, drycast_cli):
     drycast_cli("hindcast", *wrsi_flags(wrsi_files), "--bbox", 26, -17, 26, -17, "--out", tmp_path)
     with rasterio.open(tmp_path / "geotiff" / "bias_outlook.tif") as raster:

@@ -37,6 +37,7 @@ def test_the_guess_is_scored_on_the_same_seasons_as_the_outlook():
     np.testing.assert_allclose(found["climatology_rmse"], np.sqrt(np.mean(np.square(errors))), 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [(), BY_DATE])
 def test_stations_are_counted_and_listed_worst_first(run, tmp_path, flags):
     rain = grids(years=9)[0].isel(lat=1, lon=[0, 1, 2], drop=True).rename(lon="station")
@@ -48,6 +49,7 @@ def test_stations_are_counted_and_listed_worst_first(run, tmp_path, flags):
     assert "of the 3 stations" in found["trust"] and "a rough idea" in found["trust"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [(), BY_DATE])
 def test_a_point_without_data_is_said_to_be_untested(run, flags):
     rain = grids(years=12)[0]

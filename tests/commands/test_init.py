@@ -77,6 +77,7 @@ def test_boxes_hold_natural_earths_coarser_outlines(reference):
         assert inside.mean() > 0.8, country.name  # the two editions differ on disputed land
 
 
+@pytest.mark.slow
 def test_every_country_with_seasons_gets_a_valid_job(init, tmp_path):
     known = [x for x in countries() if x.seasons]
     calendars = catalog.read_yaml(catalog.BUILT_IN / "seasons.yml")["calendars"]

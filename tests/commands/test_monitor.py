@@ -74,6 +74,7 @@ def test_the_first_screen_names_the_district_whose_rains_have_not_come(run, tmp_
     assert "overdue to start" in read(tmp_path, "maps/outlook.png")
 
 
+@pytest.mark.slow
 def test_a_grid_without_districts_says_where_in_words(run, tmp_path):
     found = run(
         rain_with(0, shape=(6, 6), where=slice(-16, None)), "--as-of", "2015-07-31", "--restart"
@@ -87,18 +88,21 @@ def test_a_grid_without_districts_says_where_in_words(run, tmp_path):
     assert "with replanting · RefET 5 mm/day, assumed" in read(tmp_path, "maps/outlook.png")
 
 
+@pytest.mark.slow
 def test_borders_name_the_parts_and_a_few_cells_are_counted(run):
     found = run(rain_with(0.02), "--boundaries", "zones.geojson", "--as-of", "2015-01-31")
     assert found["where"].startswith("On alert: all of North")
     assert re.search(r"\d+ of 20 cells on alert", found["headline"])
 
 
+@pytest.mark.slow
 def test_a_strip_of_a_neighbour_does_not_speak_for_it(run, tmp_path):
     write_zones(tmp_path, {"Home": (24.5, -20.5, 29.5, -17.5), "Abroad": (20, -17.5, 40, 0)})
     found = run(rain_with(0.02), "--boundaries", "zones.geojson", "--as-of", "2015-01-31")
     assert "all of the north" in found["where"] and "Abroad" not in found["finding"]
 
 
+@pytest.mark.slow
 def test_a_good_year_raises_no_alarm_even_on_an_uneven_grid(run):
     rain = rain_with(2, where=slice(None)).assign_coords(lat=[-20, -19, -17.5, -17])
     rain.loc["2014-11":] += 40
@@ -110,6 +114,7 @@ def test_a_good_year_raises_no_alarm_even_on_an_uneven_grid(run):
     assert "the wettest of 15 years" in found["how_bad"]
 
 
+@pytest.mark.slow
 def test_stations_are_counted_and_keep_their_columns(run, tmp_path):
     rain = stations(rain_with(0.1, since="2014-12-21")).drop_vars(["lat", "lon"])
     found = run(rain, "--as-of", "2015-02-20", "--station", "Wet")
@@ -122,6 +127,7 @@ def test_stations_are_counted_and_keep_their_columns(run, tmp_path):
     assert [columns.index(x) for x in ("outlook", "rmse_outlook", "wrsi_to_date")] == [21, 38, 48]
 
 
+@pytest.mark.slow
 def test_gaps_give_no_all_clear_and_the_worst_do_not_vanish(run):
     rain = stations(rain_with(0.1, since="2014-12-21"))
     rain.loc[["Dry", "Drier"], "2015-02-11"] = np.nan
@@ -131,11 +137,13 @@ def test_gaps_give_no_all_clear_and_the_worst_do_not_vanish(run):
     assert "Drier (" in found["changed"] and "is over" not in found["trust"]
 
 
+@pytest.mark.slow
 def test_a_short_record_gives_no_all_clear(run):
     rain = rain_with(0.5, where=slice(None), since="2014-12-21").sel(time=slice("2010", None))
     assert "No sign of drought" not in run(stations(rain), "--as-of", "2015-02-20")["headline"]
 
 
+@pytest.mark.slow
 def test_land_that_often_has_no_season_can_still_lack_rain(run):
     drizzle = xr.full_like(stations(rain_with(1)), 10)
     drizzle.loc["Dry", "2014-09":] = 1
@@ -143,6 +151,7 @@ def test_land_that_often_has_no_season_can_still_lack_rain(run):
     assert found["worst"] == [{"name": "Dry", "status": "Rain well below normal"}]
 
 
+@pytest.mark.slow
 def test_stations_are_grouped_by_districts_even_of_one_name(run, tmp_path):
     zones = tmp_path / "zones.geojson"
     zones.write_text(zones.read_text().replace("South", "North"))
@@ -152,6 +161,7 @@ def test_stations_are_grouped_by_districts_even_of_one_name(run, tmp_path):
     assert len(table(tmp_path / "out", "summary")) == 3
 
 
+@pytest.mark.slow
 def test_a_single_series_is_told_in_the_singular(run):
     series = rain_with(0.02, since="2014-12-11")[:, 3, 0].drop_vars(["lat", "lon"])
     found = run(series, "--as-of", "2015-02-10")
@@ -159,6 +169,7 @@ def test_a_single_series_is_told_in_the_singular(run):
     assert "By harvest the crop is expected to get" in found["how_bad"] and not found["where"]
 
 
+@pytest.mark.slow
 def test_before_the_season_nothing_is_claimed(run, tmp_path):
     words = "--before-start", "--as-of", "2014-08-10"
     found = run(rain_with(1), *words)
@@ -170,6 +181,7 @@ def test_before_the_season_nothing_is_claimed(run, tmp_path):
     assert "not greyed out" in " ".join(x.get_text() for x in plain.texts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("years", "as_of", "part", "said"),
     [
@@ -182,6 +194,7 @@ def test_with_little_to_go_on(run, years, as_of, part, said):
     assert said in found[part] and "drought" not in found["headline"]
 
 
+@pytest.mark.slow
 def test_preliminary_rain_is_on_every_picture_that_used_it(run, tmp_path, drycast_cli):
     rain = rain_with(1).sel(time=slice("2015-01-31"))
     rain = rain.assign_coords(preliminary=rain["time"] >= np.datetime64("2015-01-11"))
@@ -198,6 +211,7 @@ def test_preliminary_rain_is_on_every_picture_that_used_it(run, tmp_path, drycas
     assert not marked.pop("spi1_2014-12") and all(marked.values()) and len(marked) > 1
 
 
+@pytest.mark.slow
 def test_a_decision_reaches_the_first_screen_the_panel_and_a_file(run, tmp_path, monkeypatch):
     met = pd.DataFrame({"district": ["North", "South"], "met": ["yes", "no"]})
     trigger = Decision(

@@ -17,6 +17,8 @@ from drycast.io.store import write_store
 from drycast.products.reports import monitor as report
 from weather import grids
 
+pytestmark = pytest.mark.slow
+
 MAIZE = {"whc": 100, "lgp": 12, "crop": "maize", "window": (25, 15)}
 REUSED, A_DEKAD_AGO = (re.compile(rf"Reusing .*{x}.zarr") for x in ("past_errors", "monitor"))
 
@@ -80,8 +82,8 @@ def test_only_a_change_in_what_the_hindcast_reads_redoes_it(desk):
     "options",
     [
         {},
-        pytest.param({"before_start": True, "lgp": "auto"}, marks=pytest.mark.slow),
-        pytest.param({"model": "lis", "restart": True}, marks=pytest.mark.slow),
+        {"before_start": True, "lgp": "auto"},
+        {"model": "lis", "restart": True},
     ],
 )
 def test_the_last_dekads_outlook_is_taken_from_its_output(desk, options):
@@ -92,7 +94,6 @@ def test_the_last_dekads_outlook_is_taken_from_its_output(desk, options):
     assert desk.knew_last_dekad
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [{"whc": 60}, {"lgp": 11}, {"crop": "sorghum"}, {"seasons": (2002, 2011)}, {"usual_start": 33}],
@@ -104,21 +105,18 @@ def test_other_settings_redo_it(desk, change):
     assert not desk.knew_last_dekad
 
 
-@pytest.mark.slow
 def test_it_is_redone_while_last_seasons_crops_may_be_growing(desk):
     desk.options["lgp"] = 24
     days = "2013-01-10", "2013-01-20", "2013-01-31", "2013-02-10"
     assert [desk.monitor(day) for day in days] == [False, False, False, True]
 
 
-@pytest.mark.slow
 def test_it_is_redone_while_the_climatology_that_fills_refet_grows(desk):
     desk.weather["refet"].loc["2005-01-01":"2005-02-01"] = np.nan
     desk.options["fill_refet"] = 2001, 2013
     assert [desk.monitor(day) for day in ("2013-01-10", "2013-01-20")] == [False, False]
 
 
-@pytest.mark.slow
 def test_an_automatic_lgp_and_start_need_no_later_weather(desk):
     desk.options |= {"lgp": "auto", "usual_start": "auto"}
     late_rains = desk.weather["precip"].roll(time=22)  # so that the growing period runs on
@@ -128,7 +126,6 @@ def test_an_automatic_lgp_and_start_need_no_later_weather(desk):
     assert desk.monitor("2013-05-31")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("harm", ["flipped", "lost", "edited"])
 def test_a_copy_that_is_not_as_it_was_written_is_not_used(desk, harm):
     desk.monitor("2013-01-10")
@@ -144,7 +141,6 @@ def test_a_copy_that_is_not_as_it_was_written_is_not_used(desk, harm):
     assert not desk.monitor("2013-01-20")
 
 
-@pytest.mark.slow
 def test_a_job_without_reports_shares_it_between_dekads(desk):
     product = {"command": "monitor", "report": False} | MAIZE | {"window": "25-15"}
     product |= {name: f"{name}.zarr" for name in desk.weather}

@@ -62,6 +62,7 @@ def test_it_is_lazy_and_a_year_reads_only_that_year(rain, no_compute):
     assert sum(read) == rain.isel(time=slice(36)).size
 
 
+@pytest.mark.slow
 def test_a_result_loses_its_codes_and_dates_and_keeps_the_rest():
     result = drycast.hindcast(*grids(), **MAIZE)
     found = drycast.zone_means(result, ZONES)

@@ -74,6 +74,7 @@ def words(figure):
     return " ".join(" ".join(text.get_text().split()) for text in figure.findobj(Text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_noise_has_skill_almost_nowhere(method):
     for seed in range(3):
@@ -148,6 +149,7 @@ def test_years_that_chose_the_predictors_demonstrate_nothing():
     assert (result["rps_skill"][0, :, :2] > 0).all() and not result["skilful"].any()
 
 
+@pytest.mark.slow
 def test_the_test_of_skill_is_lazy_and_the_same_in_any_tiles(request):
     rain, index = world(2, 0.3)
     whole = [method(rain, index)["skilful"] for method in (neighbours, residuals)]

@@ -150,6 +150,7 @@ def test_a_capacity_in_inches_earns_a_warning():
         pdsi(*climate(), awc=6)
 
 
+@pytest.mark.slow
 def test_the_command_publishes_what_the_function_gives(tmp_path, drycast_cli):
     rain, pet = climate(stations=2)
     rain.to_netcdf(tmp_path / "rain.nc")

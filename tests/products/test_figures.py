@@ -43,6 +43,7 @@ def test_the_daily_plot_draws_a_day_wide_bar_for_each_days_rain(deficit_files):
         daily_deficit_plot(daily)
 
 
+@pytest.mark.slow
 def test_of_too_many_stations_the_worst_are_shown():
     rain = monthly(70)
     rain[-3:, 65:] = np.arange(5, 0, -1) / 5

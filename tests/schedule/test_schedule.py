@@ -78,6 +78,7 @@ def test_each_dekad_is_made_once_and_missed_ones_are_caught_up(centre):
     assert result.attrs["as_of"] == "2021-01-10"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("before_start", "made"), [(False, []), (True, ["2020-12-31"])])
 def test_before_start_makes_the_coming_season_due(centre, before_start, made):
     centre.job["products"]["maize"] |= {"window": "10-15", "before_start": before_start}
@@ -98,6 +99,7 @@ def newest(centre):
     return drycast.open_store(latest / "monitor.zarr").attrs
 
 
+@pytest.mark.slow
 def test_latest_is_a_copy_while_there_are_no_links(centre, request, monkeypatch):
     symlink, latest = os.symlink, centre.out / "maize" / "latest"
     centre.run()
@@ -119,6 +121,7 @@ def test_latest_is_a_copy_while_there_are_no_links(centre, request, monkeypatch)
     assert centre.latest == newest(centre)["as_of"] == "2021-01-20"
 
 
+@pytest.mark.slow
 def test_latest_is_a_junction_where_there_are_any(centre, request, monkeypatch):
     monkeypatch.setitem(sys.modules, "_winapi", SimpleNamespace(CreateJunction=os.symlink))
     request.getfixturevalue("windows")
@@ -128,6 +131,7 @@ def test_latest_is_a_junction_where_there_are_any(centre, request, monkeypatch):
     assert centre.latest == newest(centre)["as_of"] == "2021-01-10"
 
 
+@pytest.mark.slow
 def test_a_file_open_in_latest_holds_up_no_dekad(centre, windows):
     latest = centre.out / "maize" / "latest"
     centre.run()
@@ -144,6 +148,7 @@ def test_a_file_open_in_latest_holds_up_no_dekad(centre, windows):
     assert newest(centre)["as_of"] == "2021-01-10" and (latest / "mine.txt").exists()
 
 
+@pytest.mark.slow
 def test_final_data_redo_the_dekads_that_used_the_preliminary(centre):
     centre.run()
     centre.publish("2021-01-01", "2021-01-11", preliminary=True, weather=lambda _: np.ones((2, 3)))
@@ -200,6 +205,7 @@ def test_a_first_run_out_of_season_maps_the_last_season(centre):
     assert centre.run() == ["2021-02-28"]
 
 
+@pytest.mark.slow
 def test_a_dry_run_says_what_is_due_and_writes_nothing(centre):
     centre.run("--dry-run")
     assert "rain: would fetch 12 file(s)" in centre.printed
@@ -212,6 +218,7 @@ def test_a_dry_run_says_what_is_due_and_writes_nothing(centre):
     assert before == {x: stamp for x, stamp in centre.files().items() if centre.out in x.parents}
 
 
+@pytest.mark.slow
 def test_one_failure_does_not_stop_the_rest_and_is_retried(centre):
     centre.job["cubes"]["lost"] = {"files": "lost/*.tif"}
     others = {"a": MAIZE | {"precip": "lost"}, "b": MAIZE | {"whc": "soil.tif"}}
@@ -252,6 +259,7 @@ def test_other_products_are_remade_when_an_input_changes(centre, monkeypatch):
     assert centre.run() == ["files"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("centre", ["2020-01-01"], indirect=True)
 def test_a_filled_dekad_is_due_with_its_rain_and_redone_with_its_refet(centre):
     def refet(first, last=None):

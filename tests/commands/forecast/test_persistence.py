@@ -1,9 +1,11 @@
+import pytest
 import xarray as xr
 
 import drycast
 from rain import monthly
 
 
+@pytest.mark.slow
 def test_persistence(drycast_cli, saved, tmp_path):
     options = "--lead", 2, "--as-of", "2015-03", "--month", 3, "--threshold", -1, -1.5
     out = tmp_path / "out"
@@ -28,6 +30,7 @@ def test_persistence(drycast_cli, saved, tmp_path):
     assert hindcast["truth"].sel(season=2015).isnull().all()  # it lies after --as-of
 
 
+@pytest.mark.slow
 def test_persistence_of_one_place_and_of_the_pdsi(drycast_cli, saved, tmp_path):
     command = "forecast", "persistence", "--month", 1, "--out", tmp_path / "out"
     said = drycast_cli(*command, "--precip", saved(monthly()), "--lead", 1, "--no-hindcast")

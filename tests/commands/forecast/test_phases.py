@@ -17,6 +17,7 @@ def command(phase_files, out):
     )
 
 
+@pytest.mark.slow
 def test_a_grid_gets_maps_rasters_and_a_report(drycast_cli, phase_files, tmp_path):
     said = drycast_cli(*command(phase_files, tmp_path / "out"))
     assert "neutral" in said and "SON 2020" in said
@@ -32,6 +33,7 @@ def test_a_grid_gets_maps_rasters_and_a_report(drycast_cli, phase_files, tmp_pat
         assert (tmp_path / "out" / name).stat().st_size > 100
 
 
+@pytest.mark.slow
 def test_zones_are_forecast_by_their_index(drycast_cli, phase_files, tmp_path):
     words = "--zones", phase_files / "zones.json", "--as-of", "2018-08-31"
     assert "El Niño" in drycast_cli(*command(phase_files, tmp_path / "out"), *words)

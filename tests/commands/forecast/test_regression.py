@@ -39,6 +39,7 @@ def words_on(figure):
     )
 
 
+@pytest.mark.slow
 def test_a_grid_gets_maps_that_stand_alone(drycast_cli, files, tmp_path):
     out = tmp_path / "out"
     inputs = "--precip", files / "rain.nc", "--models", files / "seas5_*.nc"
@@ -64,6 +65,7 @@ def test_a_grid_gets_maps_that_stand_alone(drycast_cli, files, tmp_path):
     np.testing.assert_allclose(years["observed (mm)"], result["total"][:, 1, 1], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_stations_with_one_total_a_year(drycast_cli, files, tmp_path):
     inputs = "--precip", files / "gauges.tsv", "--models", f"SEAS5={files / 'old.nc'}#tprate"
     assert "--model-start 9" in drycast_cli(*COMMAND, *inputs, "--out", tmp_path / "out", code=2)
@@ -76,6 +78,7 @@ def test_stations_with_one_total_a_year(drycast_cli, files, tmp_path):
     assert stations.filter(like="probability_").sum(axis=1).tolist() == pytest.approx([1] * 4, 1e-5)
 
 
+@pytest.mark.slow
 def test_a_job_without_skill_says_so_first(drycast_cli, files, tmp_path):
     job = tmp_path / "job.yml"
     job.write_text(
@@ -99,6 +102,7 @@ def test_a_job_is_due_when_a_model_is_renamed_or_gets_a_run(files, tmp_path):
     assert len(before) == 4 and fingerprint(f"A={tmp_path / '*.nc'}#x") not in before
 
 
+@pytest.mark.slow
 def test_mistakes_are_named(drycast_cli, files, tmp_path):
     rain, model = files / "rain.nc", files / "seas5_hindcast.nc"
     for words, said in (
@@ -111,6 +115,7 @@ def test_mistakes_are_named(drycast_cli, files, tmp_path):
         assert said in drycast_cli(*COMMAND, *words, "--out", tmp_path / "out", code=2)
 
 
+@pytest.mark.slow
 def test_the_report_on_india_opens_with_its_lack_of_skill(drycast_cli, reference, tmp_path):
     rain = reference / "imd-india/imd_rain_monthly_1901_2022.nc"
     inputs = "--precip", rain, "--models", reference / "model-hindcasts/*CANCM4I*"

@@ -36,6 +36,7 @@ def test_pdsi_with_an_archive_of_outlooks(tmp_path, rain, drycast_cli):
     assert (tmp_path / "out/maps/weighting_skill.png").exists()
 
 
+@pytest.mark.slow
 def test_a_ready_index_with_three_chances(tmp_path, rain, drycast_cli):
     index = drycast.spi(RAIN, scale=6)
     index.squeeze(drop=True).to_series().rename("SPI6").to_csv(tmp_path / "spi.csv")

@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 
 import drycast
 from command_files import POTATO, POTATO_FLAGS, pictures, table
 
 
+@pytest.mark.slow
 def test_cdi_of_a_grid_with_a_season_under_way(drycast_cli, deficit_files, tmp_path):
     out = tmp_path / "out"
     drycast_cli(

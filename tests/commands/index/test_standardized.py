@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 import rasterio
 import xarray as xr
 
@@ -8,6 +9,7 @@ from drycast import percentile, spei
 from rain import monthly
 
 
+@pytest.mark.slow
 def test_spi_then_an_update(drycast_cli, saved, tmp_path):
     rain, first, second = monthly(3, 4, years=12), tmp_path / "first", tmp_path / "second"
     options = "--scale", 1, 3, "--calibration", "1981-1991", "--distribution", "pearson3"
@@ -42,6 +44,7 @@ def test_spi_then_an_update(drycast_cli, saved, tmp_path):
     np.testing.assert_array_equal(updated[-2:], expected.sel(scale=3)[-2:])
 
 
+@pytest.mark.slow
 def test_spei(drycast_cli, saved, tmp_path):
     rain, pet = monthly(2, 2), monthly(2, 2, shape=50, seed=1).rename("pet")
     inputs = "--precip", saved(rain), "--pet", saved(pet, "pet")
@@ -50,6 +53,7 @@ def test_spei(drycast_cli, saved, tmp_path):
     np.testing.assert_array_equal(found, spei(rain, pet, scale=3))
 
 
+@pytest.mark.slow
 def test_stations_get_a_table(drycast_cli, saved, tmp_path):
     rain = monthly(2)
     said = drycast_cli("index", "percentile", "--precip", saved(rain), "--out", tmp_path / "out")
@@ -68,6 +72,7 @@ def test_a_single_series(drycast_cli, saved, tmp_path):
     assert f"December 2020 is {100 * rain.values[-1] / np.median(rain[11::12]):.2f}" in said
 
 
+@pytest.mark.slow
 def test_the_places_to_plot_must_suit_the_data(drycast_cli, tmp_path):
     monthly(3).to_pandas().to_csv(tmp_path / "rain.csv")
     command = "index", "spi", "--precip", tmp_path / "rain.csv", "--units", "mm"

@@ -43,6 +43,7 @@ def _inputs(tmp_path, monkeypatch):
         monkeypatch.setattr(report, pictures, lambda *_: None)
 
 
+@pytest.mark.slow
 def test_every_input_has_its_line_and_its_fill(drycast_cli):
     rain, pet, soil = (
         grid("rain", 80, "mm"),
@@ -74,6 +75,7 @@ def test_a_constant_has_a_line_and_a_store_lends_no_settings(drycast_cli):
     assert not re.search("<dt>(id|fingerprint|seal)</dt>", page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [10**6, 500], ids=["whole", "sampled"])
 def test_a_doubt_is_told_once_and_its_advice_works(most, drycast_cli, monkeypatch):
     for module in (plausibility, readings):
@@ -103,6 +105,7 @@ def test_units_that_agree_or_are_overridden_are_only_noted(drycast_cli):
         assert note in printed
 
 
+@pytest.mark.slow
 def test_stations_are_named_by_a_column_and_placed_by_a_list(drycast_cli):
     rows = pd.read_csv("gauges.csv").melt("date", var_name="gid", value_name="rain")
     rows.assign(station="north " + rows["gid"]).to_csv("long.csv", index=False)
@@ -115,6 +118,7 @@ def test_stations_are_named_by_a_column_and_placed_by_a_list(drycast_cli):
     assert "no effect" not in printed
 
 
+@pytest.mark.slow
 def test_defaults_of_a_job_raise_no_notes(drycast_cli):
     Path("job.yml").write_text(
         "defaults: {units: mm, bbox: [20, -20, 30, -10], fill: [-7, -8]}\nproducts:\n"

@@ -27,6 +27,7 @@ def result(request, weather, tmp_path_factory):
     return drycast.open_store(path)
 
 
+@pytest.mark.slow
 def test_a_result_is_written_where_it_lies(result, tmp_path):
     last = result["wrsi"].isel(season=-1)
     last.rio.to_raster(tmp_path / "wrsi.tif")
@@ -46,6 +47,7 @@ def test_outside_a_clip_no_status_reads_as_valid(result):
     assert outside["status"] == -1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("east", [29.5, 33.5])
 def test_a_single_row_or_cell_keeps_its_size(weather, east, tmp_path):
     cube = clip(weather["precip"], (28.5, -17.5, east, -16.5))

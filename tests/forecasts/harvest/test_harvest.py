@@ -55,6 +55,7 @@ def test_later_years_never_reach_a_forecast_from_earlier_ones():
     xr.testing.assert_allclose(twins[0][FORECAST], pair[0][FORECAST].sel(season=2010))
 
 
+@pytest.mark.slow
 def test_with_shuffled_yields_the_forecast_is_the_trend():
     wrsi, yields, area = synthetic_harvests(shared=0.05)
     claims = 0
@@ -77,6 +78,7 @@ def test_a_district_that_does_not_answer_to_the_weather_keeps_its_trend():
     assert found["forecast"][0] == found["trend"][0]
 
 
+@pytest.mark.slow
 def test_ranges_and_chances_are_reliable_and_the_total_keeps_shared_errors():
     """Were districts taken as independent, the total's range would hold under half of its years."""
     inside, total, chances, came = [], [], [], []
@@ -207,6 +209,7 @@ def case():
     return weather, replay, 2 * (0.3 + replay["wrsi"] / 100 + noise)
 
 
+@pytest.mark.slow
 def test_skill_grows_and_the_range_narrows_through_the_season(case):
     _, replay, yields = case
     found = harvest_hindcast(replay, yields)
@@ -243,6 +246,7 @@ def test_the_range_pairs_every_scenario_with_every_error(case):
     )
 
 
+@pytest.mark.slow
 def test_the_forecast_is_the_hindcast_of_its_day(case):
     weather, replay, yields = case
     now = drycast.outlook(*weather, **MAIZE, as_of="2030-02-28", before_start=True)

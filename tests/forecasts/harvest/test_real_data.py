@@ -13,6 +13,7 @@ def india(reference):
     return skill_cases.india(reference)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crop", "districts", "least", "rain"),
     [("pearl_millet", 61, 0.2, True), ("maize", 49, 0.15, False)],
@@ -30,6 +31,7 @@ def test_indian_districts(reference, india, crop, districts, least, rain):
     assert not shuffled["has_skill"].any()
 
 
+@pytest.mark.slow
 def test_in_ethiopia_the_report_says_that_rain_beats_wrsi(reference, drycast_cli, tmp_path):
     folder = reference / "ethiopia"
     printed = drycast_cli(

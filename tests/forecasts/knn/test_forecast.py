@@ -78,6 +78,7 @@ def test_each_place_finds_its_own_planted_pair_and_it_holds_in_later_years():
     assert found["cases"].values.tolist() == [[35] * 3, [15] * 3]
 
 
+@pytest.mark.slow
 def test_of_subsets_that_tie_the_smallest_is_chosen_and_a_pooled_search_chooses_once():
     x = X.copy()
     x[:, 2] = x[:, 1] - x[:, 0]
@@ -142,6 +143,7 @@ def test_an_observation_from_after_the_issue_date_is_flagged():
     assert found["after_issue"].values.tolist() == [AfterIssue.REFET_CLIMATOLOGY, 0, 0, 0]
 
 
+@pytest.mark.slow
 def test_the_bootstrap_is_seeded_and_tends_to_the_exact_weights():
     exact, (one, same, other) = (
         knn_forecast(Y, X),
@@ -183,6 +185,7 @@ def grid():
     return xr.DataArray(values, coords, attrs={"units": "mm"})
 
 
+@pytest.mark.slow
 def test_lazy_outcomes_stay_lazy(no_compute):
     found = knn_forecast(grid().chunk(lon=2), X, search=(1961, 1990))
     assert all(x.chunks for x in found.values() if "lat" in x.dims)
@@ -190,6 +193,7 @@ def test_lazy_outcomes_stay_lazy(no_compute):
     assert search_predictors(grid().chunk(), X)["rmse"].chunks
 
 
+@pytest.mark.slow
 def test_a_cell_is_forecast_as_it_would_be_alone_whatever_the_chunks():
     options = {"search": (1961, 1990), "samples": 500}
     cut = knn_forecast(grid().chunk(season=30, lon=2), X, **options).compute()
@@ -241,6 +245,7 @@ def test_a_large_pool_can_be_searched_in_small_sets():
     assert found.sizes["subset"] == 26 * 25 // 2
 
 
+@pytest.mark.slow
 def test_tasks_do_not_grow_with_years():
     def tasks(first):
         found = knn_forecast(grid().chunk(lon=1), X, search=(first, 1990))

@@ -32,6 +32,7 @@ DIVISIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "predictor"), DIVISIONS)
 def test_california_and_new_york(reference, method, predictor):
     options = {"method": method, "predictor": predictor, "calibration": (1900, 2009)}
@@ -118,6 +119,7 @@ def test_lazy_in_lazy_out(call, no_compute):
     assert all(x.chunks for x in result.values() if "lat" in x.dims)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", CALLS)
 def test_chunks_do_not_matter(call):
     rain = monthly(2, 3)

@@ -228,6 +228,7 @@ def on_a_grid(rain):
     return xr.DataArray(rain.values.reshape(-1, 3, 4), coords, attrs=rain.attrs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zoned", [False, True])
 def test_grids_are_lazy_and_independent_of_chunks(zoned, request):
     rain, phases = synthetic(sites=12, signal=0.1, shared=1)

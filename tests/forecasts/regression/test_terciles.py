@@ -62,6 +62,7 @@ def test_skill_dry_seasons_and_the_sea_are_told_apart(result):
     assert wetter["status"][2, 1] == Reason.VALID
 
 
+@pytest.mark.slow
 def test_noise_passes_for_skill_no_more_often_than_alpha_allows():
     found = [regression_forecast(RAIN, made.index(knows=False, seed=n), **OND) for n in range(20)]
     assert sum(bool(x["significant"].any()) for x in found) <= 4  # 2 are expected
@@ -94,6 +95,7 @@ def test_chunks_change_nothing(result):
     xr.testing.assert_allclose(found.compute(), result, rtol=1e-5, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*holds seasons of 3 months")
 def test_one_value_a_year_gives_what_the_months_give(result, tmp_path):
     totals = made.ond_totals(RAIN).assign_attrs(units="mm")
@@ -124,6 +126,7 @@ def test_one_value_a_year_gives_what_the_months_give(result, tmp_path):
         regression_forecast(totals.copy(data=totals - 200), MODEL, **OND)
 
 
+@pytest.mark.slow
 def test_stations_a_series_and_a_field():
     row = RAIN.isel(lat=0).assign_coords(station=("lon", list("abcd"))).swap_dims(lon="station")
     row = row.assign_coords(lat=("station", np.full(4, made.LAT[0])))
@@ -199,6 +202,7 @@ def test_bad_input_is_explained(predictors, options, said):
         regression_forecast(RAIN, predictors, **OND | options)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::drycast.DrycastWarning")
 @pytest.mark.parametrize("models", [["flor*"], ["flor*", "cola*", "cansips*"]])
 def test_tanzania_has_an_rps_skill_of_at_least_8_percent(reference, models):

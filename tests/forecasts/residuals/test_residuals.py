@@ -70,6 +70,7 @@ def test_the_fit_is_lowess_as_statsmodels_has_it():
     np.testing.assert_allclose(members[0, 1:], smooth[0] + (y - smooth)[1:], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_linear_baseline_of_division_03806(reference):
     final = ncei.read(reference, "pdsi.index").sel(station="03806").rename("pdsi")
     rain = ncei.read(reference, "pdat").sel(station="03806")
@@ -139,6 +140,7 @@ def test_memory_and_a_true_outlook_give_skill_and_noise_gives_none():
     assert (guessed.to_array() < 0.03).all()
 
 
+@pytest.mark.slow
 def test_lazy_grids_equal_eager_ones_in_any_tiles(request, monkeypatch):
     def gridded(data):
         coords = {"time": data["time"], "lat": [1.0, 2.0], "lon": [5.0, 6.0, 7.0]}
@@ -175,6 +177,7 @@ def test_any_weighting_drives_it():
     np.testing.assert_allclose(result["weights"], expected / expected.sum("scenario"), atol=1e-6)
 
 
+@pytest.mark.slow
 def test_palmer_is_forecast_as_it_was_known():
     rain, _ = rain_and_index()
     palmer = drycast.pdsi(rain, "3 mm/day", awc=150)

@@ -59,6 +59,7 @@ def test_a_threshold_is_met_as_often_as_was_asked():
     assert (values[:, -1] < thresholds(values[:, :-1], 5)).mean() == pytest.approx(0.2, abs=0.012)
 
 
+@pytest.mark.slow
 def test_the_best_of_many_useless_candidates_is_seldom_taken_for_skill():
     alone, of_best, gains, expected = [], [], [], []
     for seed in range(30):

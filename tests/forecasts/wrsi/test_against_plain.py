@@ -50,6 +50,7 @@ def test_hindcast_equals_the_plain_version(case):
                 np.testing.assert_allclose(cell["rmse"][index, lead], rmse, atol=1e-3)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32), st.floats(5, 300), st.integers(1, 30), st.booleans())
 def test_water_is_conserved_in_every_dekad(seed, whc, lgp, lis):
     rng = np.random.default_rng(seed)

@@ -96,6 +96,7 @@ def test_it_equals_the_plain_version(case, elapsed, usual):
         np.testing.assert_allclose(cell["probability_of_failure"], failure, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more",
     [{}, {"weights": recent}, {"weights": Leaning}, {"usual_start": "auto", "lgp": "auto"}],
@@ -192,6 +193,7 @@ def test_a_season_s_later_weather_never_reaches_its_forecast(weather, more):
     assert not runs[0]["wrsi"].sel(season=2007).equals(runs[1]["wrsi"].sel(season=2007))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zones", [None, ZONES], ids=["cells", "districts"])
 def test_it_is_lazy_and_chunks_change_nothing(weather, zones, request):
     options = MAIZE | {"issued": DATES[2:5], "zones": zones, "usual_start": "auto"}

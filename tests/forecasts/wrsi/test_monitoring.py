@@ -71,6 +71,7 @@ def test_a_tiny_normal_has_no_percent_and_a_gap_is_no_drought(rain):
     assert "previous_condition" not in cells  # the season's first dekad
 
 
+@pytest.mark.slow
 def test_neither_later_rain_nor_chunks_change_anything(rain, now):
     cells, summary = monitored(rain.sel(time=slice("2015-01-31")).chunk(lat=3), "2015-01-31")
     xr.testing.assert_equal(cells, now[0])
@@ -78,6 +79,7 @@ def test_neither_later_rain_nor_chunks_change_anything(rain, now):
     xr.testing.assert_allclose(summary.rain, now[1].rain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("before_start", [False, True])
 def test_a_dekad_ago_is_what_that_dekads_bulletin_said(rain, before_start):
     then, today = (

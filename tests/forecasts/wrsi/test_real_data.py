@@ -11,6 +11,7 @@ from drycast.forecasts import weights
 from weather import MAIZE
 
 
+@pytest.mark.slow
 def test_central_india(reference, tmp_path, drycast_cli):
     imd, box = reference / "imd-india", ("--bbox", 74.5, 17.5, 83.5, 26.5)
     tmin, tmax = (imd / f"imd_{name}_daily_1971_2020.nc" for name in ("tmin", "tmax"))

@@ -76,6 +76,7 @@ def test_a_symmetric_sample_has_its_middle_at_zero(distribution):
     assert ours[-1] > 1.4
 
 
+@pytest.mark.slow
 def test_days_and_dekads():
     days = pd.date_range("1990-07-15", "2012-03-04")
     rain = as_rain(np.random.default_rng(0).gamma(0.3, 9, len(days)).round(1), days[0], "D")

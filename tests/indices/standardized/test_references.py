@@ -50,6 +50,7 @@ def test_gamma_against_climate_indices(central_india, scale, centred):
     assert largest_gap(ours, theirs, covering=0.9) < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("scale", [1, 6])
 def test_gamma_against_xclim(scale):

@@ -112,6 +112,7 @@ def test_a_bad_threshold(given):
         spi(monthly(), scale=1, trace_rain=given)
 
 
+@pytest.mark.slow
 def test_the_flag(saved, tmp_path, drycast_cli):
     words = "index", "spi", "--precip", saved(with_traces(gauged())[:, 0]), "--scale", 1
     for flags, status in (((), "dry_season"), (("--trace-rain", 0), "valid")):

@@ -71,6 +71,7 @@ def test_start_and_wrsi(cases, group, least):
     assert compared >= least
 
 
+@pytest.mark.slow
 def test_totals_by_stage_and_the_state_in_mid_season(cases):
     finished = [(c, r) for c, r in cases if c.sos != 60 and not cut_off(c)]
     finished = [(c, r) for c, r in finished if c.group in ("base", "clim", "restart", "wilt_wrsi")]

@@ -76,6 +76,7 @@ def test_a_cut_download_goes_on_from_where_it_stopped(mirror, published):
     assert [x.answer for x in mirror.requests if "2020.01.2" in x.path] == ["cut", 206]
 
 
+@pytest.mark.slow
 def test_retry_after_is_honoured(mirror, published):
     mirror.retry_after = "1"
     mirror.misbehave("2020.01.2", 429)
@@ -151,6 +152,7 @@ def test_a_moved_archive_is_noticed_after_a_few_requests(mirror, today):
     assert len(mirror.requests) < 15
 
 
+@pytest.mark.slow
 def test_lagging_daily_finals_cost_few_requests(mirror, today):
     mirror.publish("chirps-v3-day", "2020-01-01", "2020-01-05")
     mirror.publish("chirps-v3-day", "2020-01-06", "2020-02-29", preliminary=True)

@@ -55,6 +55,7 @@ def test_runs_that_share_a_cache_share_one_connection(mirror, published):
     assert len(mirror.downloads()) == 8
 
 
+@pytest.mark.slow
 def test_an_entry_may_allow_more_connections(mirror, published):
     mirror.write_catalog(connections=2, delay=0)
     mirror.latency = 0.2
@@ -95,6 +96,7 @@ def test_a_ban_belongs_to_the_host_that_was_redirected_to(mirror, published, tmp
     assert len(fetch(MONTHS).files) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way_back", ["a day", "a check"])
 def test_scheduled_runs_stay_away(mirror, published, tmp_path, drycast_cli, today, way_back):
     job = {"contact": "me@example.org", "cubes": {"a": {"source": V3}, "b": {"source": MONTHS}}}

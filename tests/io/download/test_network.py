@@ -113,6 +113,7 @@ def test_a_proxy_that_is_no_address(plain, monkeypatch, proxy):
         fetch()
 
 
+@pytest.mark.slow
 def test_no_proxy_with_ipv6_and_ranges(plain, monkeypatch):
     monkeypatch.setenv("NO_PROXY", "::1,[::1],fd00::/8, localhost,127.0.0.0/8")
     with Proxy("http") as proxy:

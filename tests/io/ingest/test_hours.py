@@ -18,6 +18,7 @@ def by_month(data, folder):
     return [str(saved(part, folder / f"era5_{month:02}.nc")) for month, part in groups]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stamped", [at_end, since_midnight, lambda x: since_midnight(x)[23::24]])
 def test_days_that_lie_across_files(tmp_path, stamped):
     files, out = by_month(download(stamped(HOURS / 1000)), tmp_path), tmp_path / "a.zarr"
@@ -34,6 +35,7 @@ def test_days_that_lie_across_files(tmp_path, stamped):
     np.testing.assert_allclose(open_cube(tmp_path / "b.zarr"), [february], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_day_between_files_that_came_apart_waits_for_both(tmp_path):
     files, out = by_month(download(at_end(HOURS / 1000)), tmp_path), tmp_path / "a.zarr"
     ingest(Recipe(files=files[:1]), out)
@@ -84,6 +86,7 @@ def test_a_released_cube_takes_ordinary_files_but_not_era5s_months(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_released_cube_takes_files_of_a_few_hours(tmp_path):
     hours, out = showers("2020-01-20", 3, freq="3h").rename("precip"), tmp_path / "a.zarr"
     files = []

@@ -84,6 +84,7 @@ def test_a_forecast(mirror, check, today):
     assert "overdue" in check("chirps-gefs", code=1)
 
 
+@pytest.mark.slow
 def test_an_index_in_one_file(mirror, check, today):
     rows = " SEAS  YR   TOTAL   ANOM\n  OND 2019  27.2   0.5\n  NDJ 2019  27.1   0.6\n"
     mirror.put("data/indices/oni.ascii.txt", rows.encode())

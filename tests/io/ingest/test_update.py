@@ -66,6 +66,7 @@ def test_a_source_by_name(mirror, ingest, out):
     assert (stored.attrs["product"], stored.attrs["licence"]) == ("CHIRPS v3", "CC BY 4.0")
 
 
+@pytest.mark.slow
 def test_finals_replace_preliminaries_and_holes_are_filled(
     mirror, ingest, out, today, equals_fresh
 ):
@@ -85,6 +86,7 @@ def test_finals_replace_preliminaries_and_holes_are_filled(
     equals_fresh(V3)
 
 
+@pytest.mark.slow
 def test_nothing_new_costs_few_requests_even_without_the_cache(
     mirror, ingest, out, today, tmp_path
 ):
@@ -104,6 +106,7 @@ def test_nothing_new_costs_few_requests_even_without_the_cache(
     np.testing.assert_array_equal(open_cube(out), mirror.expected(V3, "2020-01-01", "2021-02-01"))
 
 
+@pytest.mark.slow
 def test_revisions(mirror, ingest, today, equals_fresh):
     mirror.publish(V3, "2020-01-01", "2020-04-30")
     mirror.publish(V3, "2020-05-01", preliminary=True)
@@ -116,6 +119,7 @@ def test_revisions(mirror, ingest, today, equals_fresh):
     equals_fresh(V3, "--refresh")
 
 
+@pytest.mark.slow
 def test_an_append_shares_the_chunks_of_earlier_years(mirror, ingest, out, today, monkeypatch):
     mirror.shape = (3, 130)  # two tiles
     mirror.publish(V3, "2020-01-01", "2022-01-31")
@@ -145,6 +149,7 @@ def test_an_append_shares_the_chunks_of_earlier_years(mirror, ingest, out, today
     np.testing.assert_array_equal(xr.open_zarr(out)["precip"], expected)
 
 
+@pytest.mark.slow
 def test_years_in_any_order_and_fewer_lose_nothing(mirror, ingest, out, today, equals_fresh):
     mirror.publish("chirps-v3-month", "2020-01-01", "2023-12-31")
     today("2024-01-20")
@@ -159,6 +164,7 @@ def test_years_in_any_order_and_fewer_lose_nothing(mirror, ingest, out, today, e
     assert "Choose other years" in ingest(*source, "--years", "1990", code=2)
 
 
+@pytest.mark.slow
 def test_days_become_dekads_only_when_whole(mirror, ingest, out, today, equals_fresh):
     words = ("--source", DAILY, "--step", "dekad")
     mirror.publish(DAILY, "2020-01-01", "2020-01-15")
@@ -177,6 +183,7 @@ def test_days_become_dekads_only_when_whole(mirror, ingest, out, today, equals_f
     equals_fresh(*words)
 
 
+@pytest.mark.slow
 def test_a_dry_run_changes_nothing(mirror, ingest, out, today, tmp_path):
     mirror.publish(V3, "2020-01-01", "2020-02-20")
     assert ingest(V3, "--dry-run").count("fetch http://") == 5
@@ -204,6 +211,7 @@ def test_cache_and_offline_flags(mirror, ingest, out, tmp_path):
     assert "DRYCAST_OFFLINE" not in os.environ
 
 
+@pytest.mark.slow
 def test_local_files_one_at_a_time(mirror, ingest, out, equals_fresh):
     files = mirror.publish(V3, "2020-01-01", "2020-03-31")
     (early,) = mirror.publish(V3, "2020-03-01", preliminary=True)
@@ -254,6 +262,7 @@ def test_corrected_units_are_applied_to_every_step(mirror, ingest, out):
     assert "3 earlier dekad(s)" in ingest(*files[3:], "--units", "mm")
 
 
+@pytest.mark.slow
 def test_what_cannot_be_mixed(mirror, ingest, out, tmp_path):
     v3 = mirror.publish(V3, "2020-01-01", "2020-02-29")
     v2 = mirror.publish("chirps-v2-dekad", "2020-03-01", "2020-04-30")
@@ -281,6 +290,7 @@ def test_what_cannot_be_mixed(mirror, ingest, out, tmp_path):
     assert not mirror.requests
 
 
+@pytest.mark.slow
 def test_coarsening_and_matching(mirror, ingest, out, tmp_path, today, equals_fresh):
     mirror.publish(V3, "2020-01-01", "2020-02-29")
     words = (V3, "--resolution", 0.1, "--bbox", 25.1, -16, 25.4, -15.8)
@@ -337,6 +347,7 @@ def test_a_store_as_input_keeps_its_preliminary_marks(mirror, ingest, out, tmp_p
     assert "both input and output" in ingest(out, code=2)
 
 
+@pytest.mark.slow
 def test_real_pentads_year_by_year(ingest, out, reference, equals_fresh):
     path = reference / "chirps" / "chirps_v2_pentad_zambia_2023_2024.nc"
     for year in ("2023", "2024"):
@@ -440,6 +451,7 @@ def test_refresh_remakes_a_cube_of_which_nothing_is_left(tmp_path, ingest, out, 
     equals_fresh(*words)
 
 
+@pytest.mark.slow
 def test_refresh_downloads_what_a_damaged_cube_needs(mirror, ingest, out, tmp_path, equals_fresh):
     mirror.publish(V3, "2020-01-01", "2020-02-29")
     ingest(V3)

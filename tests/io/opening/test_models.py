@@ -46,6 +46,7 @@ def save(tmp_path):
     return write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", MONTHLY)
 def test_monthly_runs_are_the_same_in_every_layout(layout, save):
     rates = RATES[:4]

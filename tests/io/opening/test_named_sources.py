@@ -46,6 +46,7 @@ def test_gpcc_bundles_then_months(mirror, today, tmp_path, end, code, size, bund
     np.testing.assert_array_equal(cube[:, 0, 0], np.arange(241, 315))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::drycast.DrycastWarning")
 def test_a_cube_of_gpcc_outlives_a_new_bundle(mirror, today, tmp_path, drycast_cli):
     today("2026-01-15")
@@ -89,6 +90,7 @@ def test_nmme_gives_the_issues_that_were_out(mirror, today, name, variable):
         read_terciles(name, on=date(2010, 1, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*reprojected")
 def test_huge_maps_are_read_only_where_they_are_used(mirror):
     mirror.publish_land()

@@ -40,6 +40,7 @@ def test_dated_sources(mirror, today, name):
     assert cube.attrs["quantity"] == quantity
 
 
+@pytest.mark.slow
 def test_the_publishers_chirps_file(mirror, today, reference):
     name, real = "chirps-v2-day-africa", reference / "formats/chirps-v2.0.2018.09.09.tif.gz"
     mirror.put(mirror.file(name, "2018-09-09"), real.read_bytes())

@@ -125,6 +125,7 @@ def test_wrong_division_or_variable(tmp_path):
         by_terciles(opened(tmp_path, CPC, division=13), warmth)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     st.sampled_from([CPC, TABLE]),

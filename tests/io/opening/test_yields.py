@@ -398,6 +398,7 @@ def test_bad_years_need_their_season_too(table):
     assert read_bad_years(table("1991/92\n2015/16"), harvest_year=None).season[-1] == 2015
 
 
+@pytest.mark.slow
 def test_real_tables(reference):
     india, zambia = reference / "india-yields/district_yields.csv", reference / "zambia"
     with warnings.catch_warnings(action="ignore", category=DrycastWarning):

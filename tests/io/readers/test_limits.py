@@ -207,6 +207,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("fuzz")
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(text=spoiled(TABLES), units=st.sampled_from(["mm", None]), cut=st.integers(0, 1))
 def test_fuzzed_tables(folder, text, units, cut):
@@ -216,6 +217,7 @@ def test_fuzzed_tables(folder, text, units, cut):
     result_or_clear_error(open_map, path)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(text=spoiled([HEADER]))
 def test_fuzzed_bil_headers(folder, text):
@@ -238,6 +240,7 @@ def test_fuzzed_archives(folder, suffix, place, new):
     result_or_clear_error(open_map, path)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     names=st.lists(spoiled(["c.2018.02.3", "pet_201836", "et010203", "r20200229"]), min_size=1),

@@ -14,6 +14,7 @@ def first_date(cube):
     return str(cube.time.values[0])[:10]
 
 
+@pytest.mark.slow
 def test_chirps_geotiff(reference):
     path = reference / "formats/chirps-v2.0.2018.09.09.tif.gz"
     cube = open_cube(path, units="mm/day")

@@ -82,6 +82,7 @@ def test_a_file_of_the_users_is_not_replaced(name, refused):
     assert name.removesuffix("/a") in refused(*SPI, "--out", "out")
 
 
+@pytest.mark.slow
 def test_a_store_is_not_replaced_by_another_kind_or_quantity(drycast_cli, refused):
     grid("pet", 120, "mm").to_netcdf("pet.nc")
     for name in ("rain", "tmin", "pet"):
@@ -115,6 +116,7 @@ def test_a_cube_grows_on_its_own_grid_but_keeps_its_data_and_guests(drycast_cli,
     assert "(--like)" in refused("ingest", "rain.nc", "--like", "a.zarr", "--out", "a.zarr")
 
 
+@pytest.mark.slow
 def test_reruns_updates_and_neighbours_share_a_folder(drycast_cli, refused):
     mine = [put(x) for x in ("maps/logo.png", "tables/spi.csv", "maps/spi3_2020-12_draft.png")]
     drycast_cli(*SPI, "--out", ".")
@@ -127,6 +129,7 @@ def test_reruns_updates_and_neighbours_share_a_folder(drycast_cli, refused):
     assert "parameters.zarr belongs to another product (spi)" in refused(*spei)
 
 
+@pytest.mark.slow
 def test_an_edited_output_is_neither_replaced_nor_removed(drycast_cli, refused):
     drycast_cli(*SPI, "--out", "out")
     picture = Path("out/maps/spi3_2020-12.png")
@@ -139,6 +142,7 @@ def test_an_edited_output_is_neither_replaced_nor_removed(drycast_cli, refused):
     assert "notes.txt" in refused(*SPI, "--scale", 1, "--out", "out")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", ["data", "data/**/*"])
 def test_output_inside_an_input_folder_is_not_read_again(given, drycast_cli):
     shutil.move("rain.nc", put("data/rain.nc"))
@@ -147,6 +151,7 @@ def test_output_inside_an_input_folder_is_not_read_again(given, drycast_cli):
         assert drycast.open_store("data/spi/spi.zarr").attrs["input_precip"] == "rain.nc"
 
 
+@pytest.mark.slow
 def test_a_scheduled_job_sets_edited_files_aside(drycast_cli, refused):
     job = "cubes: {rain: {files: rain.nc}}\nproducts: {spi: {command: index spi, precip: rain}}"
     put("job.yml", job)

@@ -126,6 +126,7 @@ def test_nothing_that_came_out_after_the_issue_sways_the_weights(name):
     assert not np.allclose(weights("1995-09"), unchanged, rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("places", "chunks"),
     [

@@ -220,6 +220,7 @@ class AsTable:
         return self.weighting(dates)
 
 
+@pytest.mark.slow
 def test_a_hindcast_is_the_same_from_the_tilt_as_from_the_table(crop):
     *weather, weighting = crop
     tilt, table = (
@@ -230,6 +231,7 @@ def test_a_hindcast_is_the_same_from_the_tilt_as_from_the_table(crop):
     assert abs(tilt["forecast"] - tilt["equal_weight_outlook"]).max() > 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day", ["2009-01-20", "2009-03-10"])
 def test_the_monitor_has_the_same_weights_and_so_has_a_patch_of_it(crop, day):
     rain, refet, weighting = crop

@@ -21,6 +21,7 @@ def case(name, reference):
     return getattr(skill_cases, name)(reference)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("region", "least"), [("mozambique", 4), ("india", 1), ("zambia", -1)])
 def test_nino34_helps_where_it_matters_and_does_little_harm(reference, region, least):
     inputs = case(region, reference)

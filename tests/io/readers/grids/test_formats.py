@@ -15,6 +15,7 @@ from era5 import assert_close, at_end, by_day, months, showers, since_midnight
 from sample_files import assert_same, pack, rain, write_tif
 
 
+@pytest.mark.slow
 def test_imergs_group(tmp_path):
     halves = showers(days=1, freq="30min")
     for n, time in enumerate(halves.indexes["time"]):
