@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import socket
@@ -20,6 +21,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000, 20, 20)  # as a command does
 
 ROOT = Path(__file__).parents[1]
 

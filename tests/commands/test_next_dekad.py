@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 import xarray as xr
 import yaml
+import zarr
 
 import drycast
 from drycast.commands.options import reuse
-from drycast.cube.door import as_cube
 from drycast.forecasts.wrsi import Monitoring
-from drycast.io.store import write_store
 from drycast.products.reports import monitor as report
 from weather import grids
 
@@ -29,12 +28,17 @@ class Desk:
     def __init__(self, folder, cli):
         self.folder, self.cli, self.options = folder, cli, dict(MAIZE)
         self.weather = dict(zip(("precip", "refet"), grids(years=14, shape=(4, 5)), strict=True))
+        self.published = {}
         self.store = folder / "out" / "past_errors.zarr"
 
     def publish(self, day):
         for name, data in self.weather.items():
-            cube = as_cube(data.sel(time=slice(day)), name).to_dataset(name=name)
-            write_store(cube, self.folder / f"{name}.zarr", kind="cube")
+            (self.folder / name).mkdir(exist_ok=True)
+            for year, part in data.sel(time=slice(day)).groupby("time.year"):
+                if not part.equals(self.published.get((name, year))):
+                    part.to_netcdf(self.folder / name / f"{year}.nc")
+                    self.published[name, year] = part.copy(deep=True)
+            self.cli("ingest", self.folder / name, "--out", self.folder / f"{name}.zarr")
 
     def monitor(self, day):
         """Whether the hindcast was reused."""
@@ -71,7 +75,7 @@ def desk(tmp_path, drycast_cli, monkeypatch):
 
 def test_only_a_change_in_what_the_hindcast_reads_redoes_it(desk):
     assert not desk.monitor("2013-01-10")
-    desk.weather["precip"].loc["2012-12-01":] *= 0.5  # final rain, for this season alone
+    desk.weather["precip"].loc["2013-01-01":] *= 0.5  # final rain, for this season alone
     assert desk.monitor("2013-01-20")
     assert not desk.knew_last_dekad
     desk.weather["refet"].loc["2005-01-01":"2005-02-01", :, desk.weather["refet"].lon[0]] *= 1.5
@@ -121,8 +125,8 @@ def test_an_automatic_lgp_and_start_need_no_later_weather(desk):
     desk.options |= {"lgp": "auto", "usual_start": "auto"}
     late_rains = desk.weather["precip"].roll(time=22)  # so that the growing period runs on
     desk.weather["precip"][:, 2:] = late_rains[:, 2:]
-    desk.weather["precip"].loc["2012-12-01":] *= 4
-    desk.monitor("2012-11-30")
+    desk.weather["precip"].loc["2013-01-11":] *= 4
+    desk.monitor("2013-01-10")
     assert desk.monitor("2013-05-31")
 
 
@@ -157,3 +161,12 @@ def test_a_job_without_reports_shares_it_between_dekads(desk):
     assert first == second
     (latest,) = json.loads((out / "latest.json").read_text())["products"]
     assert (latest["report"], latest["up_to_date"]) == ("maize/2013-01-20/findings.json", True)
+
+
+@pytest.mark.parametrize("step", [180, 468], ids=["in an old year", "in the one under way"])
+def test_a_cube_that_another_program_changed_is_noticed(desk, step):
+    desk.monitor("2013-01-10")
+    zarr.open_array(desk.folder / "precip.zarr" / "precip", mode="r+")[step] = 300
+    assert not desk.monitor("2013-01-10")
+    assert desk.monitor("2013-01-10")
+    assert not desk.monitor("2013-01-20")

@@ -10,10 +10,9 @@ from drycast.commands import Monitor
 from drycast.cube import is_constant, meanings, time
 from drycast.errors import DrycastError
 from drycast.io import InUse
-from drycast.io.ingest import cube_at
 from drycast.io.store import open_store, whole_output
 from drycast.progress import log
-from drycast.schedule.fingerprint import Fingerprint
+from drycast.schedule.fingerprint import Fingerprint, cube_at
 from drycast.schedule.job_file import Step
 from drycast.schedule.latest import point_to
 from drycast.schedule.record import Record

@@ -12,12 +12,19 @@ from drycast import catalog
 from drycast.commands.options import HOW_RUN, Job
 from drycast.errors import AmbiguousVariable, MissingUnits, without_secrets
 from drycast.io.download import InputFile, Look, Need, Period, source_files
-from drycast.io.ingest import CubeState, cube_at
+from drycast.io.ingest import CubeState, cube_state
 from drycast.io.opening import file_stamps, first_look
+from drycast.io.remote import locate
+from drycast.io.store import store_attrs
 
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def cube_at(word: str) -> CubeState | None:
+    """What a cube holds, if `word` names one."""
+    return cube_state(word) if (store_attrs(locate(word)) or {}).get("kind") == "cube" else None
 
 
 class Fingerprint:

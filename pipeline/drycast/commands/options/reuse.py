@@ -70,11 +70,10 @@ class ReusingJob(CropJob):
         return io.store.made_from(settings, weather, files, reading)
 
     def _identity(self, name: str, last_day: str) -> object:
-        """A cube is known by its steps to that day. Files are known only as a whole."""
+        """A cube on this disk is known by its steps to that day, and all else only as a whole."""
         words, data = getattr(self, name), self.readings.cubes.get(name)
         if data is None:
             return words  # a constant
-        if (state := io.ingest.cube_at(" ".join(words))) is None:
+        if (steps := io.store.cube_until(Path(" ".join(words)).expanduser(), last_day)) is None:
             return data, [io.opening.file_stamps(word) for word in words]
-        steps = " ".join(f"{day}{x}" for day, x in state.steps.items() if str(day) <= last_day)
-        return state.step, steps, [x.values for x in data.coords.values() if "time" not in x.dims]
+        return steps, [x.values for x in data.coords.values() if "time" not in x.dims]

@@ -1,7 +1,6 @@
 """Making a cube in a store, and growing it."""
 
 from .existing_cube import CubeState as CubeState
-from .existing_cube import cube_at as cube_at
 from .existing_cube import cube_state as cube_state
 from .recipe import Recipe as Recipe
 from .source_check import check_source as check_source

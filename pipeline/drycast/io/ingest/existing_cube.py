@@ -47,11 +47,6 @@ def cube_state(path: str | os.PathLike[str]) -> CubeState:
     return CubeState(ledger.step, days[-1], steps, [day for day, _, early in rows if early])
 
 
-def cube_at(word: str) -> CubeState | None:
-    """What a cube holds, if `word` names one."""
-    return cube_state(word) if (store_attrs(locate(word)) or {}).get("kind") == "cube" else None
-
-
 class ExistingCube:
     def __init__(self, path: Path, attrs: dict[str, Any]) -> None:
         self.path, self.attrs, self.ledger = path, attrs, Ledger.read(path)

@@ -31,3 +31,4 @@ from .reuse import made_from as made_from
 from .writing import claimed as claimed
 from .writing import write_claimed as write_claimed
 from .writing import write_store as write_store
+from .reuse import cube_until as cube_until

@@ -3,6 +3,7 @@
 import math
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -93,3 +94,5 @@ def link_or_copy(old: str, new: str) -> None:
         os.link(old, new)
     except OSError:
         shutil.copyfile(old, new)
+        with suppress(OSError):  # as a link would, it keeps the time that shows it to be the same
+            os.utime(new, ns=(modified := Path(old).stat().st_mtime_ns, modified))

@@ -22,8 +22,8 @@ class QuickCanvas(FigureCanvasAgg):
     def get_renderer(self) -> RendererAgg:
         """Pictures of one size share it, and with it the measures of the words that they share."""
         size = self.get_width_height(physical=True)
-        self.renderer = _renderer(*size, self.figure.dpi, threading.get_ident())
-        return self.renderer
+        self.renderer = renderer = _renderer(*size, self.figure.dpi, threading.get_ident())
+        return renderer
 
     def print_png(self, path: str, *, metadata: Any = None, **_: Any) -> None:  # type: ignore[override]
         self.draw()

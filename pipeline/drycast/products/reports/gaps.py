@@ -156,10 +156,9 @@ def _spans(loss: Loss, like: xr.DataArray, places: Positions) -> list[NDArray[An
         return values.isel(at, missing_dims="ignore").compute()
 
     ends = loss.span(picked) if callable(loss.span) else map(picked, loss.span or _years(loss.lost))
-    every = xr.Variable(
-        ("place", "season"), np.ones((len(places), loss.lost.sizes["season"]), bool)
-    )
-    return [x.variable.where(every).transpose(*every.dims).values for x in ends]
+    shape = len(places), loss.lost.sizes["season"]
+    every = xr.DataArray(np.empty(shape), dims=("place", "season"))
+    return [x.broadcast_like(every).transpose(*every.dims).values for x in ends]
 
 
 def _years(lost: xr.DataArray) -> tuple[xr.DataArray, ...]:
