@@ -70,7 +70,8 @@ def compare(climate: str, rain: xr.DataArray) -> None:
             rival = nanoseconds(with_xclim, rain[:, :40, :40], repeats=1)
             show("gamma: xclim, on 1,600 of the cells", rival, "ns a value")
             show("gamma: xclim / drycast", rival / own, "times")
-            gap = np.abs(ours(rain, "gamma") - with_climate_indices(rain, "gamma"))
+            untraced = drycast.spi(rain, scale=SCALE, trace_rain=0).values  # it has no such rule
+            gap = np.abs(untraced - with_climate_indices(rain, "gamma"))
             show(
                 "gamma: largest difference from climate_indices", np.nanmax(gap) * 1e6, "millionths"
             )
