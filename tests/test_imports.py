@@ -78,6 +78,7 @@ def test_the_built_in_catalog_passes_the_checks_that_it_is_spared():
         assert read_built_in(path) == catalog.read_yaml(path)
 
 
+@pytest.mark.slow
 def test_an_index_with_no_report_imports_nothing_for_drawing(folder):
     script = """
 import logging, sys

@@ -9,6 +9,8 @@ import drycast
 from command_files import MAIZE_FLAGS, write_zones
 from weather import MAIZE, grids, series
 
+pytestmark = pytest.mark.slow
+
 DATES = "09-01", "12-01", "02-01"
 
 
@@ -31,7 +33,6 @@ def run(files, tmp_path, drycast_cli):
     return command
 
 
-@pytest.mark.slow
 def test_a_hindcast_by_date_by_cell_and_by_district(run, files, tmp_path):
     zones = files / "zones.geojson"
     said = run(
@@ -60,7 +61,6 @@ def test_a_hindcast_by_date_by_cell_and_by_district(run, files, tmp_path):
         assert (tmp_path / "maps" / f"{name}.png").exists()
 
 
-@pytest.mark.slow
 def test_stations_by_date_with_weights(tmp_path, drycast_cli):
     precip = grids(years=16)[0][:, 2, :3].to_pandas().set_axis(["a", "b", "c"], axis=1)
     precip.to_csv(tmp_path / "rain.csv")
@@ -76,7 +76,6 @@ def test_stations_by_date_with_weights(tmp_path, drycast_cli):
     assert "rmse_06-01" in pd.read_csv(tmp_path / "out" / "tables" / "stations.csv")
 
 
-@pytest.mark.slow
 def test_two_seasons_of_like_size_get_a_note_whose_fix_works(tmp_path, drycast_cli):
     dekad = np.arange(36 * 14) % 36 + 1
     peaks = 55 * np.exp(-(((dekad - 11) / 2.5) ** 2)) + 65 * np.exp(-(((dekad - 32) / 2.5) ** 2))
@@ -92,7 +91,6 @@ def test_two_seasons_of_like_size_get_a_note_whose_fix_works(tmp_path, drycast_c
     assert len(pd.read_csv(tmp_path / "out" / "tables" / "skill_by_date.csv")) == 1
 
 
-@pytest.mark.slow
 def test_a_monitor_before_the_start(run, files, tmp_path):
     zones = "--zones", files / "zones.geojson"
     run("monitor", "--before-start", "--as-of", "2014-12-10", *zones, "--point", 26, -20)
@@ -110,7 +108,6 @@ def test_a_monitor_before_the_start(run, files, tmp_path):
     assert "start awaits confirmation" in keys
 
 
-@pytest.mark.slow
 def test_a_monitor_before_the_window_opens(run, tmp_path):
     said = run("monitor", "--before-start", "--as-of", "2014-08-10", "--fill-refet", "2001-2010")
     assert "the 2014/15 season has yet to begin" in said

@@ -90,6 +90,7 @@ def test_the_harvest_is_the_hindcast_of_that_day(farm, harvest):
     assert "Évora</script>" not in (harvest / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_it_is_scored_by_date_against_the_trend_and_rain(harvest):
     skill = table(harvest, "harvest_skill").set_index(["indicator", "issued"])
     less = skill["total_percent_less_error"]
@@ -138,6 +139,7 @@ def test_yields_that_cannot_serve_leave_no_output(farm, drycast_cli, tmp_path, c
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

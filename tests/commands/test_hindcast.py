@@ -19,6 +19,7 @@ def test_the_store_is_what_the_library_gives_and_opens_without_drycast(hindcast_
     assert (stored.crop, stored.window, stored.input_precip) == ("maize", [25, 15], "rain.nc")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "said"),
     [
@@ -83,6 +84,7 @@ def test_a_box_of_one_cell_keeps_its_size(wrsi_files, tmp_path, drycast_cli):
         assert tuple(raster.bounds) == (25.5, -17.5, 26.5, -16.5)
 
 
+@pytest.mark.slow
 def test_the_rain_is_opened_once_though_the_weights_need_it_too(
     wrsi_files, tmp_path, drycast_cli, monkeypatch
 ):

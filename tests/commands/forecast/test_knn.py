@@ -7,6 +7,8 @@ from command_files import POTATO, POTATO_FLAGS, pictures, table
 from drycast.commands import Knn
 from drycast.forecasts import knn_forecast, seasonal_predictors
 
+pytestmark = pytest.mark.slow
+
 
 def knn(deficit_files, out, *more, precip="rain.nc"):
     indices = [f"enso={deficit_files / 'enso.nc'}", f"sst={deficit_files / 'sea.nc'}#sst"]
@@ -14,7 +16,6 @@ def knn(deficit_files, out, *more, precip="rain.nc"):
     return ["forecast", "knn", *inputs, *POTATO_FLAGS, "--k", 8, "--out", out, *more]
 
 
-@pytest.mark.slow
 def test_knn_of_a_grid_with_a_search(drycast_cli, deficit_files, tmp_path):
     out, names = tmp_path / "out", ["enso:MAM", "enso:DJF", "sst@160E-160W/10S-10N:MAM"]
     said = drycast_cli(*knn(deficit_files, out, "--predictors", *names, "--search", "1990-2000"))
@@ -41,7 +42,6 @@ def test_knn_of_a_grid_with_a_search(drycast_cli, deficit_files, tmp_path):
     assert table(out, "analogues")["weight (%)"].sum() == pytest.approx(100, abs=0.01)
 
 
-@pytest.mark.slow
 def test_knn_of_stations_with_a_forecast_predictor(drycast_cli, deficit_files, tmp_path):
     out, foreseen = tmp_path / "out", tmp_path / "foreseen.csv"
     foreseen.write_text("season,value\n2010,0.1\n2011,-0.2\n")
@@ -57,7 +57,6 @@ def test_knn_of_stations_with_a_forecast_predictor(drycast_cli, deficit_files, t
     assert f"{10 * volume:,.0f} m³ for 10 ha, has a chance of 80%" in said
 
 
-@pytest.mark.slow
 def test_knn_of_one_cell_with_a_number_as_the_forecast(deficit_files, tmp_path):
     job = POTATO | {
         "precip": str(deficit_files / "rain.nc"),

@@ -65,6 +65,7 @@ def test_every_input_has_its_line_and_its_fill(drycast_cli):
     assert "no effect" not in printed
 
 
+@pytest.mark.slow
 def test_a_constant_has_a_line_and_a_store_lends_no_settings(drycast_cli):
     words = "index", "spei", "--precip", "rain.nc", "--pet", "4 mm/day", "--out", "out"
     printed = drycast_cli(*words, "--units", "pet=cm", "--variable", "rain")
@@ -99,6 +100,7 @@ def test_units_that_suit_the_rain_are_not_held_against_the_pet():
     assert read.against("cm") == {"precip": "m/day", "pet": "mm"}
 
 
+@pytest.mark.slow
 def test_units_that_agree_or_are_overridden_are_only_noted(drycast_cli):
     printed = drycast_cli(*SPI, "rain.nc", "--units", "cm", "mm", "--station-column", "gid")
     for note in ("--units mm has no", "--units has no effect as cm", "--station-column gid has no"):
@@ -128,6 +130,7 @@ def test_defaults_of_a_job_raise_no_notes(drycast_cli):
     assert "no effect" not in drycast_cli("run", "job.yml")
 
 
+@pytest.mark.slow
 def test_ingest_takes_fills_and_notes_idle_flags(drycast_cli):
     first = pd.read_csv("gauges.csv")
     first.assign(A=[-7, -8, *first["A"][2:]]).to_csv("coded.csv", index=False)

@@ -12,6 +12,7 @@ class Weighted(WeightOptions):
     precip: Files = ()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::drycast.DrycastWarning")
 @pytest.mark.parametrize(
     ("options", "columns", "description"),

@@ -26,9 +26,9 @@ from .reading import open_store as open_store
 from .reading import read_store as read_store
 from .reading import store_attrs as store_attrs
 from .reuse import copy_store as copy_store
+from .reuse import cube_until as cube_until
 from .reuse import find_made as find_made
 from .reuse import made_from as made_from
 from .writing import claimed as claimed
 from .writing import write_claimed as write_claimed
 from .writing import write_store as write_store
-from .reuse import cube_until as cube_until

@@ -1,6 +1,5 @@
 """Taking over a store that an earlier run made from the same things, in place of computing it."""
 
-import os
 import shutil
 from bisect import bisect
 from collections.abc import Iterable, Sequence

@@ -26,8 +26,8 @@ class QuickCanvas(FigureCanvasAgg):
         return renderer
 
     def print_png(self, path: str, *, metadata: Any = None, **_: Any) -> None:  # type: ignore[override]
-        self.draw()
-        pixels = np.asarray(self.buffer_rgba())
+        FigureCanvasAgg.draw(self)
+        pixels = np.asarray(self.renderer.buffer_rgba())
         height, width = pixels.shape[:2]
         rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each begins with its filter: none
         rows[:, 1:] = pixels.reshape(height, -1)
