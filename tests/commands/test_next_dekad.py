@@ -11,6 +11,7 @@ import yaml
 import zarr
 
 import drycast
+from command_files import MAIZE_FLAGS
 from drycast.commands.options import reuse
 from drycast.forecasts.wrsi import Monitoring
 from drycast.products.reports import monitor as report
@@ -170,3 +171,12 @@ def test_a_cube_that_another_program_changed_is_noticed(desk, step):
     assert not desk.monitor("2013-01-10")
     assert desk.monitor("2013-01-10")
     assert not desk.monitor("2013-01-20")
+
+
+def test_a_grid_with_no_earlier_season_still_gets_its_bulletin(desk, saved):
+    desk.weather["precip"].loc[:"2012-06"] = np.nan
+    inputs = "--precip", saved(desk.weather["precip"]), "--refet", "5 mm/day", *MAIZE_FLAGS
+    out = desk.store.parent
+    desk.cli("monitor", *inputs, "--as-of", "2013-01-20", "--no-report", "--out", out)
+    assert drycast.open_store(desk.store)["no_start_share"].isnull().all()
+    assert drycast.open_store(out / "monitor.zarr")["wrsi_to_date"].notnull().any()

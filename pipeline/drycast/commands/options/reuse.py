@@ -49,6 +49,7 @@ class ReusingJob(CropJob):
             earlier = self._find("past_errors", attrs, [*map(str, past.scores)])
             past.take(bulletin.keep("past_errors", past.scores.assign_attrs(attrs), earlier))
             land = past.scores["no_start_share"].notnull().compute()
+            land = land if land.any() else None
         if then and (settings := season.settings(then)):
             attrs = self._made_from(settings, then.last_day)
             if earlier := self._find("monitor", attrs, season.BEFORE):
