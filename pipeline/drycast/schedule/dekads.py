@@ -97,7 +97,7 @@ class Dekads:
         return self.step.out / _end(dekad).isoformat()
 
     def point_to_latest(self) -> None:
-        """A dekad's folder appears only when whole, so the newest that has a report is the one."""
+        """The newest dekad whose folder is whole is the one."""
         folders = sorted(self.step.out.glob("[0-9]???-??-??"), reverse=True)
         if newest := next(filter(whole_output, folders), None):
             point_to(newest)

@@ -25,7 +25,6 @@ from .outlook import is_awaiting as is_awaiting
 from .outlook import is_desert as is_desert
 from .outlook import is_overdue as is_overdue
 from .outlook import outlook as outlook
-from .past_errors import PastErrors as PastErrors
 from .plume import plume as plume
 from .regions import Regions as Regions
 from .skill import reliability_by_event as reliability_by_event

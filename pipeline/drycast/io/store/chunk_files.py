@@ -54,7 +54,10 @@ class ChunkFiles:
         return values
 
     def write(self, corner: Sequence[int], values: NDArray[Any]) -> None:
-        """Whole chunks, or as much of them as the array has. Those of pure NaN are written too."""
+        """Whole chunks, or as much of them as the array has.
+
+        Those of pure NaN are written too, so that an absent chunk always means damage.
+        """
         spans = [range(at, at + size) for at, size in zip(corner, values.shape, strict=True)]
         for file, in_chunk, in_values in self._pieces(spans):
             chunk = part = values[in_values]
